@@ -1,1 +1,5 @@
 //! The memory system.
+
+mod config;
+
+pub use config::*;
