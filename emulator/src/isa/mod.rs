@@ -1,5 +1,10 @@
 //! The instruction set as data: the fields of a word, and its text.
 
+mod disassemble;
+mod names;
+mod synthetic;
 mod word;
 
+pub(crate) use disassemble::{branch_target, disassemble};
+pub(crate) use names::register_name;
 pub(crate) use word::Word;
