@@ -170,6 +170,9 @@ impl Config {
         if !(32..=36).contains(&self.bus_bits) {
             return Err(ConfigError::BusBits(self.bus_bits));
         }
+        if self.icache.line != self.dcache.line {
+            return Err(ConfigError::Lines);
+        }
         self.icache.validate(self.tagging)?;
         self.dcache.validate(self.tagging)
     }
@@ -182,6 +185,8 @@ impl Config {
 pub enum ConfigError {
     #[error("a line of {0} bytes is impossible; use 16, 32, 64, 128 or 256")]
     Line(u32),
+    #[error("the two caches have different line sizes; give them the same")]
+    Lines,
     #[error("a cache of {0} bytes is out of range; use 1K to 1M")]
     Size(u32),
     #[error("{0} ways are out of range; use 1 to 16")]
@@ -204,4 +209,6 @@ pub enum ConfigError {
     Cores(usize),
     #[error("a bus of {0} address bits is out of range; use 32 to 36")]
     BusBits(u32),
+    #[error("memory must be whole 4K pages below 2^36 that do not overlap, and under 4G in all")]
+    Ram,
 }

@@ -1,5 +1,70 @@
-//! The memory system.
+//! Virtually indexed, virtually tagged (VIVT) caches that hold data, the reverse lookup table
+//! (RLUT) that keeps their synonyms and other cores coherent, and the SPARC reference MMU.
+//!
+//! The scheme is that of Madhav P. Desai and Aniket Deshmukh, *An efficient reverse-lookup table
+//! based strategy for solving the synonym and cache coherence problem in virtually indexed,
+//! virtually tagged caches*. This crate knows no instruction, board or file format: drive a
+//! [`MemorySystem`] with a list of accesses.
+//!
+//! ```
+//! use sparcache_memsys::{Config, MemorySystem, MmuRegister, Ram, Space, Width};
+//!
+//! let mut memory = MemorySystem::new(&Config::default(), Ram::new(&[0..1 << 20], &[])?)?;
+//!
+//! // Context table at 0x1000, then one table for each level; pages 0 and 1 share frame 8.
+//! let descriptor = |table: u32| table >> 4 | 1;
+//! let frame_8 = 0x8000 >> 4 | 0x8e; // cacheable, all permissions
+//! for (address, entry) in [
+//!     (0x1000, descriptor(0x2000)),
+//!     (0x2000, descriptor(0x3000)),
+//!     (0x3000, descriptor(0x4000)),
+//!     (0x4000, frame_8),
+//!     (0x4004, frame_8),
+//! ] {
+//!     memory.poke(address, &entry.to_be_bytes());
+//! }
+//! memory.write_register(MmuRegister::ContextTable, 0x1000 >> 4);
+//! memory.write_register(MmuRegister::Control, 1);
+//!
+//! let data = Space::data(true);
+//! assert_eq!(memory.load(0x0000, Width::Word, data, &mut ())?, 0);
+//! memory.store(0x1000, Width::Word, 42, data, &mut ())?;
+//! assert_eq!(memory.load(0x0000, Width::Word, data, &mut ())?, 42);
+//! assert_eq!(memory.counters(0).dcache.synonym_invalidations, 2);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod access;
+mod cache;
+mod check;
 mod config;
+mod counters;
+mod event;
+mod fault;
+mod mmu;
+mod page_table;
+mod ram;
+mod rlut;
+mod shortcut;
+mod storage;
+mod system;
+mod tlb;
+mod unit;
 
-pub use config::*;
+pub use access::{Access, Devices, Side, Space, Width};
+pub use cache::{CacheState, LineView};
+pub use check::{Finding, Staleness, Writer};
+pub use config::{Config, ConfigError, Contexts, Geometry, PAGE_SIZE, Replacement, Tagging};
+pub use counters::{CacheCounters, Counters, MmuCounters};
+pub use event::{Cause, Event, Observation, Outcome, Watch};
+pub use fault::{Fault, FaultType};
+pub use mmu::MmuRegister;
+pub use page_table::{Entry, EntryType, Mapping, Walk};
+pub use ram::Ram;
+pub use rlut::RlutEntry;
+pub use storage::Storage;
+pub use system::MemorySystem;
+pub use tlb::TlbEntry;

@@ -1,0 +1,421 @@
+//! One cache: its tags, its data, its choice of victims and the upkeep of its RLUT.
+
+use crate::event::Log;
+use crate::rlut::{Copies, EntryIndex, Rlut, Slot};
+use crate::shortcut::Shortcut;
+use crate::{CacheCounters, Cause, Config, Event, Geometry, PAGE_SIZE, Replacement, Side, Tagging};
+
+/// Whether a cache takes part in accesses. Snoops and flushes reach it in every state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CacheState {
+    /// Every access goes past it.
+    Disabled,
+    /// It serves hits, but a miss fills no line.
+    Frozen,
+    /// It serves hits and fills lines.
+    Enabled,
+}
+
+/// A valid line, as [`MemorySystem::line`](crate::MemorySystem::line) shows it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct LineView<'a> {
+    /// Its place: set x ways + way.
+    pub slot: u32,
+    /// The virtual address of its first byte.
+    pub va: u32,
+    /// The physical address that it was filled from.
+    pub pa: u64,
+    /// The context that filled it.
+    pub context: u32,
+    /// Its page's ACC bits.
+    pub acc: u8,
+    /// Its contents.
+    pub bytes: &'a [u8],
+}
+
+/// How a cache gets from a physical address to its lines.
+#[derive(Clone, Debug)]
+pub(crate) enum Reverse {
+    Rlut(Rlut),
+    /// A direct-mapped cache of a page or less: the page offset selects the slot, whatever it holds.
+    PageOffset,
+    /// The tags are physical.
+    Tags,
+    /// It cannot: synonyms and snoops go unresolved.
+    Nothing,
+}
+
+/// What a slot remembers of its line, besides the tag.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Line {
+    pub pa: u64,
+    pub va: u32,
+    pub context: u32,
+    pub acc: u8,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Way {
+    /// An address with bit 0 set, and perhaps a context above it; 0 when the slot is empty.
+    tag: u64,
+    line: Line,
+    entry: EntryIndex,
+    /// Whether the slot is in `Cache::filled`.
+    listed: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Cache {
+    pub shortcut: Shortcut,
+    pub data: Box<[u8]>,
+    pub state: CacheState,
+    pub counters: CacheCounters,
+    pub reverse: Reverse,
+    pub geometry: Geometry,
+    pub core: usize,
+    pub side: Side,
+    line_shift: u32,
+    set_mask: u32,
+    slots: Box<[Way]>,
+    /// The slots filled since the last flush, so that a flush costs no more than they did.
+    filled: Vec<u16>,
+    replacement: Replacement,
+    /// When each slot was filled or, for LRU, last used.
+    ages: Box<[u64]>,
+    clock: u64,
+    /// For LRU, each set's most recent slot: the only one whose hits change no order.
+    most_recent: Box<[u16]>,
+    random: fastrand::Rng,
+}
+
+impl Cache {
+    pub fn new(config: &Config, core: usize, side: Side) -> Self {
+        let geometry = if side == Side::Data {
+            config.dcache
+        } else {
+            config.icache
+        };
+        let lines = geometry.lines() as usize;
+        let reverse = match config.tagging {
+            Tagging::Vipt => Reverse::Tags,
+            Tagging::Vivt if !config.rlut => Reverse::Nothing,
+            Tagging::Vivt if geometry.needs_rlut() => Reverse::Rlut(Rlut::new(geometry)),
+            Tagging::Vivt => Reverse::PageOffset,
+        };
+        Self {
+            shortcut: Shortcut::new(geometry.line),
+            data: vec![0; geometry.size as usize].into(),
+            state: CacheState::Enabled,
+            counters: CacheCounters::default(),
+            reverse,
+            geometry,
+            core,
+            side,
+            line_shift: geometry.line.ilog2(),
+            set_mask: geometry.sets() - 1,
+            slots: vec![Way::default(); lines].into(),
+            filled: Vec::new(),
+            // With one way there is no order to keep.
+            replacement: if geometry.ways == 1 {
+                Replacement::Fifo
+            } else {
+                config.replacement
+            },
+            ages: vec![0; lines].into(),
+            clock: 0,
+            most_recent: vec![0; geometry.sets() as usize].into(),
+            random: fastrand::Rng::with_seed(config.seed ^ (core as u64 * 2 + side as u64) << 56),
+        }
+    }
+
+    #[inline(always)]
+    pub fn set(&self, va: u32) -> u32 {
+        va >> self.line_shift & self.set_mask
+    }
+
+    #[inline(always)]
+    fn slots_of(&self, set: u32) -> std::ops::Range<Slot> {
+        let first = (set * self.geometry.ways) as Slot;
+        first..first + self.geometry.ways as Slot
+    }
+
+    /// The address of the line around `address`.
+    #[inline(always)]
+    pub fn line_of(&self, address: u64) -> u64 {
+        address & !u64::from(self.geometry.line - 1)
+    }
+
+    /// The slot whose tag is the line of `address`: a context and virtual address, or a physical one.
+    #[inline(always)]
+    pub fn find(&self, address: u64) -> Option<Slot> {
+        let tag = self.line_of(address) | 1;
+        let set = self.slots_of(self.set(address as u32));
+        if self.geometry.ways == 1 {
+            return (self.slots[set.start].tag == tag).then_some(set.start);
+        }
+        Some(set.start + self.slots[set].iter().position(|way| way.tag == tag)?)
+    }
+
+    #[inline(always)]
+    pub fn line(&self, slot: Slot) -> &Line {
+        &self.slots[slot].line
+    }
+
+    #[inline(always)]
+    pub fn is_valid(&self, slot: Slot) -> bool {
+        self.slots[slot].tag != 0
+    }
+
+    /// The index in `data` of the byte of `slot` that `address` selects.
+    #[inline(always)]
+    pub fn index(&self, slot: Slot, address: u32) -> usize {
+        slot << self.line_shift | (address & (self.geometry.line - 1)) as usize
+    }
+
+    #[inline(always)]
+    pub fn bytes(&self, slot: Slot) -> &[u8] {
+        &self.data[self.index(slot, 0)..][..self.geometry.line as usize]
+    }
+
+    pub fn view(&self, slot: Slot) -> Option<LineView<'_>> {
+        let Line {
+            pa,
+            va,
+            context,
+            acc,
+        } = self.slots.get(slot).filter(|way| way.tag != 0)?.line;
+        Some(LineView {
+            slot: slot as u32,
+            va,
+            pa,
+            context,
+            acc,
+            bytes: self.bytes(slot),
+        })
+    }
+
+    /// Notes a use of `slot`, through `va`.
+    #[inline(always)]
+    pub fn touch(&mut self, slot: Slot, va: u32) {
+        if self.replacement == Replacement::Lru {
+            self.clock += 1;
+            self.ages[slot] = self.clock;
+            let set = self.set(va) as usize;
+            let previous = std::mem::replace(&mut self.most_recent[set], slot as u16);
+            self.disarm(previous.into());
+        }
+        // A physically tagged line serves any alias, but is armed for one at a time.
+        if matches!(self.reverse, Reverse::Tags) {
+            self.disarm(slot);
+            self.slots[slot].line.va = self.line_of(va.into()) as u32;
+        }
+    }
+
+    #[inline(always)]
+    pub fn disarm(&mut self, slot: Slot) {
+        self.shortcut.disarm(self.slots[slot].line.va);
+    }
+
+    /// The valid lines that the hardware would take for copies of `pa`.
+    #[inline(always)]
+    pub fn copies(&self, pa: u64) -> Copies {
+        let slot = match &self.reverse {
+            Reverse::Rlut(rlut) => {
+                return rlut
+                    .find(pa)
+                    .map_or_else(Copies::default, |e| rlut.copies(e));
+            }
+            Reverse::PageOffset => Some(self.set(pa as u32) as Slot).filter(|&s| self.is_valid(s)),
+            Reverse::Tags => self.find(pa),
+            Reverse::Nothing => None,
+        };
+        let mut copies = Copies::default();
+        if let Some(slot) = slot {
+            copies.push(slot);
+        }
+        copies
+    }
+
+    /// The lines that really hold `pa`, found without the RLUT.
+    pub fn holders(&self, pa: u64) -> impl Iterator<Item = Slot> {
+        let line = self.line_of(pa);
+        self.slots_for_offset(pa)
+            .filter(move |&slot| self.holds(slot, line))
+    }
+
+    /// Disarms the lines that really hold `pa`, but for `spared`. Gives whether there were any.
+    pub fn disarm_holders(&mut self, pa: u64, spared: Option<Slot>) -> bool {
+        let line = self.line_of(pa);
+        self.slots_for_offset(pa).fold(false, |any, slot| {
+            let holds = self.holds(slot, line) && Some(slot) != spared;
+            if holds {
+                self.disarm(slot);
+            }
+            any || holds
+        })
+    }
+
+    #[inline(always)]
+    fn holds(&self, slot: Slot, line: u64) -> bool {
+        self.slots[slot].line.pa == line && self.is_valid(slot)
+    }
+
+    /// Every slot in which a line with the page offset of `pa` can be.
+    #[inline(always)]
+    fn slots_for_offset(&self, pa: u64) -> impl Iterator<Item = Slot> + use<> {
+        let first = self.slots_of(self.set(pa as u32 % PAGE_SIZE));
+        let per_page = (PAGE_SIZE >> self.line_shift) as usize * first.len();
+        let pages = 0..(self.set_mask << self.line_shift) as usize / PAGE_SIZE as usize + 1;
+        pages.flat_map(move |page| first.start + page * per_page..first.end + page * per_page)
+    }
+
+    /// Drops the valid line in `slot`, and counts it.
+    #[inline(always)]
+    pub fn invalidate(&mut self, slot: Slot, cause: Cause, log: &mut Log) {
+        *match cause {
+            Cause::Eviction => &mut self.counters.evictions,
+            Cause::Synonym => &mut self.counters.synonym_invalidations,
+            Cause::Snoop => &mut self.counters.snoop_invalidations,
+            Cause::Bypass => &mut self.counters.bypass_invalidations,
+        } += 1;
+        log.tell(|| {
+            let Line {
+                pa, va, context, ..
+            } = *self.line(slot);
+            let Self { core, side, .. } = *self;
+            Event::Drop {
+                core,
+                side,
+                slot: slot as u32,
+                va,
+                pa,
+                context,
+                cause,
+            }
+        });
+        self.disarm(slot);
+        self.empty(slot);
+    }
+
+    #[inline(always)]
+    fn empty(&mut self, slot: Slot) {
+        let way = &mut self.slots[slot];
+        way.tag = 0;
+        if let Reverse::Rlut(rlut) = &mut self.reverse {
+            rlut.remove(way.line.pa, slot, way.entry);
+        }
+    }
+
+    pub fn flush(&mut self) {
+        self.counters.flushes += 1;
+        self.shortcut.disarm_all();
+        while let Some(slot) = self.filled.pop() {
+            let slot = Slot::from(slot);
+            self.slots[slot].listed = false;
+            if self.is_valid(slot) {
+                self.empty(slot);
+            }
+        }
+    }
+
+    /// Empties a slot of the set of `va`, unless one is empty.
+    #[inline(always)]
+    pub fn make_room(&mut self, va: u32, log: &mut Log) -> Slot {
+        let set = self.slots_of(self.set(va));
+        let victim = if self.geometry.ways == 1 {
+            set.start
+        } else if let Some(way) = self.slots[set.clone()].iter().position(|way| way.tag == 0) {
+            set.start + way
+        } else if self.replacement == Replacement::Random {
+            set.start + self.random.u32(..self.geometry.ways) as Slot
+        } else {
+            // With the way in its low bits, the least age names it without a branch.
+            let ages = self.ages[set.clone()].iter().zip(0..);
+            set.start
+                + (ages.fold(u64::MAX, |least, (age, way)| least.min(age << 4 | way)) % 16) as Slot
+        };
+        if self.is_valid(victim) {
+            self.invalidate(victim, Cause::Eviction, log);
+        }
+        victim
+    }
+
+    /// Puts a line in an empty slot. `has_copies` says whether it may have an RLUT entry already.
+    #[inline(always)]
+    pub fn install(&mut self, slot: Slot, tag: u64, line: Line, bytes: &[u8], has_copies: bool) {
+        let entry = match &mut self.reverse {
+            Reverse::Rlut(rlut) => {
+                let existing = if has_copies { rlut.find(line.pa) } else { None };
+                rlut.insert(line.pa, slot, existing)
+            }
+            _ => 0,
+        };
+        if !self.slots[slot].listed {
+            self.filled.push(slot as u16);
+        }
+        self.slots[slot] = Way {
+            tag: self.line_of(tag) | 1,
+            line,
+            entry,
+            listed: true,
+        };
+        self.clock += 1;
+        self.ages[slot] = self.clock;
+        let start = self.index(slot, 0);
+        let data = &mut self.data[start..start + bytes.len()];
+        match (data.first_chunk_mut::<64>(), <&[u8; 64]>::try_from(bytes)) {
+            // The usual size is copied without a call.
+            (Some(data), Ok(bytes)) => *data = *bytes,
+            _ => data.copy_from_slice(bytes),
+        }
+    }
+
+    /// Checks the paper's invariants for one physical line, with at most `s` copies.
+    pub fn check_line(&self, pa: u64, s: usize) -> Result<(), String> {
+        let Reverse::Rlut(_) = self.reverse else {
+            return Ok(());
+        };
+        let copies = self.copies(pa);
+        let mut holders = 0;
+        let mut fault = None;
+        for slot in self.holders(pa) {
+            holders += 1;
+            if !copies.contains(&(slot as u16)) {
+                fault = Some("a valid line is not in the RLUT");
+            } else if self.side == Side::Data
+                && copies.len() > 1
+                && self.bytes(slot) != self.bytes(copies[0].into())
+            {
+                // Copies of code may differ until a FLUSH, as V8 allows.
+                fault = Some("two copies hold different bytes");
+            }
+        }
+        if holders > s {
+            fault = Some("more than S lines hold it");
+        } else if holders < copies.len() {
+            fault = Some("the RLUT names a slot that does not hold it");
+        }
+        let Self { core, side, .. } = self;
+        fault.map_or(Ok(()), |fault| {
+            Err(format!(
+                "core {core}, {side:?} cache, physical line {pa:#x}: {fault}"
+            ))
+        })
+    }
+
+    /// Checks the paper's invariants for every line and every RLUT entry.
+    pub fn check(&self, s: usize) -> Result<(), String> {
+        let Reverse::Rlut(rlut) = &self.reverse else {
+            return Ok(());
+        };
+        let cached = self
+            .slots
+            .iter()
+            .filter(|way| way.tag != 0)
+            .map(|way| way.line.pa);
+        cached
+            .chain(rlut.entries().map(|entry| entry.pa))
+            .try_for_each(|pa| self.check_line(pa, s))
+    }
+}

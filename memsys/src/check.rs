@@ -1,0 +1,128 @@
+//! What the checker finds, and what it remembers in order to explain it.
+
+use rustc_hash::FxHashMap;
+
+use crate::{Access, Walk, Width};
+
+/// A write to memory that some cache or TLB did not follow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Writer {
+    /// The core that wrote.
+    pub core: usize,
+    /// What [`set_pc`](crate::MemorySystem::set_pc) last gave.
+    pub pc: u32,
+    /// The address that it used; `None` if the MMU wrote, to set R or M.
+    pub va: Option<u32>,
+    /// The physical address written.
+    pub pa: u64,
+    /// The writer's context.
+    pub context: u32,
+}
+
+/// What was wrong with an access.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Staleness {
+    /// The cache served other bytes than memory holds.
+    Value {
+        /// What the cache served.
+        seen: u64,
+        /// What memory holds.
+        memory: u64,
+    },
+    /// A line or a TLB entry was used, but the page tables now say otherwise.
+    Mapping {
+        /// A TLB entry rather than a line.
+        in_tlb: bool,
+        /// Where the tables lead now, if anywhere.
+        now: Option<u64>,
+        /// Whether they allow the access now.
+        allowed: bool,
+    },
+    /// An RLUT invariant is broken, which is this crate's fault.
+    Invariant(String),
+}
+
+/// An access that used something stale.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Finding {
+    /// What was wrong.
+    pub staleness: Staleness,
+    /// The core that made the access.
+    pub core: usize,
+    /// What [`set_pc`](crate::MemorySystem::set_pc) last gave.
+    pub pc: u32,
+    /// The access.
+    pub access: Access,
+    /// The physical address that the line or TLB entry stood for.
+    pub pa: u64,
+    /// The context of the access.
+    pub context: u32,
+    /// The write, to the data or to a page table, that made it stale, if that is known.
+    pub writer: Option<Writer>,
+}
+
+/// The most bytes whose writer is remembered; past it the checker starts afresh.
+const MAX_WRITERS: usize = 1 << 20;
+/// Page-table entries are watched in blocks of the largest line.
+const BLOCK: u64 = 256;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Checker {
+    pub pc: u32,
+    pub findings: Vec<Finding>,
+    /// By physical byte: the last write that left something stale, and its place in time.
+    writers: FxHashMap<u64, (u64, Writer)>,
+    writes: u64,
+    /// By block: a bit for each page-table entry that an armed line may rest on.
+    watched_entries: FxHashMap<u64, u64>,
+}
+
+impl Checker {
+    pub fn remember(&mut self, writer: Writer, width: Width) {
+        if self.writers.len() >= MAX_WRITERS {
+            self.writers.clear();
+        }
+        self.writes += 1;
+        for byte in 0..u64::from(width.bytes()) {
+            self.writers.insert(writer.pa + byte, (self.writes, writer));
+        }
+    }
+
+    /// The latest remembered write to any of these bytes.
+    pub fn writer(&self, bytes: impl Iterator<Item = u64>) -> Option<Writer> {
+        let writes = bytes.filter_map(|pa| self.writers.get(&pa));
+        writes
+            .max_by_key(|(time, _)| time)
+            .map(|&(_, writer)| writer)
+    }
+
+    /// Watches the entries of a walk. Gives whether any lies in a block not watched before.
+    pub fn watch(&mut self, walk: &Walk) -> bool {
+        walk.steps().iter().fold(false, |new, &(pa, _)| {
+            let entries = self.watched_entries.entry(pa / BLOCK).or_default();
+            let was_unwatched = *entries == 0;
+            *entries |= 1 << (pa % BLOCK / 4);
+            new || was_unwatched
+        })
+    }
+
+    pub fn is_near_watched_entry(&self, pa: u64) -> bool {
+        self.watched_entries.contains_key(&(pa / BLOCK))
+    }
+
+    /// Stops watching the entries that a store changes. Gives whether there were any.
+    pub fn unwatch(&mut self, pa: u64, width: Width) -> bool {
+        let Some(entries) = self.watched_entries.get_mut(&(pa / BLOCK)) else {
+            return false;
+        };
+        let changed = *entries & if width == Width::Double { 3 } else { 1 } << (pa % BLOCK / 4);
+        *entries &= !changed;
+        if *entries == 0 {
+            self.watched_entries.remove(&(pa / BLOCK));
+        }
+        changed != 0
+    }
+}

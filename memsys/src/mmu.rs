@@ -1,0 +1,78 @@
+//! The registers of the SPARC reference MMU (the manual's section H.4).
+
+use crate::fault::FaultRegisters;
+use crate::tlb::Tlb;
+use crate::{Entry, MmuCounters};
+
+/// One of the MMU's five registers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MmuRegister {
+    /// Bit 0 enables translation and bit 1 is NF; the rest is the board's.
+    Control,
+    /// The context table's physical address, shifted right by four.
+    ContextTable,
+    /// The context number.
+    Context,
+    /// Cleared by reading.
+    FaultStatus,
+    /// The virtual address of the fault.
+    FaultAddress,
+}
+
+impl MmuRegister {
+    /// The register at this address of the MMU's alternate space.
+    pub fn at(address: u32) -> Option<Self> {
+        use MmuRegister::{Context, ContextTable, Control, FaultAddress, FaultStatus};
+        [Control, ContextTable, Context, FaultStatus, FaultAddress]
+            .get(address as usize >> 8)
+            .copied()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Mmu {
+    pub control: u32,
+    pub context_table: u32,
+    pub context: u32,
+    pub faults: FaultRegisters,
+    pub tlb: Box<Tlb>,
+    pub counters: MmuCounters,
+}
+
+impl Mmu {
+    pub fn new() -> Self {
+        Self {
+            control: 0,
+            context_table: 0,
+            context: 0,
+            faults: FaultRegisters::default(),
+            tlb: Box::new(Tlb::new()),
+            counters: MmuCounters::default(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_enabled(&self) -> bool {
+        self.control & 1 != 0
+    }
+
+    pub fn no_fault(&self) -> bool {
+        self.control & 2 != 0
+    }
+
+    /// The physical address of a context's entry in the context table.
+    #[inline]
+    pub fn root(&self, context: u32) -> u64 {
+        Entry(self.context_table).table() + u64::from(context) * 4
+    }
+
+    pub fn register(&self, register: MmuRegister) -> u32 {
+        match register {
+            MmuRegister::Control => self.control,
+            MmuRegister::ContextTable => self.context_table,
+            MmuRegister::Context => self.context,
+            MmuRegister::FaultStatus => self.faults.status,
+            MmuRegister::FaultAddress => self.faults.address,
+        }
+    }
+}

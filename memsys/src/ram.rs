@@ -1,0 +1,133 @@
+//! Sparse physical memory: a page costs the host nothing until it is written.
+
+use std::ops::Range;
+
+use crate::{ConfigError, PAGE_SIZE, Width};
+
+const PAGE: usize = PAGE_SIZE as usize;
+
+#[derive(Clone, Debug)]
+struct Region {
+    start: u64,
+    size: u64,
+    first_page: usize,
+    writable: bool,
+}
+
+/// A physical address that is known to be memory.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Place {
+    page: usize,
+    offset: usize,
+    pub writable: bool,
+}
+
+/// The RAM and ROM of a machine, all zeros at first.
+#[derive(Clone, Debug)]
+pub struct Ram {
+    regions: Vec<Region>,
+    /// Where each page starts in `bytes`. Unwritten pages share the zeros at 0.
+    starts: Vec<u32>,
+    /// For each page, a bit for every core that has ever cached part of it: a snoop filter.
+    sharers: Vec<u8>,
+    pub(crate) bytes: Vec<u8>,
+}
+
+impl Ram {
+    /// Memory at these physical ranges. The guest's stores to `rom` vanish.
+    pub fn new(ram: &[Range<u64>], rom: &[Range<u64>]) -> Result<Self, ConfigError> {
+        let mut regions: Vec<Region> = Vec::new();
+        let mut pages = 0;
+        for (index, &Range { start, end }) in ram.iter().chain(rom).enumerate() {
+            let overlaps = |other: &Region| start < other.start + other.size && other.start < end;
+            if start > end
+                || end > 1 << 36
+                || (start | end) % PAGE as u64 != 0
+                || regions.iter().any(overlaps)
+            {
+                return Err(ConfigError::Ram);
+            }
+            let size = end - start;
+            regions.push(Region {
+                start,
+                size,
+                first_page: pages,
+                writable: index < ram.len(),
+            });
+            pages += (size / PAGE as u64) as usize;
+        }
+        if pages >= 1 << 20 {
+            return Err(ConfigError::Ram);
+        }
+        Ok(Self {
+            regions,
+            starts: vec![0; pages],
+            sharers: vec![0; pages],
+            bytes: vec![0; PAGE],
+        })
+    }
+
+    /// Whether every address of `range` is memory.
+    pub fn contains(&self, range: Range<u64>) -> bool {
+        let holds = |r: &Region| r.start <= range.start && range.end <= r.start + r.size;
+        self.regions.iter().any(holds)
+    }
+
+    /// The byte at `pa`, if that is memory.
+    pub fn byte(&self, pa: u64) -> Option<u8> {
+        Some(self.read(self.find(pa)?, Width::Byte) as u8)
+    }
+
+    /// The big-endian word around `pa`, if that is memory.
+    #[inline]
+    pub fn word(&self, pa: u64) -> Option<u32> {
+        Some(self.read(self.find(pa & !3)?, Width::Word) as u32)
+    }
+
+    #[inline(always)]
+    pub(crate) fn find(&self, pa: u64) -> Option<Place> {
+        self.regions.iter().find_map(|region| {
+            let offset = pa.wrapping_sub(region.start);
+            (offset < region.size).then_some(Place {
+                page: region.first_page + (offset / PAGE as u64) as usize,
+                offset: pa as usize % PAGE,
+                writable: region.writable,
+            })
+        })
+    }
+
+    #[inline(always)]
+    pub(crate) fn read(&self, place: Place, width: Width) -> u64 {
+        let at = self.starts[place.page] as usize + place.offset;
+        width
+            .read(&self.bytes, at)
+            .expect("an aligned access lies inside its page")
+    }
+
+    /// The line of `size` bytes around `place`.
+    #[inline(always)]
+    pub(crate) fn line(&self, place: Place, size: usize) -> &[u8] {
+        let at = self.starts[place.page] as usize + (place.offset & !(size - 1));
+        &self.bytes[at..at + size]
+    }
+
+    /// The index in `bytes` at which `place` can be written, from now on.
+    #[inline(always)]
+    pub(crate) fn allocate(&mut self, place: Place) -> usize {
+        if self.starts[place.page] == 0 {
+            self.starts[place.page] = self.bytes.len() as u32;
+            self.bytes.resize(self.bytes.len() + PAGE, 0);
+        }
+        self.starts[place.page] as usize + place.offset
+    }
+
+    #[inline(always)]
+    pub(crate) fn sharers(&self, place: Place) -> u8 {
+        self.sharers[place.page]
+    }
+
+    #[inline(always)]
+    pub(crate) fn add_sharer(&mut self, place: Place, core: usize) {
+        self.sharers[place.page] |= 1 << core;
+    }
+}

@@ -1,0 +1,161 @@
+//! The host's short path for hits. It models nothing, and no counter depends on it.
+//!
+//! Once the full path has served an access and seen that the next one like it could do nothing
+//! but move data and count a hit, it *arms* the line here. Whatever could make that untrue
+//! disarms it. So one comparison stands for the tag check, permissions, replacement order, the
+//! TLB, snoops, watchpoints and the checker, at any geometry.
+
+use crate::Width;
+
+/// Unit tests use few entries, so that lines collide.
+const ENTRIES: usize = if cfg!(test) { 32 } else { 4096 };
+
+/// A tag is a virtual line number in the low word and a key in the high one. The key holds the
+/// privilege and an epoch, so that a new epoch disarms every line at once.
+const SUPERVISOR: u64 = 1 << 32;
+const EPOCH: u64 = 1 << 33;
+
+#[derive(Clone, Debug)]
+struct Table {
+    read_tags: [u64; ENTRIES],
+    write_tags: [u64; ENTRIES],
+    /// Added to a virtual address, these give its index in the cache's data and in RAM.
+    to_data: [u32; ENTRIES],
+    to_ram: [u32; ENTRIES],
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Shortcut {
+    table: Box<Table>,
+    line_shift: u32,
+    read_key: u64,
+    write_key: u64,
+    /// Hits served here, not yet added to the cache's counters.
+    pub reads: u64,
+    pub writes: u64,
+}
+
+#[inline(always)]
+fn with_privilege(key: u64, supervisor: bool) -> u64 {
+    key & !SUPERVISOR | if supervisor { SUPERVISOR } else { 0 }
+}
+
+fn next_epoch(key: &mut u64, tags: &mut [u64]) {
+    *key = key.checked_add(EPOCH).unwrap_or_else(|| {
+        tags.fill(0);
+        *key & SUPERVISOR | EPOCH
+    });
+}
+
+impl Shortcut {
+    pub fn new(line: u32) -> Self {
+        let table = Box::new(Table {
+            read_tags: [0; ENTRIES],
+            write_tags: [0; ENTRIES],
+            to_data: [0; ENTRIES],
+            to_ram: [0; ENTRIES],
+        });
+        let key = EPOCH | SUPERVISOR;
+        Self {
+            table,
+            line_shift: line.ilog2(),
+            read_key: key,
+            write_key: key,
+            reads: 0,
+            writes: 0,
+        }
+    }
+
+    #[inline(always)]
+    fn locate(&self, va: u32) -> (usize, u64) {
+        let line = va >> (self.line_shift % 32);
+        (line as usize % ENTRIES, line.into())
+    }
+
+    /// Where in the cache's data a read finds `va`.
+    #[inline(always)]
+    pub fn readable(&self, va: u32, width: Width) -> Option<usize> {
+        let (index, line) = self.locate(va);
+        (va == width.align(va) && self.table.read_tags[index] == line | self.read_key)
+            .then(|| self.table.to_data[index].wrapping_add(va) as usize)
+    }
+
+    /// Where in the cache's data, and where in RAM, a store puts `va`.
+    #[inline(always)]
+    pub fn writable(&self, va: u32, width: Width) -> Option<(usize, usize)> {
+        let (index, line) = self.locate(va);
+        let Table {
+            write_tags,
+            to_data,
+            to_ram,
+            ..
+        } = &*self.table;
+        (va == width.align(va) && write_tags[index] == line | self.write_key).then(|| {
+            (
+                to_data[index].wrapping_add(va) as usize,
+                to_ram[index].wrapping_add(va) as usize,
+            )
+        })
+    }
+
+    /// Arms the line of `va`, which is at index `data`, for reads.
+    #[inline(always)]
+    pub fn arm_reads(&mut self, va: u32, supervisor: bool, data: usize) {
+        let (index, line) = self.locate(va);
+        self.table.read_tags[index] = line | with_privilege(self.read_key, supervisor);
+        self.table.write_tags[index] = 0;
+        self.table.to_data[index] = (data as u32).wrapping_sub(va);
+    }
+
+    /// Arms for stores too a line just armed for reads. `va` is at index `ram`.
+    #[inline(always)]
+    pub fn arm_writes(&mut self, va: u32, supervisor: bool, ram: usize) {
+        let (index, line) = self.locate(va);
+        self.table.write_tags[index] = line | with_privilege(self.write_key, supervisor);
+        self.table.to_ram[index] = (ram as u32).wrapping_sub(va);
+    }
+
+    #[inline(always)]
+    pub fn disarm(&mut self, va: u32) {
+        let (index, _) = self.locate(va);
+        self.table.read_tags[index] = 0;
+        self.table.write_tags[index] = 0;
+    }
+
+    #[inline(always)]
+    pub fn disarm_writes(&mut self, va: u32) {
+        let (index, _) = self.locate(va);
+        self.table.write_tags[index] = 0;
+    }
+
+    pub fn disarm_all(&mut self) {
+        next_epoch(&mut self.read_key, &mut self.table.read_tags);
+        self.disarm_all_writes();
+    }
+
+    pub fn disarm_all_writes(&mut self) {
+        next_epoch(&mut self.write_key, &mut self.table.write_tags);
+    }
+
+    #[inline(always)]
+    pub fn set_supervisor(&mut self, supervisor: bool) {
+        self.read_key = with_privilege(self.read_key, supervisor);
+        self.write_key = with_privilege(self.write_key, supervisor);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_line_stays_disarmed_when_the_epoch_wraps() {
+        let mut shortcut = Shortcut::new(64);
+        shortcut.arm_reads(0x40, true, 128);
+        assert_eq!(shortcut.readable(0x44, Width::Word), Some(132));
+        shortcut.read_key |= !(EPOCH - 1);
+        shortcut.disarm_all();
+        assert_eq!(shortcut.read_key, EPOCH | SUPERVISOR);
+        assert_eq!(shortcut.readable(0x44, Width::Word), None);
+    }
+}

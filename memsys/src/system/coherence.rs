@@ -1,0 +1,173 @@
+//! The invalidation rules, which keep synonyms and cores coherent.
+
+use super::MemorySystem;
+use crate::cache::Reverse;
+use crate::ram::Place;
+use crate::rlut::Slot;
+use crate::{Access, Cause, Event, Side, Width};
+
+/// Each rule has a name, so that a test can take it away and show that it was needed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Rule {
+    /// A read miss that finds S copies invalidates the oldest.
+    ReadMiss,
+    /// A store miss invalidates every copy.
+    StoreMiss,
+    /// A store hit invalidates every other copy.
+    StoreHit,
+    /// Another core's store invalidates every copy in this cache.
+    Snoop(Side),
+    /// A write past the D-cache invalidates every copy in it.
+    Bypass,
+}
+
+impl MemorySystem {
+    #[cfg(not(test))]
+    #[inline(always)]
+    fn obeys(&self, _: Rule) -> bool {
+        true
+    }
+
+    #[cfg(test)]
+    fn obeys(&self, rule: Rule) -> bool {
+        self.broken_rule != Some(rule)
+    }
+
+    /// Makes way for a new copy of `pa`. Gives whether the RLUT knew of any.
+    #[inline(always)]
+    pub(super) fn invalidate_synonyms(&mut self, access: Access, pa: u64) -> bool {
+        let side = access.side;
+        let Reverse::Rlut(rlut) = &self.unit.cache(side).reverse else {
+            return false;
+        };
+        let entry = rlut.find(pa);
+        self.log.tell(|| {
+            let copies = entry.map_or(0, |entry| rlut.copies(entry).len() as u32);
+            Event::ReverseLookup { side, pa, copies }
+        });
+        let Some(entry) = entry else { return false };
+        let copies = rlut.copies(entry);
+        let doomed = match access.store {
+            true if self.obeys(Rule::StoreMiss) => copies.len(),
+            _ if self.obeys(Rule::ReadMiss) => {
+                (copies.len() + 1).saturating_sub(self.config.synonyms as usize)
+            }
+            _ => 0,
+        };
+        for &slot in &copies[..doomed] {
+            self.unit
+                .cache_mut(side)
+                .invalidate(slot.into(), Cause::Synonym, &mut self.log);
+        }
+        // A store through a remaining copy now has this one to invalidate.
+        for &slot in &copies[doomed..] {
+            self.unit.cache_mut(side).disarm(slot.into());
+        }
+        true
+    }
+
+    /// After a store hit on `kept`.
+    pub(super) fn invalidate_other_copies(&mut self, pa: u64, kept: Slot) {
+        let copies = self.unit.dcache.copies(pa);
+        let (side, count) = (Side::Data, copies.len() as u32);
+        self.log.tell(|| Event::ReverseLookup {
+            side,
+            pa,
+            copies: count,
+        });
+        for slot in copies.iter().map(|&slot| Slot::from(slot)) {
+            if slot != kept && self.obeys(Rule::StoreHit) {
+                self.unit
+                    .dcache
+                    .invalidate(slot, Cause::Synonym, &mut self.log);
+            }
+        }
+    }
+
+    /// After a write that went past the D-cache.
+    pub(super) fn invalidate_own_copies(&mut self, pa: u64) {
+        if self.obeys(Rule::Bypass) {
+            for &slot in self.unit.dcache.copies(pa).iter() {
+                self.unit
+                    .dcache
+                    .invalidate(slot.into(), Cause::Bypass, &mut self.log);
+            }
+        }
+    }
+
+    /// Writes RAM, which the other cores snoop. Gives the index written in RAM's bytes.
+    #[inline(always)]
+    pub(super) fn write_through(
+        &mut self,
+        pa: u64,
+        place: Place,
+        width: Width,
+        value: u64,
+    ) -> usize {
+        let old = if self.log.is_on() {
+            self.ram.read(place, width)
+        } else {
+            0
+        };
+        let index = self.ram.allocate(place);
+        width.write(&mut self.ram.bytes[index..], value);
+        self.log.tell(|| Event::Write {
+            pa,
+            width,
+            old,
+            new: self.ram.read(place, width),
+        });
+        self.unit.memory_writes += 1;
+        let sharers = if self.blind_snoops {
+            u8::MAX
+        } else {
+            self.ram.sharers(place)
+        };
+        if sharers & !(1 << self.unit.core) != 0 {
+            self.snoop(pa, sharers);
+        }
+        index
+    }
+
+    fn snoop(&mut self, pa: u64, sharers: u8) {
+        for side in Side::BOTH {
+            if !self.obeys(Rule::Snoop(side)) {
+                continue;
+            }
+            for unit in self
+                .others
+                .iter_mut()
+                .filter(|unit| sharers >> unit.core & 1 != 0)
+            {
+                for &slot in unit.cache(side).copies(pa).iter() {
+                    unit.cache_mut(side)
+                        .invalidate(slot.into(), Cause::Snoop, &mut self.log);
+                    unit.stall += 1;
+                }
+            }
+        }
+    }
+
+    /// After a fill: the other cores' stores to this line must be snooped again.
+    #[inline(always)]
+    pub(super) fn share(&mut self, pa: u64, place: Place) {
+        if self.others.is_empty() {
+            return;
+        }
+        let sharers = self.ram.sharers(place);
+        self.ram.add_sharer(place, self.unit.core);
+        if sharers & !(1 << self.unit.core) == 0 {
+            return;
+        }
+        for unit in self
+            .others
+            .iter_mut()
+            .filter(|unit| sharers >> unit.core & 1 != 0)
+        {
+            for &slot in unit.dcache.copies(pa).iter() {
+                let va = unit.dcache.line(slot.into()).va;
+                unit.dcache.shortcut.disarm_writes(va);
+            }
+        }
+    }
+}

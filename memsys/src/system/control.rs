@@ -1,0 +1,76 @@
+//! What a board's alternate spaces do: flushes, MMU registers and cache states.
+
+use super::MemorySystem;
+use crate::{CacheState, Contexts, Event, MmuRegister, Side, Tagging};
+
+impl MemorySystem {
+    /// Empties a cache and its RLUT.
+    pub fn flush_cache(&mut self, side: Side) {
+        self.unit.cache_mut(side).flush();
+        self.log.tell(|| Event::Flush { side });
+    }
+
+    /// Empties both caches.
+    pub fn flush_caches(&mut self) {
+        Side::BOTH
+            .into_iter()
+            .for_each(|side| self.flush_cache(side));
+    }
+
+    /// Flushes the TLBs. `address` carries the type in bits 11:8; 0x400 flushes everything.
+    pub fn flush_tlb(&mut self, address: u32) {
+        let mmu = &mut self.unit.mmu;
+        mmu.counters.flushes += 1;
+        mmu.tlb.flush(mmu.context, address);
+        self.unit.tlb_changed();
+    }
+
+    /// Turns a cache on or off, keeping its lines.
+    pub fn set_cache_state(&mut self, side: Side, state: CacheState) {
+        let cache = self.unit.cache_mut(side);
+        if std::mem::replace(&mut cache.state, state) != state {
+            cache.shortcut.disarm_all();
+        }
+    }
+
+    /// Sets whether RAM is cacheable while the MMU is off.
+    pub fn set_caches_untranslated(&mut self, cacheable: bool) {
+        if std::mem::replace(&mut self.unit.caches_untranslated, cacheable) != cacheable {
+            self.unit.disarm_all();
+        }
+    }
+
+    /// Reads a register as the guest does, which clears the fault status.
+    pub fn read_register(&mut self, register: MmuRegister) -> u32 {
+        let value = self.unit.mmu.register(register);
+        if register == MmuRegister::FaultStatus {
+            self.unit.mmu.faults.clear_status();
+        }
+        value
+    }
+
+    /// Writes a register. Only a write of the context, under [`Contexts::Flush`], flushes anything.
+    pub fn write_register(&mut self, register: MmuRegister, value: u32) {
+        match register {
+            MmuRegister::Control => {
+                if (self.unit.mmu.control ^ value) & 1 != 0 {
+                    self.unit.settle();
+                    self.unit.disarm_all();
+                }
+                self.unit.mmu.control = value;
+            }
+            MmuRegister::ContextTable => {
+                self.unit.mmu.context_table = value;
+                self.unit.disarm_all();
+            }
+            MmuRegister::Context => {
+                self.unit.mmu.context = value;
+                self.unit.disarm_all();
+                if self.config.contexts == Contexts::Flush && self.config.tagging == Tagging::Vivt {
+                    self.flush_caches();
+                }
+            }
+            MmuRegister::FaultStatus | MmuRegister::FaultAddress => {}
+        }
+    }
+}

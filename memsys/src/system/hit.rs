@@ -1,0 +1,71 @@
+//! Hits, at the least cost to the host. See `shortcut.rs`.
+
+use super::MemorySystem;
+use crate::Width;
+
+/// An optional short path for interpreters. Each method either does all that the full access
+/// would do, or does nothing and says so; the full access then usually makes the next try succeed.
+impl MemorySystem {
+    /// Sets the privilege of the accesses below, at first supervisor.
+    #[inline(always)]
+    pub fn set_supervisor(&mut self, supervisor: bool) {
+        self.unit.icache.shortcut.set_supervisor(supervisor);
+        self.unit.dcache.shortcut.set_supervisor(supervisor);
+    }
+
+    /// Tries a [`load`](Self::load) from data space. A misaligned one never succeeds.
+    #[inline(always)]
+    pub fn try_load(&mut self, va: u32, width: Width) -> Option<u64> {
+        let cache = &mut self.unit.dcache;
+        let value = width.read(&cache.data, cache.shortcut.readable(va, width)?)?;
+        cache.shortcut.reads += 1;
+        Some(value)
+    }
+
+    /// Tries a [`store`](Self::store) to data space, and gives the cycles that it stalled.
+    #[inline(always)]
+    pub fn try_store(&mut self, va: u32, width: Width, value: u64) -> Option<u32> {
+        let cache = &mut self.unit.dcache;
+        let (in_cache, in_ram) = cache.shortcut.writable(va, width)?;
+        let in_cache = cache.data.get_mut(in_cache..in_cache + width as usize)?;
+        let in_ram = self.ram.bytes.get_mut(in_ram..in_ram + width as usize)?;
+        width.write(in_cache, value);
+        width.write(in_ram, value);
+        cache.shortcut.writes += 1;
+        Some(self.store_hit_cycles)
+    }
+
+    /// Whether fetches from the line of `va` may be left to [`count_fetches`](Self::count_fetches).
+    ///
+    /// Only a [`fetch`](Self::fetch) from a line makes this true, and the line cannot change
+    /// while it is. It is never true at once for two lines that are a multiple of 1 MB apart.
+    #[inline(always)]
+    pub fn can_skip_fetch(&self, va: u32) -> bool {
+        self.unit
+            .icache
+            .shortcut
+            .readable(va, Width::Byte)
+            .is_some()
+    }
+
+    /// The I-cache's line around `va`, if [`can_skip_fetch`](Self::can_skip_fetch).
+    #[inline(always)]
+    pub fn code(&self, va: u32) -> Option<&[u8]> {
+        let cache = &self.unit.icache;
+        let start = cache
+            .shortcut
+            .readable(cache.line_of(va.into()) as u32, Width::Byte)?;
+        cache.data.get(start..start + cache.geometry.line as usize)
+    }
+
+    /// Counts fetches that were skipped. Call it before the MMU is next turned on or off.
+    #[inline(always)]
+    pub fn count_fetches(&mut self, hits: u64) {
+        self.unit.icache.shortcut.reads += hits;
+    }
+
+    /// Makes every try fail until the full access has been made again.
+    pub fn forget_hits(&mut self) {
+        self.units_mut().for_each(crate::unit::Unit::disarm_all);
+    }
+}

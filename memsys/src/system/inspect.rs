@@ -1,0 +1,135 @@
+//! Looking at the memory system from outside. Nothing here changes what the guest can measure.
+
+use super::MemorySystem;
+use crate::cache::Reverse;
+use crate::{
+    CacheState, Config, Counters, Event, LineView, MmuRegister, Observation, Ram, RlutEntry, Side,
+    TlbEntry, Walk,
+};
+
+impl MemorySystem {
+    /// What the system was built from.
+    #[inline]
+    pub fn config(&self) -> &Config {
+        &self.config
+    }
+
+    /// Physical memory, which write-through keeps up to date.
+    pub fn ram(&self) -> &Ram {
+        &self.ram
+    }
+
+    /// A core's counters.
+    pub fn counters(&self, core: usize) -> Counters {
+        self.unit_of(core).counters()
+    }
+
+    /// One of a core's MMU registers.
+    #[inline]
+    pub fn register(&self, core: usize, register: MmuRegister) -> u32 {
+        self.unit_of(core).mmu.register(register)
+    }
+
+    /// Whether one of a core's caches is on.
+    pub fn cache_state(&self, core: usize, side: Side) -> CacheState {
+        self.unit_of(core).cache(side).state
+    }
+
+    /// The line in a slot (set x ways + way), if it is valid.
+    pub fn line(&self, core: usize, side: Side, slot: u32) -> Option<LineView<'_>> {
+        self.unit_of(core).cache(side).view(slot as usize)
+    }
+
+    /// The lines that hold `pa`, whether or not an RLUT knows them.
+    pub fn holders(&self, core: usize, side: Side, pa: u64) -> impl Iterator<Item = LineView<'_>> {
+        let cache = self.unit_of(core).cache(side);
+        cache.holders(pa).filter_map(|slot| cache.view(slot))
+    }
+
+    /// The valid entries of a cache's RLUT, if it has one.
+    pub fn rlut(&self, core: usize, side: Side) -> Option<Vec<RlutEntry>> {
+        match &self.unit_of(core).cache(side).reverse {
+            Reverse::Rlut(rlut) => Some(rlut.entries().collect()),
+            _ => None,
+        }
+    }
+
+    /// The valid entries of a core's TLBs, by level.
+    pub fn tlb(&self, core: usize) -> impl Iterator<Item = TlbEntry> {
+        self.unit_of(core).mmu.tlb.entries()
+    }
+
+    /// Walks the tables of any context, from a core's context table.
+    pub fn walk(&self, core: usize, context: u32, va: u32) -> Walk {
+        Walk::new(
+            &self.ram,
+            self.bus_mask,
+            self.unit_of(core).mmu.root(context),
+            va,
+        )
+    }
+
+    /// The physical address that a core's MMU would give `va` now, permissions aside.
+    pub fn physical(&self, core: usize, va: u32) -> Option<u64> {
+        let mmu = &self.unit_of(core).mmu;
+        if !mmu.is_enabled() {
+            return Some(va.into());
+        }
+        let cached = mmu.tlb.peek(mmu.context, va);
+        let mapping = cached.or_else(|| self.walk(core, mmu.context, va).mapping().ok())?;
+        Some(mapping.physical(va) & self.bus_mask)
+    }
+
+    /// Writes RAM or ROM, and every cached copy, as a loader or debugger does.
+    /// Gives how many bytes were written before an address that is not memory.
+    pub fn poke(&mut self, mut pa: u64, bytes: &[u8]) -> usize {
+        let line = self.config.dcache.line as usize;
+        let mut rest = bytes;
+        while let Some(place) = self.ram.find(pa).filter(|_| !rest.is_empty()) {
+            let piece;
+            (piece, rest) = rest.split_at(rest.len().min(line - pa as usize % line));
+            let index = self.ram.allocate(place);
+            self.ram.bytes[index..][..piece.len()].copy_from_slice(piece);
+            for unit in self.units_mut() {
+                for cache in [&mut unit.icache, &mut unit.dcache] {
+                    for slot in cache.holders(pa).collect::<Vec<_>>() {
+                        let index = cache.index(slot, pa as u32);
+                        cache.data[index..][..piece.len()].copy_from_slice(piece);
+                    }
+                }
+            }
+            pa += piece.len() as u64;
+        }
+        self.forget_hits();
+        bytes.len() - rest.len()
+    }
+
+    /// Chooses which events are kept.
+    pub fn observe(&mut self, observation: Observation) {
+        if self.log.observation != observation {
+            self.log.observation = observation;
+            self.forget_hits();
+        }
+    }
+
+    /// The events since [`clear_events`](Self::clear_events), oldest first.
+    #[inline]
+    pub fn events(&self) -> &[Event] {
+        &self.log.events
+    }
+
+    /// Forgets the events. Whoever observes must call this regularly.
+    #[inline]
+    pub fn clear_events(&mut self) {
+        self.log.events.clear();
+    }
+
+    /// Checks the RLUT invariants of every cache, and describes the first that is broken:
+    ///
+    /// 1. At most S valid lines hold any one physical line, in a D-cache with the same bytes.
+    /// 2. Every valid line is in the RLUT, and every slot named there holds that physical line.
+    pub fn check_invariants(&self) -> Result<(), String> {
+        let mut caches = self.units().flat_map(|unit| [&unit.icache, &unit.dcache]);
+        caches.try_for_each(|cache| cache.check(self.config.synonyms as usize))
+    }
+}

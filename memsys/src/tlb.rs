@@ -1,0 +1,159 @@
+//! The translation lookaside buffers: one for each level, first in first out, as AJIT's.
+
+use std::ops::Range;
+
+use crate::Mapping;
+use crate::page_table::OFFSET_MASK;
+
+/// Levels 0 to 2 are fully associative; these are their places among all entries.
+const LARGE: [Range<usize>; 3] = [0..2, 2..6, 6..22];
+const LEVEL_3_START: usize = 22;
+const LEVEL_3_WAYS: usize = 8;
+const LEVEL_3_SETS: usize = 32;
+const ENTRIES: usize = LEVEL_3_START + LEVEL_3_SETS * LEVEL_3_WAYS;
+const HINTS: usize = 1024;
+
+/// A translation that a TLB holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct TlbEntry {
+    /// The context that loaded it.
+    pub context: u32,
+    /// The first virtual address that it maps.
+    pub va: u32,
+    /// The PTE, as it was when loaded.
+    pub mapping: Mapping,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Tlb {
+    /// Context, virtual page and a valid bit; 0 when empty.
+    tags: [u64; ENTRIES],
+    mappings: [Mapping; ENTRIES],
+    /// When each entry was loaded.
+    ages: [u64; ENTRIES],
+    clock: u64,
+    /// Where each page was last found. It only spares the host a search.
+    hints: [u16; HINTS],
+}
+
+#[inline(always)]
+fn tag(context: u32, va: u32, offset_mask: u32) -> u64 {
+    u64::from(context) << 32 | u64::from(va & !offset_mask) | 1
+}
+
+#[inline(always)]
+fn set(level: usize, va: u32) -> Range<usize> {
+    LARGE.get(level).cloned().unwrap_or_else(|| {
+        let first = LEVEL_3_START + (va >> 12) as usize % LEVEL_3_SETS * LEVEL_3_WAYS;
+        first..first + LEVEL_3_WAYS
+    })
+}
+
+impl Tlb {
+    pub fn new() -> Self {
+        Self {
+            tags: [0; ENTRIES],
+            mappings: [Mapping::default(); ENTRIES],
+            ages: [0; ENTRIES],
+            clock: 0,
+            hints: [0; HINTS],
+        }
+    }
+
+    #[inline(always)]
+    pub fn lookup(&mut self, context: u32, va: u32) -> Option<Mapping> {
+        let hint = (va >> 12) as usize % HINTS;
+        let mut index = usize::from(self.hints[hint]);
+        if self.tags[index] != tag(context, va, self.mappings[index].offset_mask()) {
+            index = self.search(context, va)?;
+            self.hints[hint] = index as u16;
+        }
+        Some(self.mappings[index])
+    }
+
+    /// The entry that a lookup would find.
+    pub fn peek(&self, context: u32, va: u32) -> Option<Mapping> {
+        self.search(context, va).map(|index| self.mappings[index])
+    }
+
+    fn search(&self, context: u32, va: u32) -> Option<usize> {
+        (0..4).rev().find_map(|level| {
+            let wanted = tag(context, va, OFFSET_MASK[level]);
+            let set = set(level, va);
+            Some(set.start + self.tags[set].iter().position(|&tag| tag == wanted)?)
+        })
+    }
+
+    /// Enters a translation that a lookup did not find.
+    pub fn insert(&mut self, context: u32, va: u32, mapping: Mapping) {
+        let age = |&index: &usize| {
+            if self.tags[index] == 0 {
+                0
+            } else {
+                self.ages[index]
+            }
+        };
+        let index = set(mapping.level.into(), va)
+            .min_by_key(age)
+            .expect("a set has ways");
+        self.clock += 1;
+        self.ages[index] = self.clock;
+        self.tags[index] = tag(context, va, mapping.offset_mask());
+        self.mappings[index] = mapping;
+        self.hints[(va >> 12) as usize % HINTS] = index as u16;
+    }
+
+    /// Replaces the translation that a lookup found, which keeps its age if it can.
+    pub fn update(&mut self, context: u32, va: u32, mapping: Mapping) {
+        while let Some(index) = self.search(context, va) {
+            if self.mappings[index].level == mapping.level {
+                self.mappings[index] = mapping;
+                return;
+            }
+            self.tags[index] = 0;
+        }
+        self.insert(context, va, mapping);
+    }
+
+    /// A precise flush: the manual's table H-2. `address` carries the type in bits 11:8.
+    pub fn flush(&mut self, context: u32, address: u32) {
+        let flush_type = address >> 8 & 15;
+        if flush_type == 4 {
+            self.tags.fill(0);
+            return;
+        }
+        for index in 0..ENTRIES {
+            let Some(entry) = self.entry(index) else {
+                continue;
+            };
+            let supervisor = entry.mapping.pte.acc() >= 6;
+            let matches = match flush_type {
+                0..=2 => {
+                    // A larger page around the address goes too, as the manual allows.
+                    let ignored =
+                        OFFSET_MASK[3 - flush_type as usize] | entry.mapping.offset_mask();
+                    (supervisor || entry.context == context) && (entry.va ^ address) & !ignored == 0
+                }
+                3 => !supervisor && entry.context == context,
+                _ => false,
+            };
+            if matches {
+                self.tags[index] = 0;
+            }
+        }
+    }
+
+    fn entry(&self, index: usize) -> Option<TlbEntry> {
+        let tag = self.tags[index];
+        (tag != 0).then_some(TlbEntry {
+            context: (tag >> 32) as u32,
+            va: tag as u32 & !1,
+            mapping: self.mappings[index],
+        })
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = TlbEntry> {
+        (0..ENTRIES).filter_map(|index| self.entry(index))
+    }
+}
