@@ -1,1 +1,16 @@
-//! files
+//! Every file that a user names is read or written through here.
+
+mod error;
+mod input;
+mod output;
+mod text;
+
+use std::time::Duration;
+
+pub use error::Error;
+pub(crate) use input::{read, read_text};
+pub(crate) use output::{Output, cannot_write, spare_inputs};
+pub(crate) use text::{decode, excerpt, printable, suggestion};
+
+/// How long the other end of a pipe may keep us waiting.
+const PIPE_PATIENCE: Duration = Duration::from_secs(10);

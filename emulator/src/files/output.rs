@@ -1,0 +1,303 @@
+//! Output files that are replaced whole or not at all.
+
+use std::fs::{self, File, Metadata, Permissions};
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::os::fd::AsFd;
+use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use rustix::fs::{Mode, OFlags};
+use rustix::io::Errno;
+use tempfile::TempPath;
+
+use super::{Error, PIPE_PATIENCE};
+
+/// A file being written. Dropping it without [`commit`](Self::commit) leaves the old file alone.
+///
+/// Devices, pipes, `-` and the standard streams cannot be replaced, so they are written in place.
+pub(crate) struct Output {
+    path: PathBuf,
+    writer: BufWriter<File>,
+    draft: Option<(TempPath, Claim)>,
+    /// The first failed write: a file with a gap in it must never be committed.
+    failure: Option<io::Error>,
+}
+
+impl Output {
+    /// Checks that `path` can be written and is none of `inputs`, nor another open output.
+    pub(crate) fn create(path: &Path, inputs: &[&Path]) -> Result<Self, Error> {
+        let (file, draft) = open(path, inputs).map_err(|error| cannot_write(path, &error))?;
+        Ok(Self {
+            path: path.to_owned(),
+            writer: BufWriter::with_capacity(1 << 16, file),
+            draft,
+            failure: None,
+        })
+    }
+
+    /// Puts the file in place. A reader that has closed its pipe is no error.
+    pub(crate) fn commit(mut self) -> Result<(), Error> {
+        let written = match self.failure.take() {
+            Some(error) => Err(error),
+            None => self.writer.flush(),
+        };
+        let placed = written.and_then(|()| match self.draft {
+            Some((draft, claim)) => Ok(draft.persist(&claim.0)?),
+            None => Ok(()),
+        });
+        match placed {
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+                Err(cannot_write(&self.path, &error))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Writes the whole file and puts it in place.
+    pub(crate) fn commit_with(mut self, bytes: &[u8]) -> Result<(), Error> {
+        self.failure = self.failure.or(self.writer.write_all(bytes).err());
+        self.commit()
+    }
+
+    fn remember<T>(&mut self, result: io::Result<T>) -> io::Result<T> {
+        result.map_err(|error| {
+            let kind = error.kind();
+            if kind != ErrorKind::Interrupted {
+                self.failure.get_or_insert(error);
+            }
+            io::Error::new(kind, cannot_write(&self.path, &kind.into()))
+        })
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let result = self.writer.write(bytes);
+        self.remember(result)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let result = self.writer.flush();
+        self.remember(result)
+    }
+}
+
+/// Words an error met while opening or writing `path`.
+pub(crate) fn cannot_write(path: &Path, error: &io::Error) -> Error {
+    let cure = match error.kind() {
+        ErrorKind::NotFound | ErrorKind::NotADirectory => {
+            "its folder does not exist or takes no files; create it, or choose another".into()
+        }
+        ErrorKind::IsADirectory => "it is a folder; name a file in it".into(),
+        ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem => {
+            "permission denied; choose a file and folder that you may write".into()
+        }
+        ErrorKind::StorageFull | ErrorKind::QuotaExceeded => {
+            "the disk is full; free some space, or choose another".into()
+        }
+        _ => error.to_string(),
+    };
+    Error::new(format!("cannot write {}: {cure}", path.display()))
+}
+
+/// Fails if `path` is one of `inputs`, under whatever name.
+pub(crate) fn spare_inputs(path: &Path, inputs: &[&Path]) -> io::Result<()> {
+    let output = match fs::metadata(path) {
+        Ok(output) if output.is_file() => output,
+        _ => return Ok(()),
+    };
+    let is_output = |input: &&&Path| fs::metadata(input).is_ok_and(|m| same_file(&m, &output));
+    match inputs.iter().find(is_output) {
+        Some(input) => Err(io::Error::other(format!(
+            "that would overwrite the input {}; choose another name",
+            input.display()
+        ))),
+        None => Ok(()),
+    }
+}
+
+fn open(path: &Path, inputs: &[&Path]) -> io::Result<(File, Option<(TempPath, Claim)>)> {
+    if path == Path::new("-") {
+        return Ok((duplicate(io::stdout())?, None));
+    }
+    spare_inputs(path, inputs)?;
+    let old = match fs::metadata(path) {
+        Ok(old) => Some(old),
+        Err(error) if error.kind() == ErrorKind::NotFound => None,
+        Err(error) => return Err(error),
+    };
+    if let Some(old) = &old {
+        if let Some(stream) = standard_stream(old) {
+            return Ok((stream, None));
+        }
+        if old.file_type().is_fifo() {
+            return Ok((open_pipe(path)?, None));
+        }
+        let file = File::options().write(true).open(path)?;
+        if !old.is_file() {
+            return Ok((file, None));
+        }
+    }
+    let (folder, target) = resolve(path)?;
+    let claim = Claim::new(target)?;
+    let (file, draft) = tempfile::Builder::new()
+        .prefix(".sparcache-")
+        .permissions(Permissions::from_mode(0o666))
+        .tempfile_in(folder)?
+        .into_parts();
+    if let Some(old) = old {
+        file.set_permissions(old.permissions())?;
+    }
+    Ok((file, Some((draft, claim))))
+}
+
+/// The real folder and path of a file that need not exist, so that a link to it stays a link.
+fn resolve(path: &Path) -> io::Result<(PathBuf, PathBuf)> {
+    let mut path = std::path::absolute(path)?;
+    // The caller's `metadata` has already refused a loop of links.
+    while let Ok(next) = fs::read_link(&path) {
+        path.pop();
+        path.push(next);
+    }
+    let names_a_folder = path.as_os_str().as_encoded_bytes().ends_with(b"/");
+    match (path.parent(), path.file_name()) {
+        (Some(folder), Some(name)) if !names_a_folder => {
+            let folder = folder.canonicalize()?;
+            let target = folder.join(name);
+            Ok((folder, target))
+        }
+        _ => Err(ErrorKind::IsADirectory.into()),
+    }
+}
+
+/// Standard output or error, if that is where `target` leads: they share its position.
+fn standard_stream(target: &Metadata) -> Option<File> {
+    [duplicate(io::stdout()), duplicate(io::stderr())]
+        .into_iter()
+        .flatten()
+        .find(|stream| stream.metadata().is_ok_and(|m| same_file(&m, target)))
+}
+
+fn duplicate(stream: impl AsFd) -> io::Result<File> {
+    Ok(stream.as_fd().try_clone_to_owned()?.into())
+}
+
+fn same_file(a: &Metadata, b: &Metadata) -> bool {
+    (a.dev(), a.ino()) == (b.dev(), b.ino())
+}
+
+fn open_pipe(path: &Path) -> io::Result<File> {
+    let start = Instant::now();
+    let flags = OFlags::WRONLY | OFlags::NONBLOCK | OFlags::CLOEXEC;
+    while start.elapsed() < PIPE_PATIENCE {
+        match rustix::fs::open(path, flags, Mode::empty()) {
+            Err(Errno::NXIO) => std::thread::sleep(Duration::from_millis(10)),
+            opened => {
+                let pipe = opened?;
+                rustix::fs::fcntl_setfl(&pipe, OFlags::empty())?;
+                return Ok(pipe.into());
+            }
+        }
+    }
+    Err(io::Error::other(
+        "it is a pipe that nothing reads; start its reader first",
+    ))
+}
+
+/// Marks a path as an output of this process for as long as it lives.
+struct Claim(PathBuf);
+
+impl Claim {
+    fn new(target: PathBuf) -> io::Result<Self> {
+        let mut claimed = Self::all();
+        if claimed.contains(&target) {
+            return Err(io::Error::other(
+                "it is named for two outputs; give each its own file",
+            ));
+        }
+        claimed.push(target.clone());
+        Ok(Self(target))
+    }
+
+    fn all() -> MutexGuard<'static, Vec<PathBuf>> {
+        static CLAIMED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+        CLAIMED.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Drop for Claim {
+    fn drop(&mut self) {
+        Self::all().retain(|path| *path != self.0);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::os::unix::fs::symlink;
+
+    use super::*;
+
+    fn refusal(path: &Path, inputs: &[&Path]) -> String {
+        Output::create(path, inputs).err().unwrap().to_string()
+    }
+
+    #[test]
+    fn replaces_whole_or_not_at_all() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("out");
+        fs::write(&path, "old").unwrap();
+        fs::set_permissions(&path, Permissions::from_mode(0o640)).unwrap();
+
+        let mut abandoned = Output::create(&path, &[]).unwrap();
+        abandoned.write_all(b"half").unwrap();
+        abandoned.flush().unwrap();
+        drop(abandoned);
+        assert_eq!(fs::read(&path).unwrap(), b"old");
+
+        let output = Output::create(&path, &[]).unwrap();
+        output.commit_with(b"new").unwrap();
+        assert_eq!(fs::read(&path).unwrap(), b"new");
+        assert_eq!(fs::metadata(&path).unwrap().mode() & 0o777, 0o640);
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn refuses_before_anything_is_written() {
+        let folder = tempfile::tempdir().unwrap();
+        let at = |name| folder.path().join(name);
+        fs::write(at("input"), "precious").unwrap();
+        symlink("input", at("soft")).unwrap();
+        fs::hard_link(at("input"), at("hard")).unwrap();
+        for name in ["input", "./input", "soft", "hard"] {
+            assert!(refusal(&at(name), &[&at("input")]).contains("overwrite the input"));
+        }
+        assert!(refusal(folder.path(), &[]).contains("is a folder"));
+        assert!(refusal(&at("new/"), &[]).contains("is a folder"));
+        assert!(refusal(&at("no/out"), &[]).contains("folder does not exist"));
+        let _first = Output::create(&at("out"), &[]).unwrap();
+        assert!(refusal(&at("./out"), &[]).contains("two outputs"));
+    }
+
+    #[test]
+    fn links_pipes_and_devices_stay_what_they_are() {
+        let folder = tempfile::tempdir().unwrap();
+        let at = |name| folder.path().join(name);
+        let write = |path: &Path| Output::create(path, &[])?.commit_with(b"data");
+        symlink("target", at("link")).unwrap();
+        write(&at("link")).unwrap();
+        assert!(at("link").is_symlink());
+        assert_eq!(fs::read(at("target")).unwrap(), b"data");
+
+        rustix::fs::mkfifoat(rustix::fs::CWD, at("fifo"), Mode::RWXU).unwrap();
+        std::thread::scope(|scope| {
+            scope.spawn(|| write(&at("fifo")).unwrap());
+            assert_eq!(fs::read(at("fifo")).unwrap(), b"data");
+        });
+
+        write(Path::new("/dev/null")).unwrap();
+        let full = write(Path::new("/dev/full")).unwrap_err();
+        assert!(full.to_string().contains("disk is full"));
+    }
+}
