@@ -1,1 +1,284 @@
-//! config
+//! What machine to build, and the ways in which a user says so.
+
+mod file;
+mod settings;
+mod units;
+
+use std::fmt;
+
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_json::{Map, Value};
+use sparcache_memsys::{ConfigError, Contexts, Geometry, PAGE_SIZE, Replacement, Tagging};
+
+use crate::files::Error;
+pub(crate) use settings::{Setting, Settings};
+pub(crate) use units::{parse_number, size_text};
+
+/// The platform around the cores: memory map, devices and reset state.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Board {
+    /// IIT Bombay's AJIT, with RAM from address 0.
+    #[default]
+    Ajit,
+    /// Gaisler's LEON3, with RAM from address 0x40000000.
+    Leon3,
+}
+
+impl Board {
+    pub(crate) const ALL: [Self; 2] = [Self::Ajit, Self::Leon3];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Ajit => "ajit",
+            Self::Leon3 => "leon3",
+        }
+    }
+
+    fn max_ram(self) -> u64 {
+        match self {
+            Self::Ajit => 4 << 30,
+            Self::Leon3 => 1 << 30,
+        }
+    }
+}
+
+impl fmt::Display for Board {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// Cycles taken by the instructions that need more than one, each from 1 to 10,000.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Timing {
+    /// An integer divide.
+    pub divide: u32,
+    /// SAVE or RESTORE.
+    pub window: u32,
+    /// LDSTUB, SWAP or compare-and-swap.
+    pub atomic: u32,
+    /// Entering a trap.
+    pub trap: u32,
+    /// A floating-point operation other than divide and square root.
+    pub float: u32,
+    /// A single-precision divide or square root.
+    pub float_divide_single: u32,
+    /// A double-precision divide or square root.
+    pub float_divide_double: u32,
+}
+
+impl Default for Timing {
+    /// The figures of AJIT's manual.
+    fn default() -> Self {
+        Self {
+            divide: 21,
+            window: 3,
+            atomic: 8,
+            trap: 12,
+            float: 2,
+            float_divide_single: 16,
+            float_divide_double: 24,
+        }
+    }
+}
+
+/// Every machine option, with its effective value.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(remote = "Self")]
+#[non_exhaustive]
+pub struct Config {
+    /// The platform.
+    pub board: Board,
+    /// Cores, 1 to 8.
+    pub cores: usize,
+    /// Threads of each core: 1, or 2 on AJIT.
+    pub threads: usize,
+    /// Cycles in a core's turn; 1 is lock-step.
+    pub quantum: u64,
+    /// Bytes of RAM, in whole pages.
+    pub ram: u64,
+    /// Bytes in each data cache.
+    pub dcache: u32,
+    /// Ways of each data cache.
+    pub dcache_ways: u32,
+    /// Bytes in each instruction cache.
+    pub icache: u32,
+    /// Ways of each instruction cache.
+    pub icache_ways: u32,
+    /// Bytes in a line of either cache.
+    pub line: u32,
+    /// The victim of a full set.
+    pub replacement: Replacement,
+    /// The paper's S, 1 to 8: how many lines may hold one physical line.
+    pub synonyms: u32,
+    /// Leaves synonyms and snoops unresolved, so that stale data can be read.
+    pub no_rlut: bool,
+    /// The cure for homonyms.
+    pub contexts: Contexts,
+    /// Virtual or physical tags.
+    pub tagging: Tagging,
+    /// Starts with the caches off, as the hardware does.
+    pub cold_boot: bool,
+    /// Cycles for one read of memory.
+    pub miss_penalty: u32,
+    /// Seeds random replacement and the interleaving of cores.
+    pub seed: u64,
+    /// Cycles of the slower instructions.
+    pub timing: Timing,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self::new(Board::default())
+    }
+}
+
+impl Config {
+    /// The defaults of `board`: one core with the paper's caches.
+    pub fn new(board: Board) -> Self {
+        let cache = Geometry::default();
+        let (ram, contexts) = match board {
+            Board::Ajit => (board.max_ram(), Contexts::Flush),
+            Board::Leon3 => (128 << 20, Contexts::Tag),
+        };
+        Self {
+            board,
+            cores: 1,
+            threads: 1,
+            quantum: 1000,
+            ram,
+            dcache: cache.size,
+            dcache_ways: cache.ways,
+            icache: cache.size,
+            icache_ways: cache.ways,
+            line: cache.line,
+            replacement: Replacement::default(),
+            synonyms: 1,
+            no_rlut: false,
+            contexts,
+            tagging: Tagging::default(),
+            cold_boot: false,
+            miss_penalty: 40,
+            seed: 0,
+            timing: Timing::default(),
+        }
+    }
+
+    pub(crate) fn icache_geometry(&self) -> Geometry {
+        self.geometry(self.icache, self.icache_ways)
+    }
+
+    pub(crate) fn dcache_geometry(&self) -> Geometry {
+        self.geometry(self.dcache, self.dcache_ways)
+    }
+
+    fn geometry(&self, size: u32, ways: u32) -> Geometry {
+        let line = self.line;
+        Geometry { size, ways, line }
+    }
+
+    /// Checks that such a machine can be built; the error names the option and its valid range.
+    pub fn validate(&self) -> Result<(), Error> {
+        for setting in Setting::all() {
+            setting
+                .check(self)
+                .map_err(|error| error.at(format_args!("--{}", setting.name)))?;
+        }
+        if self.threads > 1 && self.board != Board::Ajit {
+            return Err(Error::new(format!(
+                "--threads: a {} core has 1 thread; use --cores, or --board ajit for 1 or 2",
+                self.board
+            )));
+        }
+        if self.ram > self.board.max_ram() || !self.ram.is_multiple_of(PAGE_SIZE.into()) {
+            return Err(Error::new(format!(
+                "--ram: {} is impossible on {}; use a multiple of 4K from 4K to {}",
+                size_text(self.ram),
+                self.board,
+                size_text(self.board.max_ram())
+            )));
+        }
+        for (name, cache) in [
+            ("dcache", self.dcache_geometry()),
+            ("icache", self.icache_geometry()),
+        ] {
+            cache.validate(self.tagging).map_err(|error| {
+                let flags = match error {
+                    ConfigError::Line(_) => "--line".into(),
+                    _ => format!("--{name} and --{name}-ways"),
+                };
+                Error::new(error.to_string()).at(flags)
+            })?;
+        }
+        Ok(())
+    }
+}
+
+impl Serialize for Config {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        Self::serialize(self, serializer)
+    }
+}
+
+/// A missing key takes its board's default, so that files outlive the addition of options.
+impl<'de> Deserialize<'de> for Config {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let given = Map::deserialize(deserializer)?;
+        let complete = || {
+            let board = given.get("board").map(Board::deserialize).transpose()?;
+            let mut all: Value = serde_json::to_value(Self::new(board.unwrap_or_default()))?;
+            for (key, value) in &given {
+                all[key] = value.clone();
+            }
+            Self::deserialize(all)
+        };
+        complete().map_err(D::Error::custom)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn missing_keys_take_the_defaults_of_the_board() {
+        let json = r#"{"board": "leon3", "line": 32, "timing": {"trap": 5}, "later": 1}"#;
+        let config: Config = serde_json::from_str(json).unwrap();
+        let mut expected = Config::new(Board::Leon3);
+        expected.line = 32;
+        expected.timing.trap = 5;
+        assert_eq!(config, expected);
+        assert_eq!((config.ram, config.contexts), (128 << 20, Contexts::Tag));
+        let again = serde_json::to_string(&config).unwrap();
+        assert_eq!(serde_json::from_str::<Config>(&again).unwrap(), config);
+    }
+
+    #[test]
+    fn impossible_machines_name_the_flag_and_the_range() {
+        type Change = fn(&mut Config);
+        let cases: [(Change, &str, &str); 9] = [
+            (|c| c.cores = 9, "--cores", "1 to 8"),
+            (|c| c.quantum = 0, "--quantum", "1 to "),
+            (|c| c.threads = 2, "--threads", "--board ajit"),
+            (|c| c.ram = 2 << 30, "--ram", "4K to 1G"),
+            (|c| c.ram = 5000, "--ram", "multiple of 4K"),
+            (|c| c.line = 48, "--line", "16, 32, 64"),
+            (|c| c.icache = 24 << 10, "--icache", "power of two"),
+            (|c| c.tagging = Tagging::Vipt, "--dcache-ways", "8 ways"),
+            (|c| c.timing.trap = 0, "--timing.trap", "1 to 10000"),
+        ];
+        for (change, flag, range) in cases {
+            let mut config = Config::new(Board::Leon3);
+            config.validate().unwrap();
+            change(&mut config);
+            let message = config.validate().unwrap_err().to_string();
+            assert!(message.contains(flag), "{message}");
+            assert!(message.contains(range), "{message}");
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! The options that several commands share: the machine, and the program to put in it.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use serde_json::Value;
+
+use crate::config::{Board, Config, Setting, Settings};
+use crate::files::Error;
+use crate::load::{Boot, Program, Source};
+
+const HEADING: &str = "Machine options";
+
+/// `--config` and a flag for every [`Setting`].
+#[derive(Clone, Debug, Default)]
+pub(super) struct MachineOptions {
+    file: Option<PathBuf>,
+    flags: Settings,
+}
+
+impl MachineOptions {
+    /// The flags laid over the configuration file.
+    pub(super) fn settings(&self) -> Result<Settings, Error> {
+        let file = self.file.as_deref().map(Settings::read).transpose()?;
+        Ok(file.unwrap_or_default().overridden_by(&self.flags))
+    }
+
+    /// The machine that the options describe. `default_cores` stands in for an absent `--cores`.
+    pub(super) fn resolve(&self, default_cores: Option<usize>) -> Result<Config, Error> {
+        let config = self.settings()?.apply(default_cores);
+        config.validate()?;
+        Ok(config)
+    }
+
+    /// The configuration file, which no output may overwrite.
+    pub(super) fn input(&self) -> Option<&Path> {
+        self.file.as_deref()
+    }
+}
+
+fn flag(setting: &'static Setting) -> Arg {
+    let flag = Arg::new(setting.name)
+        .long(setting.name)
+        .overrides_with(setting.name)
+        .value_parser(|text: &str| setting.parse(text))
+        .hide_short_help(setting.name.contains('.'))
+        .help_heading(HEADING);
+    let Some(value_name) = setting.value_name() else {
+        // `--no-rlut=false` undoes a configuration file.
+        let switch = flag.num_args(0..=1).require_equals(true).value_name("BOOL");
+        return switch.default_missing_value("true").help(setting.help);
+    };
+    let [ajit, leon3] = Board::ALL.map(|board| setting.text(&setting.value(&Config::new(board))));
+    let default = if ajit == leon3 || setting.name == "board" {
+        ajit
+    } else {
+        format!("{ajit} on ajit, {leon3} on leon3")
+    };
+    let help = format!("{}: {} [default: {default}]", setting.help, setting.range());
+    flag.value_name(value_name)
+        .allow_negative_numbers(true)
+        .help(help)
+}
+
+impl clap::Args for MachineOptions {
+    fn augment_args(command: Command) -> Command {
+        let file = Arg::new("config")
+            .long("config")
+            .value_name("FILE.toml")
+            .value_parser(value_parser!(PathBuf))
+            .action(ArgAction::Set)
+            .help("Read machine options from a file; flags win")
+            .help_heading(HEADING);
+        command.arg(file).args(Setting::all().iter().map(flag))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl clap::FromArgMatches for MachineOptions {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let mut options = Self::default();
+        options.update_from_arg_matches(matches)?;
+        Ok(options)
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        self.file = matches.get_one("config").cloned().or(self.file.take());
+        for setting in Setting::all() {
+            if let Some(value) = matches.get_one::<Value>(setting.name) {
+                self.flags.push(setting, value.clone());
+            }
+        }
+        Ok(())
+    }
+}
+
+// How to start a program. (clap would show a doc comment as the command's description.)
+#[derive(Clone, Debug, clap::Args)]
+pub(super) struct BootOptions {
+    /// Start at this address or symbol, not where the file says (0 for an .mmap image)
+    #[arg(long, value_name = "ADDRESS")]
+    entry: Option<String>,
+    /// The initial RAM disk of a Linux kernel
+    #[arg(long, value_name = "FILE")]
+    initrd: Option<PathBuf>,
+    /// The command line of a Linux kernel
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    append: Option<String>,
+}
+
+impl BootOptions {
+    pub(super) fn read(&self, program: &Path) -> Result<Source, Error> {
+        let boot = Boot {
+            entry: self.entry.clone(),
+            initrd: self.initrd.clone(),
+            append: self.append.clone(),
+        };
+        Source::read(program, &boot)
+    }
+
+    /// The RAM disk, which no output may overwrite.
+    pub(super) fn input(&self) -> Option<&Path> {
+        self.initrd.as_deref()
+    }
+}
+
+// One program and its machine.
+#[derive(Clone, Debug, clap::Args)]
+pub(super) struct Target {
+    /// A SPARC V8 ELF executable, an AJIT .mmap image, or demo:NAME
+    program: PathBuf,
+    #[command(flatten)]
+    boot: BootOptions,
+    #[command(flatten)]
+    machine: MachineOptions,
+}
+
+impl Target {
+    pub(super) fn load(&self) -> Result<(Config, Program), Error> {
+        let source = self.boot.read(&self.program)?;
+        let config = self.machine.resolve(source.default_cores())?;
+        let program = source.load(&config)?;
+        Ok((config, program))
+    }
+
+    /// The files that it reads, which no output may overwrite.
+    pub(super) fn inputs(&self) -> Vec<&Path> {
+        let inputs = [
+            Some(&*self.program),
+            self.boot.input(),
+            self.machine.input(),
+        ];
+        inputs.into_iter().flatten().collect()
+    }
+}

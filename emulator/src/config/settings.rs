@@ -1,0 +1,255 @@
+//! The machine options, each defined once for flags, configuration files, sweeps and reports.
+
+use serde_json::Value;
+
+use super::units::{parse_number, parse_size, size_text};
+use super::{Board, Config};
+use crate::files::{Error, excerpt, suggestion};
+
+/// One machine option.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Setting {
+    /// The flag without its dashes. With `_` for `-` it is the key in [`Config`].
+    pub(crate) name: &'static str,
+    kind: Kind,
+    pub(crate) help: &'static str,
+}
+
+#[derive(Debug, PartialEq)]
+enum Kind {
+    Switch,
+    Choice(&'static [&'static str]),
+    /// What the help calls it, and its least and greatest value.
+    Number(&'static str, u64, u64),
+    Size(u64, u64),
+}
+
+const CACHE: Kind = Kind::Size(1 << 10, 1 << 20);
+const WAYS: Kind = Kind::Number("N", 1, 16);
+const CYCLES: Kind = Kind::Number("CYCLES", 1, 10_000);
+
+const fn setting(name: &'static str, kind: Kind, help: &'static str) -> Setting {
+    Setting { name, kind, help }
+}
+
+#[rustfmt::skip]
+static SETTINGS: [Setting; 25] = [
+    setting("board", Kind::Choice(&["ajit", "leon3"]), "The platform"),
+    setting("cores", Kind::Number("N", 1, 8), "Cores, each with its own caches and MMU"),
+    setting("threads", Kind::Number("N", 1, 2), "Threads that share each ajit core"),
+    setting("quantum", Kind::Number("CYCLES", 1, 1_000_000_000), "A core's turn (1 is lock-step)"),
+    setting("ram", Kind::Size(4 << 10, 4 << 30), "Memory (at most 1G on leon3)"),
+    setting("dcache", CACHE, "Size of the data cache"),
+    setting("dcache-ways", WAYS, "Ways of the data cache"),
+    setting("icache", CACHE, "Size of the instruction cache"),
+    setting("icache-ways", WAYS, "Ways of the instruction cache"),
+    setting("line", Kind::Size(16, 256), "Line size of both caches"),
+    setting("replacement", Kind::Choice(&["fifo", "lru", "random"]), "The victim of a full set"),
+    setting("synonyms", Kind::Number("S", 1, 8), "Cached copies allowed of one physical line"),
+    setting("no-rlut", Kind::Switch, "Remove the reverse lookup table, so that data goes stale"),
+    setting("contexts", Kind::Choice(&["flush", "tag"]), "What keeps contexts apart in the caches"),
+    setting("tagging", Kind::Choice(&["vivt", "vipt"]), "Virtual or physical tags"),
+    setting("cold-boot", Kind::Switch, "Start with the caches off, as the hardware does"),
+    setting("miss-penalty", Kind::Number("CYCLES", 0, 10_000), "One read of memory"),
+    setting("seed", Kind::Number("N", 0, u64::MAX), "Varies interleaving and random replacement"),
+    setting("timing.divide", CYCLES, "An integer divide"),
+    setting("timing.window", CYCLES, "SAVE or RESTORE"),
+    setting("timing.atomic", CYCLES, "LDSTUB, SWAP or compare-and-swap"),
+    setting("timing.trap", CYCLES, "Entering a trap"),
+    setting("timing.float", CYCLES, "A floating-point operation"),
+    setting("timing.float-divide-single", CYCLES, "A single-precision divide or square root"),
+    setting("timing.float-divide-double", CYCLES, "A double-precision divide or square root"),
+];
+
+impl Setting {
+    pub(crate) fn all() -> &'static [Self] {
+        &SETTINGS
+    }
+
+    /// Finds an option by name, in either case and with dashes or underscores.
+    pub(crate) fn named(name: &str) -> Result<&'static Self, Error> {
+        let plain = name.trim().to_lowercase().replace('_', "-");
+        let plain = plain.trim_start_matches('-');
+        SETTINGS.iter().find(|s| s.name == plain).ok_or_else(|| {
+            let cure = suggestion(plain, SETTINGS.iter().map(|s| s.name));
+            Error::new(format!("{} is not a machine option; {cure}", excerpt(name)))
+        })
+    }
+
+    /// What the help calls the value; a switch has none.
+    pub(crate) fn value_name(&self) -> Option<&'static str> {
+        match self.kind {
+            Kind::Switch => None,
+            Kind::Choice(_) => Some("NAME"),
+            Kind::Number(name, ..) => Some(name),
+            Kind::Size(..) => Some("SIZE"),
+        }
+    }
+
+    /// The names that it takes, if it is a choice.
+    pub(crate) fn choices(&self) -> &'static [&'static str] {
+        match self.kind {
+            Kind::Choice(names) => names,
+            _ => &[],
+        }
+    }
+
+    /// The valid values, in words.
+    pub(crate) fn range(&self) -> String {
+        match self.kind {
+            Kind::Switch => "true or false".into(),
+            Kind::Choice(names) => names.join(" or "),
+            Kind::Number(_, least, u64::MAX) => format!("{least} to 2^64 - 1"),
+            Kind::Number(_, least, most) => format!("{least} to {most}"),
+            Kind::Size(least, most) => format!("{} to {}", size_text(least), size_text(most)),
+        }
+    }
+
+    /// Reads a value as a user writes it, and checks its range.
+    pub(crate) fn parse(&self, text: &str) -> Result<Value, Error> {
+        let word = text.trim().to_lowercase();
+        let value = match self.kind {
+            Kind::Switch => match word.as_str() {
+                "true" | "yes" | "on" | "1" => Some(true.into()),
+                "false" | "no" | "off" | "0" => Some(false.into()),
+                _ => None,
+            },
+            Kind::Choice(names) => names.contains(&word.as_str()).then(|| word.into()),
+            Kind::Number(..) => parse_number(&word).map(Value::from),
+            Kind::Size(..) => parse_size(&word).map(Value::from),
+        };
+        let value = value.ok_or_else(|| {
+            Error::new(format!(
+                "{} is not valid; use {}",
+                excerpt(text),
+                self.range()
+            ))
+        })?;
+        self.check_value(&value)?;
+        Ok(value)
+    }
+
+    pub(super) fn check(&self, config: &Config) -> Result<(), Error> {
+        self.check_value(&self.value(config))
+    }
+
+    fn check_value(&self, value: &Value) -> Result<(), Error> {
+        match (&self.kind, value.as_u64()) {
+            (&(Kind::Number(_, least, most) | Kind::Size(least, most)), Some(number))
+                if !(least..=most).contains(&number) =>
+            {
+                let (value, range) = (self.text(value), self.range());
+                Err(Error::new(format!("{value} is out of range; use {range}")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Its value in `config`.
+    pub(crate) fn value(&self, config: &Config) -> Value {
+        self.slot(&mut json(config)).take()
+    }
+
+    /// Writes a value as a user would: `32K`, `lru`, `true`.
+    pub(crate) fn text(&self, value: &Value) -> String {
+        match (&self.kind, value.as_u64(), value.as_str()) {
+            (Kind::Size(..), Some(bytes), _) => size_text(bytes),
+            (.., Some(name)) => name.into(),
+            _ => value.to_string(),
+        }
+    }
+
+    fn slot<'a>(&self, config: &'a mut Value) -> &'a mut Value {
+        let keys = self.name.split('.');
+        keys.fold(config, |table, key| &mut table[key.replace('-', "_")])
+    }
+}
+
+fn json(config: &Config) -> Value {
+    serde_json::to_value(config).expect("a configuration is plain data")
+}
+
+/// The options that a user has given. A later one overrides an earlier.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Settings(Vec<(&'static Setting, Value)>);
+
+impl Settings {
+    /// Adds a value that [`Setting::parse`] returned.
+    pub(crate) fn push(&mut self, setting: &'static Setting, value: Value) {
+        self.0.push((setting, value));
+    }
+
+    /// Adds an option by name, from its text.
+    pub(crate) fn set(&mut self, name: &str, text: &str) -> Result<(), Error> {
+        let setting = Setting::named(name)?;
+        let value = setting.parse(text).map_err(|e| e.at(setting.name))?;
+        self.push(setting, value);
+        Ok(())
+    }
+
+    /// These settings with `later` laid over them.
+    pub(crate) fn overridden_by(&self, later: &Self) -> Self {
+        Self([&self.0[..], &later.0[..]].concat())
+    }
+
+    pub(crate) fn get(&self, name: &str) -> Option<&Value> {
+        let given = self.0.iter().rfind(|(setting, _)| setting.name == name);
+        given.map(|(_, value)| value)
+    }
+
+    /// Lays the settings over the defaults of their board. The result may be an impossible
+    /// machine: [`Config::validate`] says.
+    pub(crate) fn apply(&self, default_cores: Option<usize>) -> Config {
+        let is_chosen = |board: &Board| self.get("board").is_some_and(|v| v == board.name());
+        let mut config = Config::new(Board::ALL.into_iter().find(is_chosen).unwrap_or_default());
+        config.cores = default_cores.unwrap_or(config.cores);
+        let mut config = json(&config);
+        for (setting, value) in &self.0 {
+            *setting.slot(&mut config) = value.clone();
+        }
+        serde_json::from_value(config).expect("every value in a setting's range fits its field")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_field_is_an_option_and_takes_its_whole_range() {
+        let fields = json(&Config::default());
+        let count = |table: &Value| table.as_object().unwrap().len();
+        assert_eq!(
+            SETTINGS.len(),
+            count(&fields) - 1 + count(&fields["timing"])
+        );
+        for setting in Setting::all() {
+            let texts = match setting.kind {
+                Kind::Switch => vec!["TRUE".into(), "false".into()],
+                Kind::Choice(names) => names.iter().map(|name| name.to_uppercase()).collect(),
+                Kind::Number(_, least, most) | Kind::Size(least, most) => {
+                    assert!(setting.parse(&(most as u128 + 1).to_string()).is_err());
+                    vec![least.to_string(), most.to_string()]
+                }
+            };
+            for text in texts {
+                let mut settings = Settings::default();
+                settings.set(setting.name, &text).unwrap();
+                let value = setting.value(&settings.apply(None));
+                assert_eq!(value.to_string().trim_matches('"'), text.to_lowercase());
+            }
+        }
+    }
+
+    #[test]
+    fn the_board_sets_defaults_wherever_it_stands() {
+        let mut settings = Settings::default();
+        settings.set("Contexts", "flush").unwrap();
+        settings.set("board", "leon3").unwrap();
+        let config = settings.apply(Some(4));
+        assert_eq!((config.ram, config.cores), (128 << 20, 4));
+        assert_eq!(config.contexts, sparcache_memsys::Contexts::Flush);
+        settings.set("cores", "2").unwrap();
+        assert_eq!(settings.apply(Some(4)).cores, 2);
+    }
+}
