@@ -1,1 +1,194 @@
-//! load
+//! Turns a file into a program: bytes at physical addresses, an entry point and names.
+
+mod elf;
+mod foreign;
+mod lines;
+mod mmap;
+mod symbols;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::config::{Board, Config, parse_number};
+use crate::files::{self, Error, excerpt};
+use lines::Lines;
+pub(crate) use symbols::Symbols;
+
+/// Twice a Linux kernel with full debug information.
+const MAX_SIZE: u64 = 1 << 30;
+
+/// A guest program, ready to load. Clones share their contents.
+#[derive(Clone)]
+pub struct Program {
+    pub(crate) name: String,
+    /// The physical address of the first instruction.
+    pub(crate) entry: u32,
+    pub(crate) segments: Arc<[Segment]>,
+    /// The board whose runtime it was linked with, if it says.
+    pub(crate) built_for: Option<Board>,
+    pub(crate) symbols: Symbols,
+    lines: Arc<Lines>,
+}
+
+/// A stretch of physical memory to fill.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Segment {
+    pub(crate) address: u64,
+    pub(crate) bytes: Vec<u8>,
+    /// The length with the zeros that follow `bytes`.
+    pub(crate) size: u64,
+}
+
+impl Segment {
+    fn new(address: u64, bytes: Vec<u8>) -> Self {
+        let size = bytes.len() as u64;
+        Self {
+            address,
+            bytes,
+            size,
+        }
+    }
+}
+
+/// How to start a program, beyond what its file says.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Boot {
+    /// An address or a symbol.
+    pub(crate) entry: Option<String>,
+    pub(crate) initrd: Option<PathBuf>,
+    pub(crate) append: Option<String>,
+}
+
+impl Program {
+    /// Opens an ELF executable, an AJIT `.mmap` image, or the built-in program `demo:NAME`.
+    pub fn open(spec: impl AsRef<Path>, config: &Config) -> Result<Self, Error> {
+        Source::read(spec.as_ref(), &Boot::default())?.load(config)
+    }
+
+    /// Reads a 32-bit SPARC ELF executable. `name` stands for it in reports.
+    pub fn from_elf(name: &str, bytes: &[u8]) -> Result<Self, Error> {
+        let program = elf::load(name, bytes).and_then(|program| program.start_at(None));
+        program.map_err(|error| error.at(name))
+    }
+
+    /// A program of bare instruction words, which starts at the first.
+    pub fn from_words(address: u32, words: &[u32]) -> Self {
+        let bytes = words.iter().flat_map(|word| word.to_be_bytes()).collect();
+        Self::bare("words", address, vec![Segment::new(address.into(), bytes)])
+    }
+
+    fn bare(name: &str, entry: u32, segments: Vec<Segment>) -> Self {
+        Self {
+            name: name.into(),
+            entry,
+            segments: segments.into(),
+            built_for: None,
+            symbols: Symbols::default(),
+            lines: Arc::default(),
+        }
+    }
+
+    /// The source file and line of the instruction at a virtual address.
+    pub(crate) fn line_at(&self, address: u32) -> Option<(&str, u32)> {
+        self.lines.table().line_at(address)
+    }
+
+    /// Where the code of a line begins, in ascending order; `file` may be any tail of the path.
+    /// A line without code stands for the next that has some.
+    pub(crate) fn addresses_of(&self, file: &str, line: u32) -> Vec<u32> {
+        self.lines.table().addresses_of(file, line)
+    }
+
+    /// Moves the entry point to `--entry`, if given, and checks it.
+    fn start_at(mut self, entry: Option<&str>) -> Result<Self, Error> {
+        if let Some(text) = entry {
+            let address = parse_number(text).and_then(|number| number.try_into().ok());
+            self.entry = address.or(self.symbols.address_of(text)).ok_or_else(|| {
+                Error::new(format!(
+                    "--entry {} is no symbol and no address; use 0 to 0xfffffffc",
+                    excerpt(text)
+                ))
+            })?;
+        }
+        let entry = u64::from(self.entry);
+        let mut ranges = self.segments.iter().map(|s| s.address..s.address + s.size);
+        if !entry.is_multiple_of(4) {
+            Err(Error::new(format!(
+                "the entry point {entry:#x} is not a multiple of 4; give another with --entry"
+            )))
+        } else if !ranges.clone().any(|range| range.contains(&entry)) {
+            let first = ranges.next().map_or(0, |range| range.start);
+            Err(Error::new(format!(
+                "nothing is loaded at the entry point {entry:#x}; \
+                 give another with --entry (the program begins at {first:#x})"
+            )))
+        } else {
+            Ok(self)
+        }
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Program")
+            .field("name", &self.name)
+            .field("entry", &self.entry)
+            .finish_non_exhaustive()
+    }
+}
+
+/// What `PROGRAM` names, read once, before the machine is known: a sweep loads it for many.
+pub(crate) struct Source {
+    name: String,
+    contents: Contents,
+    boot: Boot,
+}
+
+enum Contents {
+    File(Vec<u8>),
+}
+
+impl Source {
+    pub(crate) fn read(spec: &Path, boot: &Boot) -> Result<Self, Error> {
+        let name = spec.to_string_lossy().into_owned();
+        let contents = Contents::File(files::read(spec, MAX_SIZE)?);
+        Ok(Self {
+            name,
+            contents,
+            boot: boot.clone(),
+        })
+    }
+
+    /// The cores that a demo is written for.
+    pub(crate) fn default_cores(&self) -> Option<usize> {
+        match self.contents {
+            Contents::File(_) => None,
+        }
+    }
+
+    fn bytes(&self, _: Board) -> &[u8] {
+        match &self.contents {
+            Contents::File(bytes) => bytes,
+        }
+    }
+
+    pub(crate) fn load(&self, config: &Config) -> Result<Program, Error> {
+        self.load_bytes(self.bytes(config.board))
+            .map_err(|error| error.at(&self.name))
+    }
+
+    fn load_bytes(&self, bytes: &[u8]) -> Result<Program, Error> {
+        let program = if mmap::recognises(&self.name, bytes) {
+            Program::bare(&self.name, 0, mmap::parse(&files::decode(bytes)?)?)
+        } else {
+            elf::load(&self.name, bytes)?
+        };
+        if self.boot.initrd.is_some() || self.boot.append.is_some() {
+            return Err(Error::new(
+                "is not a Linux kernel; leave out --initrd and --append",
+            ));
+        }
+        program.start_at(self.boot.entry.as_deref())
+    }
+}

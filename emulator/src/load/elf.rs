@@ -1,0 +1,256 @@
+//! ELF executables.
+//!
+//! Only the header and the segments must be sound. goblin's `Elf::parse` refuses a file for a
+//! fault in any table, so the tables are parsed one by one and a broken one is done without.
+
+use std::sync::Arc;
+
+use goblin::container::{Container, Ctx, Endian};
+use goblin::elf::header::{self, Header, header32};
+use goblin::elf::program_header::{PF_X, PT_DYNAMIC, PT_INTERP, PT_LOAD, program_header32};
+use goblin::elf::section_header::{self as section, section_header32};
+use goblin::elf::sym::{self, sym32};
+use goblin::elf::{Elf, ProgramHeader, SectionHeader, Symtab};
+
+use super::lines::Lines;
+use super::symbols::{Symbol, Symbols};
+use super::{MAX_SIZE, Program, Segment, foreign};
+use crate::config::Board;
+use crate::files::{Error, printable};
+
+const SPARC: Ctx = Ctx {
+    container: Container::Little,
+    le: Endian::Big,
+};
+/// Longer names are cut, so that a table of overlapping names cannot fill the host.
+const MAX_NAME: usize = 1024;
+const REBUILD: &str = "build it with `sparcache cc`";
+
+pub(super) fn load(name: &str, bytes: &[u8]) -> Result<Program, Error> {
+    if !bytes.starts_with(header::ELFMAG) {
+        return Err(foreign::diagnose(name, bytes));
+    }
+    let file = File::parse(bytes)?;
+    Ok(Program {
+        name: name.into(),
+        entry: file.physical_entry(),
+        segments: file.segments()?.into(),
+        built_for: file.board(),
+        symbols: Symbols::new(file.symbols().unwrap_or_default()),
+        lines: Arc::new(Lines::new(|name| file.section_named(name))),
+    })
+}
+
+struct File<'a> {
+    bytes: &'a [u8],
+    header: Header,
+    loads: Vec<ProgramHeader>,
+    sections: Vec<SectionHeader>,
+}
+
+impl<'a> File<'a> {
+    fn parse(bytes: &'a [u8]) -> Result<Self, Error> {
+        slice(bytes, 0, header32::SIZEOF_EHDR as u64)?;
+        let header = Elf::parse_header(bytes).map_err(damaged)?;
+        check_kind(&header)?;
+
+        let (offset, count) = (header.e_phoff, usize::from(header.e_phnum));
+        if count > 0 && usize::from(header.e_phentsize) != program_header32::SIZEOF_PHDR {
+            return Err(damaged("its program headers have the wrong size"));
+        }
+        let table = slice(
+            bytes,
+            offset,
+            (count * program_header32::SIZEOF_PHDR) as u64,
+        )?;
+        let mut loads = ProgramHeader::parse(table, 0, count, SPARC).map_err(damaged)?;
+        if loads
+            .iter()
+            .any(|h| matches!(h.p_type, PT_INTERP | PT_DYNAMIC))
+        {
+            return Err(Error::new(format!(
+                "is dynamically linked, and there is no system to link it; \
+                 {REBUILD}, or link with -static -nostdlib"
+            )));
+        }
+        loads.retain(|h| h.p_type == PT_LOAD && h.p_memsz > 0);
+        // Some linkers leave the physical addresses unset.
+        if loads.len() > 1 && loads.iter().all(|h| h.p_paddr == 0) {
+            loads.iter_mut().for_each(|h| h.p_paddr = h.p_vaddr);
+        }
+
+        // The section table comes last, so it is what a broken download loses first.
+        let (offset, count) = (header.e_shoff, usize::from(header.e_shnum));
+        if offset != 0 {
+            slice(
+                bytes,
+                offset,
+                (count * section_header32::SIZEOF_SHDR) as u64,
+            )?;
+        }
+        let sections = SectionHeader::parse(bytes, offset as usize, count, SPARC);
+        Ok(Self {
+            bytes,
+            header,
+            loads,
+            sections: sections.unwrap_or_default(),
+        })
+    }
+
+    /// The MMU is off at reset, so an entry point that is a virtual address is translated.
+    fn physical_entry(&self) -> u32 {
+        let entry = self.header.e_entry;
+        let holds_entry = |h: &&ProgramHeader| {
+            h.p_flags & PF_X != 0 && (h.p_vaddr..h.p_vaddr + h.p_filesz).contains(&entry)
+        };
+        let code = self.loads.iter().find(holds_entry);
+        code.map_or(entry, |h| entry - h.p_vaddr + h.p_paddr) as u32
+    }
+
+    fn segments(&self) -> Result<Vec<Segment>, Error> {
+        if self.loads.iter().map(|h| h.p_filesz).sum::<u64>() > MAX_SIZE {
+            return Err(damaged("its segments claim more than 1 GB of the file"));
+        }
+        let mut segments = Vec::new();
+        for load in &self.loads {
+            if load.p_filesz > load.p_memsz {
+                return Err(damaged("a segment is larger in the file than in memory"));
+            }
+            let bytes = match load.p_filesz {
+                0 => &[],
+                size => slice(self.bytes, load.p_offset, size)?,
+            };
+            let skip = self.preamble(load);
+            if skip < load.p_memsz {
+                segments.push(Segment {
+                    address: load.p_paddr + skip,
+                    bytes: bytes.get(skip as usize..).unwrap_or_default().to_vec(),
+                    size: load.p_memsz - skip,
+                });
+            }
+        }
+        if segments.is_empty() {
+            return Err(Error::new(format!(
+                "has nothing to load; check its linker script, or {REBUILD}"
+            )));
+        }
+        Ok(segments)
+    }
+
+    /// How much of a segment is only the file's headers and notes. `ld -Ttext` puts them below
+    /// the code, where there may be no RAM.
+    fn preamble(&self, load: &ProgramHeader) -> u64 {
+        let in_memory = self.sections.iter().filter(|s| s.is_alloc());
+        if load.p_offset != 0 || load.p_filesz == 0 || in_memory.clone().next().is_none() {
+            return 0;
+        }
+        in_memory
+            .filter(|s| s.sh_type != section::SHT_NOTE && s.sh_size > 0)
+            .filter_map(|s| s.sh_addr.checked_sub(load.p_vaddr))
+            .min()
+            .unwrap_or(load.p_memsz)
+    }
+
+    fn board(&self) -> Option<Board> {
+        let name = string_at(self.section_named(".sparcache.board")?, 0);
+        Board::ALL.into_iter().find(|b| b.name().as_bytes() == name)
+    }
+
+    fn contents(&self, section: &SectionHeader) -> Option<&'a [u8]> {
+        if section.sh_flags & u64::from(section::SHF_COMPRESSED) != 0 {
+            log::info!("a compressed section is ignored; link without -gz for source lines");
+            return None;
+        }
+        self.bytes.get(section.file_range()?)
+    }
+
+    fn section_named(&self, name: &str) -> Option<&'a [u8]> {
+        let names = self.contents(self.sections.get(usize::from(self.header.e_shstrndx))?)?;
+        let is_named = |s: &&SectionHeader| string_at(names, s.sh_name) == name.as_bytes();
+        self.contents(self.sections.iter().find(is_named)?)
+    }
+
+    fn symbols(&self) -> Option<Vec<Symbol>> {
+        let is_table = |s: &&SectionHeader| s.sh_type == section::SHT_SYMTAB;
+        let table = self.sections.iter().find(is_table)?;
+        let names = self.contents(self.sections.get(table.sh_link as usize)?)?;
+        let table = self.contents(table)?;
+        let table = Symtab::parse(table, 0, table.len() / sym32::SIZEOF_SYM, SPARC).ok()?;
+        let symbols = table.iter().filter_map(|symbol| {
+            let name = string_at(names, symbol.st_name);
+            let is_place = symbol.st_shndx != section::SHN_UNDEF as usize
+                && matches!(
+                    symbol.st_type(),
+                    sym::STT_NOTYPE | sym::STT_OBJECT | sym::STT_FUNC
+                );
+            let home = self.sections.get(symbol.st_shndx).filter(|s| s.is_alloc());
+            (is_place && !name.is_empty()).then(|| Symbol {
+                name: printable(&String::from_utf8_lossy(name)),
+                address: symbol.st_value as u32,
+                size: symbol.st_size as u32,
+                section_end: home.map_or(0, |s| s.sh_addr + s.sh_size),
+                global: symbol.st_bind() != sym::STB_LOCAL,
+            })
+        });
+        Some(symbols.collect())
+    }
+}
+
+fn check_kind(header: &Header) -> Result<(), Error> {
+    let for_v8 = format!("{REBUILD}, or compile and link with -m32 -mcpu=v8 -Wa,-Av8 -nostdlib");
+    let is_32_bit = header.e_ident[header::EI_CLASS] == header::ELFCLASS32;
+    let is_big_endian = header.e_ident[header::EI_DATA] == header::ELFDATA2MSB;
+    let fault = match (header.e_machine, header.e_type) {
+        (header::EM_SPARCV9, _) => format!("is for 64-bit SPARC (V9), not 32-bit V8; {for_v8}"),
+        (header::EM_SPARC32PLUS, _) => format!(
+            "is SPARC32PLUS (V8+), which uses V9 instructions, as Debian's 32-bit libraries do; \
+             {for_v8}"
+        ),
+        (header::EM_SPARC, _) if !is_32_bit || !is_big_endian => {
+            format!("is not 32-bit and big-endian, as SPARC V8 is; {for_v8}")
+        }
+        (header::EM_SPARC, header::ET_EXEC) => return Ok(()),
+        (header::EM_SPARC, header::ET_REL) => {
+            "is an object file, not yet linked; link it with `sparcache cc FILE -o OUT.elf`".into()
+        }
+        (header::EM_SPARC, header::ET_DYN) => format!(
+            "is a position-independent executable or a shared library; \
+             {REBUILD}, or with -fno-pie -no-pie -static"
+        ),
+        (header::EM_SPARC, _) => {
+            "is an ELF file but no executable (a core dump?); name the program itself".into()
+        }
+        (other, _) => format!(
+            "is for another architecture ({}), not SPARC V8; {REBUILD}",
+            header::machine_to_str(other)
+                .to_lowercase()
+                .replace('_', "-")
+        ),
+    };
+    Err(Error::new(fault))
+}
+
+fn slice(bytes: &[u8], offset: u64, size: u64) -> Result<&[u8], Error> {
+    let end = offset + size;
+    bytes.get(offset as usize..end as usize).ok_or_else(|| {
+        Error::new(format!(
+            "is cut short (truncated): it has {} bytes and needs at least {end}; \
+             copy or build it again",
+            bytes.len()
+        ))
+    })
+}
+
+fn string_at(table: &[u8], offset: usize) -> &[u8] {
+    let rest = table.get(offset..).unwrap_or_default();
+    &rest[..rest.iter().take(MAX_NAME).take_while(|&&b| b != 0).count()]
+}
+
+fn damaged(detail: impl std::fmt::Display) -> Error {
+    Error::new(format!(
+        "is a damaged ELF file ({detail}); copy or build it again"
+    ))
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,144 @@
+//! Source lines, from DWARF, parsed when first asked for.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use gimli::{BigEndian, Dwarf, EndianSlice, SectionId, Unit};
+
+use crate::files::printable;
+
+type Reader<'a> = EndianSlice<'a, BigEndian>;
+
+const SECTIONS: [SectionId; 7] = [
+    SectionId::DebugAbbrev,
+    SectionId::DebugAddr,
+    SectionId::DebugInfo,
+    SectionId::DebugLine,
+    SectionId::DebugLineStr,
+    SectionId::DebugStr,
+    SectionId::DebugStrOffsets,
+];
+
+#[derive(Default)]
+pub(super) struct Lines {
+    sections: HashMap<SectionId, Vec<u8>>,
+    table: OnceLock<Table>,
+}
+
+#[derive(Default)]
+pub(super) struct Table {
+    files: Vec<String>,
+    /// In order of address. Line 0 marks code that has no line, or the end of a sequence.
+    rows: Vec<Row>,
+}
+
+#[derive(Clone, Copy)]
+struct Row {
+    address: u32,
+    file: usize,
+    line: u32,
+    is_statement: bool,
+}
+
+impl Lines {
+    pub(super) fn new<'a>(section: impl Fn(&str) -> Option<&'a [u8]>) -> Self {
+        let copy = |id: SectionId| Some((id, section(id.name())?.to_vec()));
+        Self {
+            sections: SECTIONS.into_iter().filter_map(copy).collect(),
+            table: OnceLock::new(),
+        }
+    }
+
+    pub(super) fn table(&self) -> &Table {
+        self.table.get_or_init(|| {
+            let mut table = Table::default();
+            if let Err(error) = self.parse(&mut table) {
+                log::info!("source lines are incomplete: {error}");
+            }
+            table.rows.sort_by_key(|row| (row.address, row.line != 0));
+            table
+        })
+    }
+
+    fn parse(&self, table: &mut Table) -> gimli::Result<()> {
+        let dwarf = Dwarf::load(|id| {
+            let bytes = self.sections.get(&id).map_or(&[][..], Vec::as_slice);
+            gimli::Result::Ok(Reader::new(bytes, BigEndian))
+        })?;
+        let mut units = dwarf.units();
+        while let Some(header) = units.next()? {
+            if let Err(error) = dwarf.unit(header).and_then(|u| table.add(&dwarf, &u)) {
+                log::info!("a unit's source lines are left out: {error}");
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Table {
+    fn add(&mut self, dwarf: &Dwarf<Reader>, unit: &Unit<Reader>) -> gimli::Result<()> {
+        let Some(program) = unit.line_program.clone() else {
+            return Ok(());
+        };
+        let mut files = HashMap::new();
+        let mut sequence: Vec<Row> = Vec::new();
+        let mut rows = program.rows();
+        while let Some((header, row)) = rows.next_row()? {
+            let file = *files.entry(row.file_index()).or_insert_with(|| {
+                let parts = row.file(header).into_iter();
+                let parts = parts.flat_map(|f| [f.directory(header), Some(f.path_name())]);
+                let parts = parts.flatten().flat_map(|p| dwarf.attr_string(unit, p));
+                let parts = unit.comp_dir.into_iter().chain(parts);
+                let mut parts: Vec<_> = parts.map(|part| part.to_string_lossy()).collect();
+                // Directory 0 is the compilation's own again.
+                parts.dedup();
+                let path: PathBuf = parts.iter().map(|part| Path::new(&**part)).collect();
+                let path: PathBuf = path.components().collect();
+                let path = path.strip_prefix(".").unwrap_or(&path);
+                self.files.push(printable(&path.to_string_lossy()));
+                self.files.len() - 1
+            });
+            let line = row.line().filter(|_| !row.end_sequence());
+            sequence.push(Row {
+                address: row.address() as u32,
+                file,
+                line: line.map_or(0, |line| line.get() as u32),
+                is_statement: row.is_stmt(),
+            });
+            if row.end_sequence() {
+                let end = row.address() as u32;
+                sequence.retain(|row| row.address < end || row.line == 0);
+                // The linker moves the lines of discarded functions to address 0. On AJIT real
+                // code is there too, but it is the trap table, which is assembly.
+                let is_assembly = |row: &Row| self.files[row.file].ends_with(['s', 'S']);
+                if sequence[0].address != 0 || is_assembly(&sequence[0]) {
+                    self.rows.extend(&sequence);
+                }
+                sequence.clear();
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn line_at(&self, address: u32) -> Option<(&str, u32)> {
+        let row = self.rows[..self.rows.partition_point(|row| row.address <= address)].last()?;
+        (row.line != 0).then(|| (self.files[row.file].as_str(), row.line))
+    }
+
+    pub(super) fn addresses_of(&self, file: &str, line: u32) -> Vec<u32> {
+        let file = file.trim_start_matches("./");
+        let names = self.files.iter();
+        let wanted: Vec<bool> = names.map(|name| Path::new(name).ends_with(file)).collect();
+        let statements = self.rows.iter().filter(|r| r.is_statement || r.line == 0);
+        let statements: Vec<&Row> = statements.collect();
+        let runs = statements.chunk_by(|a, b| (a.file, a.line) == (b.file, b.line));
+        let starts = runs.map(|run| run[0]);
+        let starts = starts.filter(|row| wanted[row.file] && row.line >= line.max(1));
+        let nearest = starts.clone().map(|row| row.line).min();
+        let starts = starts.filter(|row| Some(row.line) == nearest);
+        let mut addresses: Vec<u32> = starts.map(|row| row.address).collect();
+        addresses.dedup();
+        addresses
+    }
+}
