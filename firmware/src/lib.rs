@@ -1,1 +1,22 @@
-//! Guest software.
+//! Guest software for sparcache, the SPARC V8 emulator: a bare-metal runtime for its two boards,
+//! a driver that compiles programs against it, and built-in programs that need no compiler.
+//!
+//! ```no_run
+//! use sparcache_firmware::{Board, Compiler};
+//!
+//! let warnings = Compiler::new(Board::Leon3).compile(["hello.c", "-o", "hello.elf"])?;
+//! # Ok::<(), sparcache_firmware::Error>(())
+//! ```
+
+mod board;
+mod cache;
+mod compiler;
+mod demos;
+mod error;
+mod runtime;
+mod toolchain;
+
+pub use board::Board;
+pub use compiler::Compiler;
+pub use demos::{Demo, demos};
+pub use error::Error;

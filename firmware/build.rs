@@ -1,0 +1,7 @@
+//! `include_dir!` cannot tell Cargo what it read.
+
+fn main() {
+    for folder in ["runtime", "libc", "libgcc"] {
+        println!("cargo::rerun-if-changed={folder}");
+    }
+}

@@ -1,0 +1,34 @@
+//! The built-in programs.
+
+use crate::Board;
+
+/// A built-in program.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Demo {
+    /// What follows `demo:` on the command line.
+    pub name: &'static str,
+    /// What it does, in one line.
+    pub summary: &'static str,
+    /// What to expect of its statistics, and why.
+    pub explanation: &'static str,
+    /// How many cores it runs on unless told otherwise.
+    pub cores: usize,
+    ajit: &'static [u8],
+    leon3: &'static [u8],
+}
+
+impl Demo {
+    /// The program as an ELF executable.
+    pub fn image(&self, board: Board) -> &'static [u8] {
+        match board {
+            Board::Ajit => self.ajit,
+            Board::Leon3 => self.leon3,
+        }
+    }
+}
+
+/// Every built-in program.
+pub fn demos() -> &'static [Demo] {
+    &[]
+}
