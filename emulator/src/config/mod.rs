@@ -51,6 +51,15 @@ impl fmt::Display for Board {
     }
 }
 
+impl From<Board> for sparcache_firmware::Board {
+    fn from(board: Board) -> Self {
+        match board {
+            Board::Ajit => Self::Ajit,
+            Board::Leon3 => Self::Leon3,
+        }
+    }
+}
+
 /// Cycles taken by the instructions that need more than one, each from 1 to 10,000.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(default)]
@@ -184,9 +193,9 @@ impl Config {
 
     /// Checks that such a machine can be built; the error names the option and its valid range.
     pub fn validate(&self) -> Result<(), Error> {
-        for setting in Setting::all() {
+        for (setting, value) in Setting::values(self) {
             setting
-                .check(self)
+                .check(&value)
                 .map_err(|error| error.at(format_args!("--{}", setting.name)))?;
         }
         if self.threads > 1 && self.board != Board::Ajit {

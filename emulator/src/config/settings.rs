@@ -86,8 +86,11 @@ impl Setting {
         }
     }
 
-    /// The names that it takes, if it is a choice.
-    pub(crate) fn choices(&self) -> &'static [&'static str] {
+    pub(crate) fn is_size(&self) -> bool {
+        matches!(self.kind, Kind::Size(..))
+    }
+
+    fn choices(&self) -> &'static [&'static str] {
         match self.kind {
             Kind::Choice(names) => names,
             _ => &[],
@@ -125,15 +128,11 @@ impl Setting {
                 self.range()
             ))
         })?;
-        self.check_value(&value)?;
+        self.check(&value)?;
         Ok(value)
     }
 
-    pub(super) fn check(&self, config: &Config) -> Result<(), Error> {
-        self.check_value(&self.value(config))
-    }
-
-    fn check_value(&self, value: &Value) -> Result<(), Error> {
+    pub(super) fn check(&self, value: &Value) -> Result<(), Error> {
         match (&self.kind, value.as_u64()) {
             (&(Kind::Number(_, least, most) | Kind::Size(least, most)), Some(number))
                 if !(least..=most).contains(&number) =>
@@ -148,6 +147,21 @@ impl Setting {
     /// Its value in `config`.
     pub(crate) fn value(&self, config: &Config) -> Value {
         self.slot(&mut json(config)).take()
+    }
+
+    /// Every option with its value in `config`.
+    pub(crate) fn values(config: &Config) -> impl Iterator<Item = (&'static Self, Value)> {
+        let mut config = json(config);
+        SETTINGS
+            .iter()
+            .map(move |s| (s, s.slot(&mut config).take()))
+    }
+
+    /// Puts values in their natural order: numbers by size, names as the help lists them.
+    pub(crate) fn rank(&self, value: &Value) -> u64 {
+        let choice = self.choices().iter().position(|&name| value == name);
+        let rank = choice.or(value.as_bool().map(usize::from));
+        value.as_u64().unwrap_or(rank.unwrap_or(0) as u64)
     }
 
     /// Writes a value as a user would: `32K`, `lru`, `true`.

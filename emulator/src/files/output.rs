@@ -37,6 +37,16 @@ impl Output {
         })
     }
 
+    pub(crate) fn stdout() -> Result<Self, Error> {
+        Self::create(Path::new("-"), &[])
+    }
+
+    /// Whether it goes to standard output, where nothing else should then be printed.
+    pub(crate) fn is_stdout(&self) -> bool {
+        let target = self.writer.get_ref().metadata();
+        target.is_ok_and(|target| as_stream(&target, io::stdout()).is_some())
+    }
+
     /// Puts the file in place. A reader that has closed its pipe is no error.
     pub(crate) fn commit(mut self) -> Result<(), Error> {
         let written = match self.failure.take() {
@@ -129,7 +139,8 @@ fn open(path: &Path, inputs: &[&Path]) -> io::Result<(File, Option<(TempPath, Cl
         Err(error) => return Err(error),
     };
     if let Some(old) = &old {
-        if let Some(stream) = standard_stream(old) {
+        if let Some(stream) = as_stream(old, io::stdout()).or_else(|| as_stream(old, io::stderr()))
+        {
             return Ok((stream, None));
         }
         if old.file_type().is_fifo() {
@@ -172,12 +183,10 @@ fn resolve(path: &Path) -> io::Result<(PathBuf, PathBuf)> {
     }
 }
 
-/// Standard output or error, if that is where `target` leads: they share its position.
-fn standard_stream(target: &Metadata) -> Option<File> {
-    [duplicate(io::stdout()), duplicate(io::stderr())]
-        .into_iter()
-        .flatten()
-        .find(|stream| stream.metadata().is_ok_and(|m| same_file(&m, target)))
+/// The standard stream, if that is where `target` leads: writes must share its position.
+fn as_stream(target: &Metadata, stream: impl AsFd) -> Option<File> {
+    let stream = duplicate(stream).ok()?;
+    same_file(&stream.metadata().ok()?, target).then_some(stream)
 }
 
 fn duplicate(stream: impl AsFd) -> io::Result<File> {

@@ -11,12 +11,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::config::{Board, Config, parse_number};
-use crate::files::{self, Error, excerpt};
+use crate::files::{self, Error, excerpt, suggestion};
 use lines::Lines;
 pub(crate) use symbols::Symbols;
 
 /// Twice a Linux kernel with full debug information.
 const MAX_SIZE: u64 = 1 << 30;
+const DEMO_PREFIX: &str = "demo:";
 
 /// A guest program, ready to load. Clones share their contents.
 #[derive(Clone)]
@@ -146,13 +147,17 @@ pub(crate) struct Source {
 }
 
 enum Contents {
+    Demo(&'static sparcache_firmware::Demo),
     File(Vec<u8>),
 }
 
 impl Source {
     pub(crate) fn read(spec: &Path, boot: &Boot) -> Result<Self, Error> {
         let name = spec.to_string_lossy().into_owned();
-        let contents = Contents::File(files::read(spec, MAX_SIZE)?);
+        let contents = match name.strip_prefix(DEMO_PREFIX) {
+            Some(demo) => Contents::Demo(find_demo(demo)?),
+            None => Contents::File(files::read(spec, MAX_SIZE)?),
+        };
         Ok(Self {
             name,
             contents,
@@ -163,14 +168,32 @@ impl Source {
     /// The cores that a demo is written for.
     pub(crate) fn default_cores(&self) -> Option<usize> {
         match self.contents {
+            Contents::Demo(demo) => Some(demo.cores),
             Contents::File(_) => None,
         }
     }
 
-    fn bytes(&self, _: Board) -> &[u8] {
+    fn bytes(&self, board: Board) -> &[u8] {
         match &self.contents {
+            Contents::Demo(demo) => demo.image(board.into()),
             Contents::File(bytes) => bytes,
         }
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Changes when the program or its start does. It is stored, so it is FNV-1a and stays so.
+    pub(crate) fn digest(&self) -> String {
+        let text = |option: &Option<String>| option.clone().unwrap_or_default().into_bytes();
+        let (entry, append) = (text(&self.boot.entry), text(&self.boot.append));
+        let parts = [self.bytes(Board::default()), &entry, &append];
+        let bytes = parts.into_iter().flat_map(|part| part.iter().chain(&[0]));
+        let hash = bytes.fold(0xcbf2_9ce4_8422_2325, |hash: u64, &byte| {
+            (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)
+        });
+        format!("{hash:016x}")
     }
 
     pub(crate) fn load(&self, config: &Config) -> Result<Program, Error> {
@@ -191,4 +214,13 @@ impl Source {
         }
         program.start_at(self.boot.entry.as_deref())
     }
+}
+
+fn find_demo(name: &str) -> Result<&'static sparcache_firmware::Demo, Error> {
+    let demos = sparcache_firmware::demos();
+    let found = demos.iter().find(|d| d.name.eq_ignore_ascii_case(name));
+    found.ok_or_else(|| {
+        let cure = suggestion(name, demos.iter().map(|demo| demo.name));
+        Error::new(format!("there is no demo {}; {cure}", excerpt(name)))
+    })
 }
