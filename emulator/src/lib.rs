@@ -1,9 +1,50 @@
 //! A SPARC V8 emulator whose caches are real.
+//!
+//! Every fetch, load and store goes through virtually indexed, virtually tagged caches that hold
+//! the data, kept coherent by a reverse lookup table as in IIT Bombay's AJIT processor. The memory
+//! system is the crate `sparcache-memsys`; this one adds the processor, the boards and the
+//! `sparcache` command.
+//!
+//! ```
+//! use sparcache::{Config, Machine, Program, Stop};
+//!
+//! let mut config = Config::default();
+//! config.dcache = 16 * 1024;
+//!
+//! // `Program::open` reads an ELF file, or a built-in program named `demo:NAME`.
+//! let program = Program::from_words(0, &[
+//!     0xc2002100, // ld [0x100], %g1
+//!     0xc4002104, // ld [0x104], %g2
+//!     0x91d02000, // ta 0
+//! ]);
+//! let mut machine = Machine::new(&config, &program)?;
+//! assert_eq!(machine.run(Some(1_000)), Stop::Halt);
+//!
+//! let dcache = machine.stats().cores[0].dcache.counters;
+//! assert_eq!((dcache.read_misses, dcache.read_hits), (1, 1));
+//! # Ok::<(), sparcache::Error>(())
+//! ```
+
+#![deny(unsafe_code)]
+#![warn(missing_docs)]
 
 mod analysis;
+mod board;
+mod cli;
 mod config;
 mod cpu;
+mod debug;
 mod files;
 mod isa;
 mod load;
+mod machine;
 mod stats;
+
+#[doc(hidden)]
+pub use cli::main;
+pub use config::{Board, Config, Timing};
+pub use files::Error;
+pub use load::Program;
+pub use machine::{Machine, Stop};
+pub use sparcache_memsys::{CacheCounters, Contexts, MmuCounters, Replacement, Tagging};
+pub use stats::{CacheStats, CoreStats, Stats, StopStats};

@@ -1,1 +1,5 @@
-fn main() {}
+//! The `sparcache` command.
+
+fn main() -> std::process::ExitCode {
+    sparcache::main()
+}

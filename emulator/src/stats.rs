@@ -1,1 +1,154 @@
-//! stats
+//! The statistics of a run: what `--stats` writes, and each line of a sweep.
+
+use serde::{Deserialize, Serialize};
+use sparcache_memsys::{CacheCounters, MmuCounters};
+
+use crate::config::Config;
+
+/// The version of the stored form. Adding a field does not change it.
+pub(crate) const FORMAT: u32 = 1;
+
+/// The statistics of a run. Everything but `host_seconds` is the same on every run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The version of the stored form.
+    pub format: u32,
+    /// The program's name.
+    pub program: String,
+    /// The machine.
+    pub config: Config,
+    /// How the run ended.
+    pub stop: StopStats,
+    /// Time spent emulating.
+    #[serde(default)]
+    pub host_seconds: f64,
+    /// Instructions of every core in the whole run, regions of interest or not.
+    #[serde(default)]
+    pub total_instructions: u64,
+    /// Whether `cores` counts only the regions of interest that the guest marked.
+    #[serde(default)]
+    pub region: bool,
+    /// Each core's counters.
+    pub cores: Vec<CoreStats>,
+    /// Misses over time, if they were collected.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) timeline: Vec<Sample>,
+}
+
+/// How a run ended.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct StopStats {
+    /// `halt`, `exit`, `trap`, `check`, `limit` or `interrupt`.
+    pub reason: String,
+    /// The exit status that goes with it.
+    #[serde(default)]
+    pub status: u8,
+    /// The same for a person, in one line.
+    #[serde(default)]
+    pub message: String,
+}
+
+/// One core's counters, summed over its threads.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct CoreStats {
+    /// Instructions begun, including those that trapped but not annulled slots.
+    pub instructions: u64,
+    /// Estimated cycles; of two threads, the later one's.
+    pub cycles: u64,
+    /// How many of them it spent powered down.
+    pub idle_cycles: u64,
+    /// Traps taken, interrupts included.
+    pub traps: u64,
+    /// Writes to RAM by other cores, each of which both its RLUTs looked up.
+    pub snoops: u64,
+    /// TLB hits and misses together.
+    pub tlb_lookups: u64,
+    /// Its instruction cache.
+    pub icache: CacheStats,
+    /// Its data cache.
+    pub dcache: CacheStats,
+    /// Its MMU.
+    pub mmu: MmuCounters,
+}
+
+/// One cache's counters.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct CacheStats {
+    /// Hits, misses and invalidations.
+    #[serde(flatten)]
+    pub counters: CacheCounters,
+    /// One for each way, for each hit or miss.
+    pub tag_comparisons: u64,
+    /// Why it missed, if that was collected.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) causes: Option<Causes>,
+    /// The misses of each set, if they were collected.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) set_misses: Vec<u64>,
+}
+
+/// Misses by cause; they add up to the cache's misses.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Causes {
+    pub compulsory: u64,
+    pub capacity: u64,
+    pub conflict: u64,
+    pub synonym: u64,
+    pub coherence: u64,
+    pub flush: u64,
+}
+
+/// The totals of all cores up to some point of the run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Sample {
+    pub instructions: u64,
+    pub icache_misses: u64,
+    pub dcache_misses: u64,
+}
+
+impl Stats {
+    /// The instructions of all cores.
+    pub(crate) fn instructions(&self) -> u64 {
+        self.cores
+            .iter()
+            .fold(0, |sum, core| sum.saturating_add(core.instructions))
+    }
+
+    /// The cycles of the core that ran longest.
+    pub(crate) fn cycles(&self) -> u64 {
+        self.cores.iter().map(|core| core.cycles).max().unwrap_or(0)
+    }
+
+    /// The I-caches of all cores together.
+    pub(crate) fn icache(&self) -> CacheCounters {
+        self.cores
+            .iter()
+            .fold(CacheCounters::default(), |sum, core| {
+                sum + core.icache.counters
+            })
+    }
+
+    /// The D-caches of all cores together.
+    pub(crate) fn dcache(&self) -> CacheCounters {
+        self.cores
+            .iter()
+            .fold(CacheCounters::default(), |sum, core| {
+                sum + core.dcache.counters
+            })
+    }
+
+    /// The MMUs of all cores together.
+    pub(crate) fn mmu(&self) -> MmuCounters {
+        self.cores
+            .iter()
+            .fold(MmuCounters::default(), |sum, core| sum + core.mmu)
+    }
+}

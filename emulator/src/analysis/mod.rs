@@ -1,1 +1,5 @@
-//! analysis
+//! What is made of runs: checks, profiles, sweeps and reports.
+
+pub(crate) mod expect;
+pub(crate) mod observe;
+pub(crate) mod summary;

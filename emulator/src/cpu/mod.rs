@@ -1,3 +1,22 @@
-//! The processor.
+//! The processor: an interpreter of SPARC V8 that runs from decoded I-cache lines.
+//!
+//! `decode` turns a word into an `Op`, `execute` says what each means, `chain` runs them one
+//! after another, and `code` keeps them beside the lines they came from.
 
+mod chain;
+mod code;
+mod decode;
+mod execute;
 mod float;
+mod fuse;
+mod icc;
+mod kind;
+mod registers;
+mod run;
+mod thread;
+mod trap;
+
+pub(crate) use registers::{Registers, WINDOWS};
+pub(crate) use run::{Cpu, RegionMark};
+pub(crate) use thread::{State, Thread};
+pub(crate) use trap::{Trap, TrapRecord};

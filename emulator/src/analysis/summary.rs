@@ -1,0 +1,196 @@
+//! The report of one run, for a person to take in at a glance.
+
+use std::fmt::Write;
+
+use sparcache_memsys::{CacheCounters, Geometry, Tagging};
+
+use crate::config::{Config, size_text};
+use crate::stats::{CoreStats, Stats};
+
+/// A count with its thousands separated.
+pub(crate) fn count(number: u64) -> String {
+    let digits = number.to_string();
+    let groups = digits
+        .as_bytes()
+        .rchunks(3)
+        .rev()
+        .map(String::from_utf8_lossy);
+    groups.collect::<Vec<_>>().join(",")
+}
+
+/// `part` as a percentage of `whole`, or a dash if there is no whole.
+pub(crate) fn percent(part: u64, whole: u64) -> String {
+    if whole == 0 {
+        "-".into()
+    } else {
+        format!("{:.2}%", 100.0 * part as f64 / whole as f64)
+    }
+}
+
+/// Lines up rows in columns: the first to the left, the others to the right.
+pub(crate) fn table(rows: &[Vec<String>]) -> String {
+    let width = |column: usize| {
+        let cells = rows.iter().filter_map(|row| row.get(column));
+        cells.map(|cell| cell.chars().count()).max().unwrap_or(0)
+    };
+    let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0))
+        .map(width)
+        .collect();
+    let mut text = String::new();
+    for row in rows {
+        let mut line = String::new();
+        for (column, (cell, &width)) in row.iter().zip(&widths).enumerate() {
+            let _ = if column == 0 {
+                write!(line, "{cell:width$}")
+            } else {
+                write!(line, "  {cell:>width$}")
+            };
+        }
+        let _ = writeln!(text, "{}", line.trim_end());
+    }
+    text
+}
+
+/// The machine in one line.
+pub(crate) fn describe_machine(config: &Config) -> String {
+    let cache = |Geometry { size, ways, .. }| match ways {
+        1 => format!("{} direct-mapped", size_text(size.into())),
+        _ => format!("{} {ways}-way", size_text(size.into())),
+    };
+    let (icache, dcache) = (
+        cache(config.icache_geometry()),
+        cache(config.dcache_geometry()),
+    );
+    let (tagging, synonyms) = match config.tagging {
+        Tagging::Vipt => ("VIPT", String::new()),
+        _ if config.no_rlut => ("VIVT", ", no RLUT".into()),
+        _ => ("VIVT", format!(", S = {}", config.synonyms)),
+    };
+    let caches = if icache == dcache {
+        format!("{icache} {tagging} caches")
+    } else {
+        format!("{icache} I-cache, {dcache} D-cache, {tagging}")
+    };
+    let cores = match (config.cores, config.threads) {
+        (1, 1) => "1 core".into(),
+        (cores, 1) => format!("{cores} cores"),
+        (1, threads) => format!("1 core of {threads} threads"),
+        (cores, threads) => format!("{cores} cores of {threads} threads"),
+    };
+    format!(
+        "{}, {cores}, {caches}, {}-byte lines{synonyms}",
+        config.board, config.line
+    )
+}
+
+/// The counters, without how the run ended or how fast the host was.
+pub(crate) fn counters(stats: &Stats) -> String {
+    let (instructions, cycles) = (stats.instructions(), stats.cycles());
+    let mut text = format!(
+        "{} instructions, {} estimated cycles",
+        count(instructions),
+        count(cycles)
+    );
+    if stats.cores.len() == 1 && instructions > 0 {
+        let _ = write!(text, " (CPI {:.2})", cycles as f64 / instructions as f64);
+    }
+    if stats.region {
+        text += " in the region of interest";
+    }
+    text = text + "\n\n" + &memory_table(stats);
+    if stats.cores.len() > 1 {
+        text = text + "\n" + &core_table(&stats.cores);
+    }
+    text
+}
+
+/// How fast the host was.
+pub(crate) fn host_speed(stats: &Stats) -> String {
+    let speed = stats.total_instructions as f64 / stats.host_seconds.max(1e-9) / 1e6;
+    format!(
+        "host: {} instructions in {:.3} s, {speed:.1} million a second",
+        count(stats.total_instructions),
+        stats.host_seconds
+    )
+}
+
+fn hit_cells(name: &str, hits: u64, misses: u64) -> Vec<String> {
+    vec![
+        name.into(),
+        count(hits),
+        count(misses),
+        percent(misses, hits.saturating_add(misses)),
+    ]
+}
+
+fn memory_table(stats: &Stats) -> String {
+    let cache_row = |name: &str, cache: CacheCounters| {
+        let rest = [
+            cache.synonym_invalidations,
+            cache.snoop_invalidations,
+            cache.flushes,
+            cache.uncached,
+        ];
+        [
+            hit_cells(name, cache.hits(), cache.misses()),
+            rest.map(count).into(),
+        ]
+        .concat()
+    };
+    let heading = [
+        "",
+        "hits",
+        "misses",
+        "miss rate",
+        "synonym inv.",
+        "snoop inv.",
+        "flushes",
+        "uncached",
+    ];
+    let mmu = stats.mmu();
+    let tlb = [
+        hit_cells("TLB", mmu.tlb_hits, mmu.tlb_misses),
+        vec![String::new(); 2],
+        vec![count(mmu.flushes)],
+    ];
+    let mut text = table(&[
+        heading.map(String::from).into(),
+        cache_row("I-cache", stats.icache()),
+        cache_row("D-cache", stats.dcache()),
+        tlb.concat(),
+    ]);
+    if mmu.faults > 0 {
+        let _ = writeln!(text, "MMU faults: {}", count(mmu.faults));
+    }
+    text
+}
+
+fn core_table(cores: &[CoreStats]) -> String {
+    let heading = [
+        "core",
+        "instructions",
+        "cycles",
+        "asleep",
+        "I misses",
+        "D misses",
+        "synonym inv.",
+        "snoop inv.",
+    ];
+    let row = |(number, core): (usize, &CoreStats)| {
+        let (icache, dcache) = (core.icache.counters, core.dcache.counters);
+        let both = icache + dcache;
+        vec![
+            number.to_string(),
+            count(core.instructions),
+            count(core.cycles),
+            percent(core.idle_cycles, core.cycles),
+            count(icache.misses()),
+            count(dcache.misses()),
+            count(both.synonym_invalidations),
+            count(both.snoop_invalidations),
+        ]
+    };
+    let rows =
+        std::iter::once(heading.map(String::from).into()).chain(cores.iter().enumerate().map(row));
+    table(&rows.collect::<Vec<_>>())
+}

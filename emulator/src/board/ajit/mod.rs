@@ -1,0 +1,337 @@
+//! IIT Bombay's AJIT.
+
+mod interrupt_controller;
+mod ipi;
+mod scratch_pad;
+mod serial;
+mod timer;
+
+use sparcache_memsys::{ConfigError, Devices, MemorySystem, MmuRegister, Ram, Side, Width};
+
+use super::{
+    Alternate, AsrWrite, Board, CompareAndSwap, Console, Reset, ThreadId, Variant, lanes, on_lanes,
+};
+use crate::config::Config;
+use interrupt_controller::InterruptController;
+use ipi::Ipi;
+use scratch_pad::ScratchPad;
+use serial::Serial;
+use timer::Timer;
+
+const DEVICES_START: u64 = 0xffff_0000;
+const DEVICES_END: u64 = 0xffff_4000;
+/// Threads are numbered 2 x core + thread.
+const THREADS: usize = 16;
+
+const TIMER_LEVEL: u32 = 10;
+const SERIAL_LEVEL: u32 = 12;
+const IPI_LEVEL: u32 = 13;
+
+const ASI_PROBE_AND_FLUSH: u8 = 0x03;
+const ASI_MMU_REGISTERS: u8 = 0x04;
+/// The bit of the MMU's control register that makes memory cacheable while the MMU is off.
+const CACHEABLE_UNTRANSLATED: u32 = 1 << 8;
+const FLUSH_ENTIRE: u32 = 0x400;
+/// LEON3's APBUART, which is RAM here.
+const LEON3_UART: u64 = 0x8000_0100;
+
+pub(super) fn ram(size: u64) -> Result<Ram, ConfigError> {
+    Ram::new(
+        &[
+            0..size.min(DEVICES_START),
+            DEVICES_END..size.max(DEVICES_END),
+        ],
+        &[],
+    )
+}
+
+/// What a physical address selects, with the word's number within it.
+enum Device {
+    ScratchPad(usize),
+    InterruptController(usize),
+    Ipi(usize),
+    Timer,
+    Serial {
+        port: usize,
+        offset: u32,
+    },
+    /// Our extension: cores in bits 15:8, threads of each in 7:0.
+    MachineSize,
+    Gap,
+}
+
+impl Device {
+    fn at(pa: u64) -> Option<Self> {
+        let word = |start: u64| (pa - start) as usize / 4;
+        Some(match pa {
+            0xffff_2c00..0xffff_3000 => Self::ScratchPad(word(0xffff_2c00)),
+            0xffff_3000..0xffff_3040 => Self::InterruptController(word(0xffff_3000)),
+            0xffff_3080..0xffff_3100 => Self::Ipi(word(0xffff_3080)),
+            0xffff_3100..0xffff_3104 => Self::Timer,
+            0xffff_3200..0xffff_3280 => Self::Serial {
+                port: word(0xffff_3200) / 16,
+                offset: pa as u32 % 64,
+            },
+            0xffff_3f00..0xffff_3f04 => Self::MachineSize,
+            DEVICES_START..DEVICES_END => Self::Gap,
+            _ => return None,
+        })
+    }
+}
+
+pub(super) struct Ajit {
+    console: Console,
+    scratch_pad: ScratchPad,
+    controllers: [InterruptController; THREADS],
+    ipi: Ipi,
+    timer: Timer,
+    serial: [Serial; 2],
+    asrs: [[u32; 29]; THREADS],
+    machine_size: u32,
+    cold_boot: bool,
+    used_leon3_asi: bool,
+    now: u64,
+}
+
+fn number(id: ThreadId) -> usize {
+    2 * id.core + id.thread
+}
+
+/// ASR 28 as the hardware has it. A size that its field cannot hold reads as the nearest.
+fn configuration_word(config: &Config) -> u32 {
+    let size = |bytes: u32| (bytes.ilog2().clamp(12, 15)) - 12;
+    let ways = |ways: u32| ways.ilog2().min(3);
+    let hit_latencies = 1 << 20 | 1 << 16;
+    let log2_tlb_entries = 8 << 12 | 4 << 9 | 2 << 7 | 1 << 5;
+    size(config.dcache) << 30
+        | size(config.icache) << 28
+        | ways(config.dcache_ways) << 26
+        | ways(config.icache_ways) << 24
+        | hit_latencies
+        | log2_tlb_entries
+        | u32::from(config.threads == 2) << 1
+}
+
+impl Ajit {
+    pub fn new(config: &Config) -> Self {
+        let mut asrs = [0; 29];
+        asrs[28] = configuration_word(config);
+        Self {
+            console: Console::new(),
+            scratch_pad: ScratchPad::default(),
+            controllers: Default::default(),
+            ipi: Ipi::default(),
+            timer: Timer::default(),
+            serial: [Serial::new(true), Serial::new(false)],
+            asrs: [asrs; THREADS],
+            machine_size: (config.cores << 8 | config.threads) as u32,
+            cold_boot: config.cold_boot,
+            used_leon3_asi: false,
+            now: 0,
+        }
+    }
+
+    /// A bit for each level whose source is active for a thread.
+    fn sources(&self, thread: usize) -> u32 {
+        u32::from(self.timer.is_interrupting()) << TIMER_LEVEL
+            | u32::from(self.serial[0].is_interrupting()) << SERIAL_LEVEL
+            | u32::from(self.ipi.is_interrupting(thread)) << IPI_LEVEL
+    }
+
+    fn latch_interrupts(&mut self) {
+        for thread in 0..2 * (self.machine_size >> 8) as usize {
+            let sources = self.sources(thread);
+            self.controllers[thread].latch(sources);
+        }
+    }
+
+    /// LEON3 reaches its cache control at ASI 2, its context table at 0x19 and devices at 0x1c.
+    fn watch_for_leon3(&mut self, asi: u8, address: u32) {
+        self.used_leon3_asi |= matches!(
+            (asi, address),
+            (0x02, 0) | (0x19, 0x100) | (0x1c, 0x8000_0100..0x8000_0400)
+        );
+    }
+
+    fn warn_of_gap(&mut self) {
+        self.console.note(
+            "the guest used an address from 0xffff0000 to 0xffff3fff where AJIT has no device; \
+             such reads give 0 and writes are dropped",
+        );
+    }
+}
+
+impl Devices for Ajit {
+    fn read(&mut self, pa: u64, width: Width) -> Option<u64> {
+        let word = match Device::at(pa)? {
+            Device::ScratchPad(word) => self.scratch_pad.read(word),
+            Device::InterruptController(thread) => {
+                self.controllers[thread].read(self.sources(thread))
+            }
+            Device::Ipi(word) => self.ipi.read(word),
+            Device::Timer => self.timer.read(),
+            Device::Serial { port, offset } => {
+                self.serial[port].read(offset, self.now, &mut self.console)
+            }
+            Device::MachineSize => self.machine_size,
+            Device::Gap => {
+                self.warn_of_gap();
+                0
+            }
+        };
+        self.latch_interrupts();
+        Some(lanes(word, pa as u32, width))
+    }
+
+    fn write(&mut self, pa: u64, width: Width, value: u64) -> Option<()> {
+        let word = on_lanes(value, pa as u32, width);
+        match Device::at(pa)? {
+            Device::ScratchPad(index) => self.scratch_pad.write(index, word),
+            Device::InterruptController(thread) => self.controllers[thread].write(word),
+            Device::Ipi(index) => self
+                .ipi
+                .write(index, word, on_lanes(u64::MAX, pa as u32, width)),
+            Device::Timer => self.timer.write(word, self.now),
+            Device::Serial { port, offset } => {
+                self.serial[port].write(offset, width, word, self.now, &mut self.console);
+            }
+            Device::MachineSize => {}
+            Device::Gap => self.warn_of_gap(),
+        }
+        self.latch_interrupts();
+        Some(())
+    }
+}
+
+impl Board for Ajit {
+    fn variant(&self) -> Variant {
+        Variant {
+            compare_and_swap: CompareAndSwap::Cswap,
+            odd_pair_traps: false,
+            asr_reads_are_privileged: true,
+            error_mode_writes_tt: true,
+        }
+    }
+
+    /// Reset is taken as a trap from window 0, with the FPU on.
+    fn reset(&self, _: ThreadId) -> Reset {
+        Reset {
+            psr: 0x0000_10c7,
+            wim: 0,
+            sp: 0,
+            asleep: false,
+        }
+    }
+
+    fn reset_memory(&self, memory: &mut MemorySystem, _: usize) {
+        memory.set_caches_untranslated(!self.cold_boot);
+    }
+
+    fn console(&mut self) -> &mut Console {
+        &mut self.console
+    }
+
+    /// Bit 6 only asks to lock the bus, and bit 7 is dropped.
+    fn alternate(&self, asi: u8) -> Alternate {
+        match asi & 0x3f {
+            0x08..=0x0b => Alternate::translated(asi),
+            0x20..=0x2f => Alternate::Physical,
+            asi => Alternate::Control(asi),
+        }
+    }
+
+    fn read_control(
+        &mut self,
+        memory: &mut MemorySystem,
+        _: ThreadId,
+        asi: u8,
+        address: u32,
+    ) -> u32 {
+        self.watch_for_leon3(asi, address);
+        if matches!(asi, ASI_PROBE_AND_FLUSH | ASI_MMU_REGISTERS | 0x10..=0x14) {
+            memory.flush_cache(Side::Data);
+        }
+        match asi {
+            ASI_PROBE_AND_FLUSH => memory.probe(address),
+            ASI_MMU_REGISTERS => MmuRegister::at(address).map_or(0, |at| memory.read_register(at)),
+            _ => 0,
+        }
+    }
+
+    fn write_control(
+        &mut self,
+        memory: &mut MemorySystem,
+        _: ThreadId,
+        asi: u8,
+        address: u32,
+        value: u32,
+    ) {
+        self.watch_for_leon3(asi, address);
+        match (asi, MmuRegister::at(address)) {
+            (ASI_PROBE_AND_FLUSH, _) => {
+                memory.flush_tlb(FLUSH_ENTIRE);
+                memory.flush_caches();
+            }
+            (ASI_MMU_REGISTERS, Some(register)) => {
+                memory.write_register(register, value);
+                match register {
+                    // `--contexts` says what this does to the caches.
+                    MmuRegister::Context => return,
+                    MmuRegister::ContextTable => memory.flush_tlb(FLUSH_ENTIRE),
+                    MmuRegister::Control if self.cold_boot => {
+                        memory.set_caches_untranslated(value & CACHEABLE_UNTRANSLATED != 0);
+                    }
+                    _ => {}
+                }
+                memory.flush_caches();
+            }
+            (0x10..=0x14, _) => memory.flush_cache(Side::Data),
+            (0x18..=0x1c, _) => memory.flush_cache(Side::Instruction),
+            _ => {}
+        }
+    }
+
+    fn read_asr(&self, thread: ThreadId, asr: u8, cycles: u64) -> u32 {
+        match asr {
+            29 => 0x5052_0000 | (thread.core << 8 | thread.thread) as u32,
+            30 => (cycles >> 32) as u32,
+            31 => cycles as u32,
+            _ => self.asrs[number(thread)][usize::from(asr)],
+        }
+    }
+
+    fn write_asr(&mut self, thread: ThreadId, asr: u8, value: u32) -> AsrWrite {
+        if let Some(register) = self.asrs[number(thread)].get_mut(usize::from(asr)) {
+            *register = value;
+        }
+        AsrWrite::Done
+    }
+
+    fn advance(&mut self, now: u64) {
+        self.now = self.now.max(now);
+        if self.now >= self.next_event() {
+            self.timer.advance(self.now);
+            self.serial[0].advance(self.now, &mut self.console);
+            self.latch_interrupts();
+        }
+    }
+
+    fn now(&self) -> u64 {
+        self.now
+    }
+
+    fn next_event(&self) -> u64 {
+        self.timer.next_event().min(self.serial[0].next_event())
+    }
+
+    fn interrupt_level(&self, thread: ThreadId) -> u8 {
+        self.controllers[number(thread)].level()
+    }
+
+    fn seems_foreign(&self, memory: &MemorySystem) -> bool {
+        let uart_was_written =
+            (0..4).any(|word| memory.ram().word(LEON3_UART + 4 * word).unwrap_or(0) != 0);
+        let uart_was_read = memory.holders(0, Side::Data, LEON3_UART).next().is_some();
+        self.used_leon3_asi || uart_was_written || uart_was_read
+    }
+}

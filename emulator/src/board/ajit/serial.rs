@@ -1,0 +1,119 @@
+//! A serial port, at both its present and its old addresses. Data is a word's top byte.
+
+use sparcache_memsys::Width;
+
+use crate::board::console::{INPUT_ENDED, Received};
+use crate::board::{Console, NEVER};
+
+const CONTROL: u32 = 0x00;
+const TRANSMIT: u32 = 0x04;
+const RECEIVE: u32 = 0x08;
+/// As a word, this is now the baud frequency.
+const OLD_TRANSMIT: u32 = 0x10;
+const OLD_RECEIVE: u32 = 0x20;
+
+const TRANSMIT_ENABLE: u32 = 1;
+const RECEIVE_ENABLE: u32 = 2;
+const RECEIVE_INTERRUPT: u32 = 4;
+const RECEIVE_FULL: u32 = 16;
+
+pub(super) struct Serial {
+    has_receiver: bool,
+    control: u32,
+    received: u8,
+    full: bool,
+    next_listen: u64,
+}
+
+impl Serial {
+    pub fn new(has_receiver: bool) -> Self {
+        Self {
+            has_receiver,
+            control: 0,
+            received: 0,
+            full: false,
+            next_listen: NEVER,
+        }
+    }
+
+    pub fn read(&mut self, offset: u32, now: u64, console: &mut Console) -> u32 {
+        match offset & !3 {
+            CONTROL => {
+                if self.can_receive() {
+                    match console.poll() {
+                        Received::Byte(byte) => self.receive(byte),
+                        // A polling program takes this for EOF, as on AJIT's own model.
+                        Received::End if self.control & RECEIVE_INTERRUPT == 0 => {
+                            self.receive(0xff);
+                            self.control |= INPUT_ENDED;
+                        }
+                        _ => {}
+                    }
+                }
+                self.control | if self.full { RECEIVE_FULL } else { 0 }
+            }
+            RECEIVE | OLD_RECEIVE => {
+                self.full = false;
+                self.control &= !INPUT_ENDED;
+                self.next_listen = console.next_listen(now);
+                u32::from(self.received) << 24
+            }
+            _ => 0,
+        }
+    }
+
+    pub fn write(&mut self, offset: u32, width: Width, word: u32, now: u64, console: &mut Console) {
+        match (offset, width) {
+            (CONTROL..TRANSMIT, _) => {
+                let was_listening = self.is_listening();
+                let writable = TRANSMIT_ENABLE | RECEIVE_ENABLE | RECEIVE_INTERRUPT;
+                self.control = word & writable | self.control & INPUT_ENDED;
+                if !was_listening {
+                    self.next_listen = console.next_listen(now);
+                }
+            }
+            (TRANSMIT, _) | (OLD_TRANSMIT, Width::Byte) if self.control & TRANSMIT_ENABLE != 0 => {
+                console.transmit((word >> 24) as u8);
+            }
+            (TRANSMIT, _) | (OLD_TRANSMIT, Width::Byte) => console.note(
+                "the guest printed with the serial transmitter off, so nothing came out; \
+                 it must first set bit 0 of the control word (0xffff3200 for the first port)",
+            ),
+            _ => {}
+        }
+    }
+
+    pub fn advance(&mut self, now: u64, console: &mut Console) {
+        if now >= self.next_event() {
+            match console.listen() {
+                Received::Byte(byte) => self.receive(byte),
+                Received::Nothing => self.next_listen = console.next_listen(now),
+                Received::End => self.next_listen = NEVER,
+            }
+        }
+    }
+
+    pub fn next_event(&self) -> u64 {
+        if self.is_listening() {
+            self.next_listen
+        } else {
+            NEVER
+        }
+    }
+
+    pub fn is_interrupting(&self) -> bool {
+        self.full && self.control & RECEIVE_INTERRUPT != 0
+    }
+
+    fn can_receive(&self) -> bool {
+        self.has_receiver && self.control & RECEIVE_ENABLE != 0 && !self.full
+    }
+
+    fn is_listening(&self) -> bool {
+        self.can_receive() && self.control & RECEIVE_INTERRUPT != 0
+    }
+
+    fn receive(&mut self, byte: u8) {
+        (self.received, self.full) = (byte, true);
+    }
+}

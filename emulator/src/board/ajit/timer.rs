@@ -1,0 +1,36 @@
+//! The one-shot timer: bit 0 enables it, and bits 31:1 are the cycles until it interrupts.
+
+use crate::board::NEVER;
+
+#[derive(Default)]
+pub(super) struct Timer {
+    control: u32,
+    expires: Option<u64>,
+    interrupting: bool,
+}
+
+impl Timer {
+    pub fn read(&self) -> u32 {
+        self.control
+    }
+
+    /// Every enabling write restarts it, as on the hardware. Only disabling ends the interrupt.
+    pub fn write(&mut self, value: u32, now: u64) {
+        let enabled = value & 1 != 0;
+        self.control = value;
+        self.expires = enabled.then(|| now + u64::from(value >> 1));
+        self.interrupting &= enabled;
+    }
+
+    pub fn advance(&mut self, now: u64) {
+        self.interrupting |= self.expires.take_if(|&mut time| time <= now).is_some();
+    }
+
+    pub fn next_event(&self) -> u64 {
+        self.expires.unwrap_or(NEVER)
+    }
+
+    pub fn is_interrupting(&self) -> bool {
+        self.interrupting
+    }
+}

@@ -1,0 +1,193 @@
+//! What surrounds the cores: memory map, reset state, alternate spaces, ASRs and devices.
+
+mod ajit;
+mod console;
+mod leon3;
+
+use sparcache_memsys::{Devices, MemorySystem, Ram, Space, Width};
+
+use crate::config::{self, Config};
+pub(crate) use console::{Console, Input, Output};
+
+/// The time of an event that will not come.
+pub(crate) const NEVER: u64 = u64::MAX;
+
+/// A hardware thread's place in the machine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct ThreadId {
+    pub core: usize,
+    pub thread: usize,
+}
+
+/// The choices that the manual leaves to a processor.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Variant {
+    pub compare_and_swap: CompareAndSwap,
+    /// Whether LDD and STD with an odd rd are illegal, or use the even pair.
+    pub odd_pair_traps: bool,
+    pub asr_reads_are_privileged: bool,
+    pub error_mode_writes_tt: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum CompareAndSwap {
+    /// AJIT's, at op3 0x2f and 0x3f.
+    Cswap,
+    /// LEON3's, at op3 0x3c.
+    Casa,
+}
+
+/// A thread at the entry point.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reset {
+    pub psr: u32,
+    pub wim: u32,
+    pub sp: u32,
+    pub asleep: bool,
+}
+
+/// What an ASI means.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Alternate {
+    Translated(Space),
+    /// Translated, but a load reads memory and not the cache.
+    ForcedMiss(Space),
+    /// Past the MMU and the cache.
+    Physical,
+    /// For [`Board::read_control`] and [`Board::write_control`].
+    Control(u8),
+}
+
+impl Alternate {
+    /// The four spaces that the manual assigns, ASIs 8 to 11.
+    fn translated(asi: u8) -> Self {
+        Self::Translated(Space {
+            supervisor: asi & 1 != 0,
+            instruction: asi & 2 == 0,
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum AsrWrite {
+    Done,
+    PowerDown,
+}
+
+/// A platform. Its devices keep modelled time: they see the cycle last given to `advance`.
+pub(crate) trait Board: Devices + Send {
+    fn variant(&self) -> Variant;
+    fn reset(&self, thread: ThreadId) -> Reset;
+    /// Gives the selected core's caches their state at the entry point.
+    fn reset_memory(&self, memory: &mut MemorySystem, core: usize);
+    fn console(&mut self) -> &mut Console;
+
+    fn alternate(&self, asi: u8) -> Alternate;
+    fn read_control(
+        &mut self,
+        memory: &mut MemorySystem,
+        by: ThreadId,
+        asi: u8,
+        address: u32,
+    ) -> u32;
+    fn write_control(
+        &mut self,
+        memory: &mut MemorySystem,
+        by: ThreadId,
+        asi: u8,
+        address: u32,
+        value: u32,
+    );
+    fn read_asr(&self, thread: ThreadId, number: u8, cycles: u64) -> u32;
+    fn write_asr(&mut self, thread: ThreadId, number: u8, value: u32) -> AsrWrite;
+    /// Whether every trap goes to the base of the trap table.
+    fn has_single_vector(&self, _thread: ThreadId) -> bool {
+        false
+    }
+
+    /// Lets time pass. It never runs backwards, though a lagging core may ask it to.
+    fn advance(&mut self, now: u64);
+    fn now(&self) -> u64;
+    /// When an interrupt request may next change by itself.
+    fn next_event(&self) -> u64;
+    fn interrupt_level(&self, thread: ThreadId) -> u8;
+    /// The thread has taken the trap for this level.
+    fn acknowledge(&mut self, _thread: ThreadId, _level: u8) {}
+    /// Asks whether a sleeping thread wakes, given whether it has an interrupt to take.
+    fn wakes(&mut self, _thread: ThreadId, interrupted: bool) -> bool {
+        interrupted
+    }
+
+    /// Whether the guest has done what only a program for the other board would.
+    fn seems_foreign(&self, memory: &MemorySystem) -> bool;
+}
+
+/// The board that `config` asks for, and its memory.
+pub(crate) fn build(config: &Config) -> (Box<dyn Board>, Ram) {
+    let (board, ram): (Box<dyn Board>, _) = match config.board {
+        config::Board::Ajit => (Box::new(ajit::Ajit::new(config)), ajit::ram(config.ram)),
+        config::Board::Leon3 => (Box::new(leon3::Leon3::new(config)), leon3::ram(config.ram)),
+    };
+    (
+        board,
+        ram.expect("a valid configuration has whole pages of RAM"),
+    )
+}
+
+/// Where a board's RAM begins.
+pub(crate) fn ram_start(board: config::Board) -> u64 {
+    match board {
+        config::Board::Ajit => 0,
+        config::Board::Leon3 => leon3::RAM_START,
+    }
+}
+
+/// The board as one thread's access finds it.
+pub(crate) struct Bus<'a> {
+    pub board: &'a mut dyn Board,
+    pub now: u64,
+    pub used: &'a mut bool,
+}
+
+impl Bus<'_> {
+    fn devices(&mut self) -> &mut dyn Devices {
+        *self.used = true;
+        self.board.advance(self.now);
+        self.board
+    }
+}
+
+/// Device registers are words, so a doubleword is two accesses.
+impl Devices for Bus<'_> {
+    fn read(&mut self, pa: u64, width: Width) -> Option<u64> {
+        if width == Width::Double {
+            return Some(self.read(pa, Width::Word)? << 32 | self.read(pa + 4, Width::Word)?);
+        }
+        self.devices().read(pa, width)
+    }
+
+    fn write(&mut self, pa: u64, width: Width, value: u64) -> Option<()> {
+        if width == Width::Double {
+            self.write(pa, Width::Word, value >> 32)?;
+            return self.write(pa + 4, Width::Word, value);
+        }
+        self.devices().write(
+            pa,
+            width,
+            value & u64::from(u32::MAX >> (32 - 8 * width.bytes())),
+        )
+    }
+}
+
+/// The part of a word-wide register that a load selects.
+pub(crate) fn lanes(word: u32, address: u32, width: Width) -> u64 {
+    match width {
+        Width::Double => u64::from(word) << 32,
+        _ => (word << (8 * (address % 4)) >> (32 - 8 * width.bytes())).into(),
+    }
+}
+
+/// A store of at most a word, as it appears on the lanes of a word-wide bus.
+fn on_lanes(value: u64, address: u32, width: Width) -> u32 {
+    (value as u32) << (32 - 8 * width.bytes()) >> (8 * (address % 4))
+}

@@ -1,0 +1,127 @@
+//! The command line: arguments and printing.
+
+mod cc;
+mod claims;
+mod cost;
+mod debug;
+mod demo;
+mod gdb;
+mod libc;
+mod options;
+mod report;
+mod run;
+mod sweep;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use anyhow::Context;
+use clap::{CommandFactory, Parser, Subcommand};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+
+/// Bad usage, or a file that cannot be read or written.
+const BAD_USAGE: u8 = 2;
+
+/// A SPARC V8 emulator whose virtually indexed, virtually tagged caches are real
+#[derive(Parser)]
+#[command(
+    name = "sparcache",
+    version,
+    after_help = "Start with `sparcache demo`."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a program to its end and report what its caches did
+    Run(run::Args),
+    /// Run a built-in program and say what its numbers mean
+    Demo(demo::Args),
+    /// Compile C or assembly against the built-in runtime
+    Cc(cc::Args),
+    /// Build the hosted C library that `cc --hosted` links
+    Libc(libc::Args),
+    /// Debug a program and its memory system at a console
+    Debug(debug::Args),
+    /// Run programs on every combination of some machine options
+    Sweep(sweep::Args),
+    /// Make tables and charts from statistics or sweep files
+    Report(report::Args),
+    /// Put the claims of the RLUT paper to the test
+    Claims(claims::Args),
+    /// Show the RLUT's storage by cache size and S
+    Cost(cost::Args),
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell that will read it
+        shell: clap_complete::Shell,
+    },
+}
+
+/// The whole `sparcache` command. It is public only so that the binary can call it.
+pub fn main() -> ExitCode {
+    env_logger::init();
+    let result = match Cli::parse().command {
+        Command::Run(args) => run::run(args),
+        Command::Demo(args) => demo::run(args),
+        Command::Cc(args) => cc::run(args),
+        Command::Libc(args) => libc::run(args),
+        Command::Debug(args) => debug::run(args),
+        Command::Sweep(args) => sweep::run(args),
+        Command::Report(args) => report::run(args),
+        Command::Claims(args) => claims::run(args),
+        Command::Cost(args) => cost::run(args),
+        Command::Completions { shell } => completions(shell),
+    };
+    ExitCode::from(result.unwrap_or_else(|error| {
+        tell(&format!("sparcache: {error:#}\n"));
+        BAD_USAGE
+    }))
+}
+
+fn completions(shell: clap_complete::Shell) -> anyhow::Result<u8> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "sparcache", &mut script);
+    print(&String::from_utf8_lossy(&script)).map(|()| 0)
+}
+
+/// Writes to standard output. A reader that has left, as `head` does, is no error.
+fn print(text: &str) -> anyhow::Result<()> {
+    let mut stdout = io::stdout().lock();
+    match stdout
+        .write_all(text.as_bytes())
+        .and_then(|()| stdout.flush())
+    {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        result => result.context("cannot write to standard output"),
+    }
+}
+
+/// Writes to standard error. If that fails, there is nobody left to tell.
+fn tell(text: &str) {
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+/// A flag that Ctrl-C and its kin set, so that a run can end in good order.
+fn interrupt_flag() -> anyhow::Result<Arc<AtomicBool>> {
+    let flag = Arc::new(AtomicBool::new(false));
+    for signal in [SIGINT, SIGTERM, SIGHUP, SIGQUIT] {
+        signal_hook::flag::register(signal, Arc::clone(&flag)).context("cannot catch Ctrl-C")?;
+    }
+    Ok(flag)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_definition_is_consistent() {
+        Cli::command().debug_assert();
+    }
+}

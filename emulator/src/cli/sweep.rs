@@ -1,0 +1,8 @@
+//! `sparcache sweep`.
+
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_: Args) -> anyhow::Result<u8> {
+    anyhow::bail!("this command is not built yet")
+}

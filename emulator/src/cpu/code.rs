@@ -1,0 +1,209 @@
+//! Decoded instructions, kept line by line and found by virtual address.
+//!
+//! A decoded line outlives its stay in the I-cache, so a refill that brings the same words
+//! decodes nothing. It is current whenever `MemorySystem::can_skip_fetch` holds, because every
+//! fetch that makes that so is followed by [`Code::refresh`].
+//!
+//! This is the only unsafe code: a [`Cursor`] is a bare pointer, which spares each instruction a
+//! bounds check. It is sound as long as `chain` keeps three rules:
+//! 1. It follows a cursor into [`Code`] only if `can_skip_fetch` holds for its address.
+//! 2. It moves at most [`PADDING`] steps past an instruction, and never on from the padding.
+//! 3. It keeps no cursor when it returns, and refreshes nothing before then.
+
+#![allow(unsafe_code, reason = "see above")]
+
+use std::mem::MaybeUninit;
+
+use sparcache_memsys::MemorySystem;
+
+use super::chain::{self, Handler};
+use super::decode::{Operands, decode};
+use super::fuse;
+use super::kind::Kind;
+use crate::board::Variant;
+use crate::isa::Word;
+
+/// How much code is kept. Two addresses share a place only if they are a multiple of 1 MB apart.
+const CAPACITY: usize = 4 << 20;
+/// After a line come ops that stand for the next addresses, and lead to the lines that hold them.
+const PADDING: usize = 3;
+const MAX_LINE_WORDS: usize = 64;
+
+/// An instruction, ready to run.
+#[derive(Clone, Copy)]
+pub(super) struct Op {
+    pub handler: Handler,
+    pub operands: Operands,
+    /// Where a branch's target is kept, in bytes from the first op.
+    target: u32,
+}
+
+impl Op {
+    /// Stands for the instruction at `pc`, wherever that is kept.
+    #[inline(always)]
+    fn link(pc: u32) -> Self {
+        Self {
+            handler: chain::follow_link,
+            operands: Operands {
+                pc,
+                ..Operands::default()
+            },
+            target: 0,
+        }
+    }
+}
+
+/// Points at an op.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Cursor(*const Op);
+
+impl Cursor {
+    /// A cursor for the length of one chain, which must start with a link as its nPC.
+    #[inline(always)]
+    pub fn alone(op: &Op) -> Self {
+        Self(op)
+    }
+
+    #[inline(always)]
+    pub fn op<'a>(self) -> &'a Op {
+        // SAFETY: by rules 1 and 2 the op is initialised, and by rule 3 it stays as it is.
+        unsafe { &*self.0 }
+    }
+
+    #[inline(always)]
+    pub fn pc(self) -> u32 {
+        self.op().operands.pc
+    }
+
+    #[inline(always)]
+    pub fn following(self) -> Self {
+        Self(self.0.wrapping_add(1))
+    }
+}
+
+/// Calls `run` with a cursor that stands for `pc` and, step by step, the addresses after it.
+#[inline(always)]
+pub(super) fn with_link(pc: u32, run: impl FnOnce(Cursor)) {
+    let links: [Op; PADDING] = std::array::from_fn(|n| Op::link(pc.wrapping_add(4 * n as u32)));
+    run(Cursor(links.as_ptr()));
+}
+
+/// One core's decoded lines. The host backs only the parts that are used.
+pub(super) struct Code {
+    ops: Box<[MaybeUninit<Op>]>,
+    /// The bytes that each line was decoded from.
+    sources: Box<[u8]>,
+    /// Each line's virtual address with bit 0 set; 0 if it was never decoded.
+    addresses: Box<[u32]>,
+    line_shift: u32,
+    variant: Variant,
+}
+
+/// Where the word at `va` lies in `sources`. Kernels and users start 1 MB apart or more.
+#[inline(always)]
+fn source_index(va: u32) -> usize {
+    (va ^ va >> 30 << 20) as usize % CAPACITY
+}
+
+impl Code {
+    pub fn new(line: u32, variant: Variant) -> Self {
+        let lines = CAPACITY / line as usize;
+        Self {
+            ops: Box::new_uninit_slice(CAPACITY / 4 + lines * PADDING),
+            sources: vec![0; CAPACITY].into(),
+            addresses: vec![0; lines].into(),
+            line_shift: line.ilog2(),
+            variant,
+        }
+    }
+
+    #[inline(always)]
+    fn index(&self, va: u32) -> usize {
+        let source = source_index(va);
+        source / 4 + (source >> (self.line_shift % 32)) * PADDING
+    }
+
+    /// The op for `va`, if its fetch would hit and need no attention.
+    #[inline(always)]
+    pub fn find(&self, memory: &MemorySystem, va: u32) -> Option<Cursor> {
+        let first = self.ops.as_ptr().cast::<Op>();
+        memory
+            .can_skip_fetch(va)
+            .then(|| Cursor(first.wrapping_add(self.index(va))))
+    }
+
+    /// As [`find`](Self::find), for the target of a branch.
+    #[inline(always)]
+    pub fn find_target(&self, memory: &MemorySystem, branch: &Op) -> Option<Cursor> {
+        let target = self
+            .ops
+            .as_ptr()
+            .cast::<Op>()
+            .wrapping_byte_add(branch.target as usize);
+        memory
+            .can_skip_fetch(branch.operands.imm)
+            .then_some(Cursor(target))
+    }
+
+    /// One instruction that is kept nowhere.
+    #[inline(always)]
+    pub fn lone_op(&self, word: Word, pc: u32) -> Op {
+        let (kind, operands) = decode(word, pc, self.variant);
+        self.op(kind.handler(), operands)
+    }
+
+    #[inline(always)]
+    fn op(&self, handler: Handler, operands: Operands) -> Op {
+        Op {
+            handler,
+            operands,
+            target: (self.index(operands.imm) * size_of::<Op>()) as u32,
+        }
+    }
+
+    /// Makes the line around `va` mean `bytes`, and stop at these breakpoints.
+    #[inline(always)]
+    pub fn refresh(&mut self, va: u32, bytes: &[u8], breakpoints: &[u32]) {
+        let start = va >> self.line_shift << self.line_shift;
+        let index = source_index(start);
+        let (source, _) = self.sources[index..index + bytes.len()].as_chunks::<16>();
+        let same = source
+            .iter()
+            .zip(bytes.as_chunks().0)
+            .all(|(old, new)| old == new);
+        if !same || self.addresses[index >> self.line_shift] != start | 1 {
+            self.decode_line(start, bytes, breakpoints);
+        }
+    }
+
+    /// Makes the next refresh of the line around `va` decode it.
+    pub fn forget(&mut self, va: u32) {
+        self.addresses[source_index(va) >> self.line_shift] = 0;
+    }
+
+    #[inline(never)]
+    fn decode_line(&mut self, start: u32, bytes: &[u8], breakpoints: &[u32]) {
+        let index = source_index(start);
+        self.sources[index..index + bytes.len()].copy_from_slice(bytes);
+        self.addresses[index >> self.line_shift] = start | 1;
+        let (first, words) = (self.index(start), bytes.as_chunks().0);
+        let pc = |n: usize| start.wrapping_add(4 * n as u32);
+        for n in words.len()..words.len() + PADDING {
+            self.ops[first + n].write(Op::link(pc(n)));
+        }
+        // Backwards, so that each op knows which ones it can run together with.
+        let mut kinds = [Kind::Illegal; MAX_LINE_WORDS];
+        let mut end = words.len();
+        for (n, word) in words.iter().enumerate().rev() {
+            let operands;
+            (kinds[n], operands) = decode(Word(u32::from_be_bytes(*word)), pc(n), self.variant);
+            let handler = if breakpoints.binary_search(&pc(n)).is_ok() {
+                end = n;
+                chain::leave
+            } else {
+                fuse::handler(&kinds[n..end])
+            };
+            self.ops[first + n] = MaybeUninit::new(self.op(handler, operands));
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! From an instruction word to an operation and its operands (the manual's appendix F).
+
+use super::kind::Kind;
+use super::registers::DISCARD;
+use crate::board::{CompareAndSwap, Variant};
+use crate::isa::Word;
+
+/// `sethi` of these into %g0 begins and ends a region of interest.
+const BEGIN_REGION: u32 = 0x3f_0001;
+const END_REGION: u32 = 0x3f_0002;
+
+/// An instruction's fields, ready to use.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Operands {
+    /// Its own address.
+    pub pc: u32,
+    /// The second operand is r\[rs2\] + `imm`, of which one is zero. A branch's is its target.
+    pub imm: u32,
+    /// [`DISCARD`] in place of %g0, where it is only written.
+    pub rd: u8,
+    pub rs1: u8,
+    pub rs2: u8,
+    /// The ASI, or the condition with the annul bit above it.
+    pub extra: u8,
+}
+
+pub(super) const ANNUL: u8 = 16;
+
+#[inline(always)]
+pub(super) fn decode(word: Word, pc: u32, variant: Variant) -> (Kind, Operands) {
+    let mut operands = Operands {
+        pc,
+        imm: if word.i() { word.simm13() } else { 0 },
+        rd: if word.rd() == 0 { DISCARD } else { word.rd() },
+        rs1: word.rs1(),
+        rs2: if word.i() { 0 } else { word.rs2() },
+        extra: word.rd(),
+    };
+    let kind = match word.op() {
+        0 => format_2(word, &mut operands),
+        1 => {
+            operands.imm = pc.wrapping_add(word.disp30());
+            Kind::Call
+        }
+        2 => arithmetic(word, &mut operands),
+        _ => memory(word, &mut operands, variant),
+    };
+    (kind, operands)
+}
+
+#[inline(always)]
+fn format_2(word: Word, operands: &mut Operands) -> Kind {
+    use Kind::*;
+    const BICC: [Kind; 16] = [
+        Bn, Be, Ble, Bl, Bleu, Bcs, Bneg, Bvs, Ba, Bne, Bg, Bge, Bgu, Bcc, Bpos, Bvc,
+    ];
+    operands.imm = operands.pc.wrapping_add(word.disp22());
+    match (word.op2(), word.rd(), word.imm22()) {
+        (2, ..) => BICC[word.cond() as usize],
+        (4, 0, BEGIN_REGION) => BeginRegion,
+        (4, 0, END_REGION) => EndRegion,
+        (4, 0, _) => Nop,
+        (4, _, imm22) => {
+            (operands.rs2, operands.imm) = (0, imm22 << 10);
+            Move
+        }
+        (6, ..) => Fbfcc,
+        (7, ..) => Coprocessor,
+        _ => Illegal,
+    }
+}
+
+#[inline(always)]
+fn arithmetic(word: Word, operands: &mut Operands) -> Kind {
+    use Kind::*;
+    #[rustfmt::skip]
+    const BY_OP3: [Kind; 64] = [
+        Add,    And,     Or,       Xor,      Sub,     Andn,    Orn,         Xnor,
+        Addx,   Illegal, Umul,     Smul,     Subx,    Illegal, Udiv,        Sdiv,
+        AddCc,  AndCc,   OrCc,     XorCc,    SubCc,   AndnCc,  OrnCc,       XnorCc,
+        AddxCc, Illegal, UmulCc,   SmulCc,   SubxCc,  Illegal, UdivCc,      SdivCc,
+        TaddCc, TsubCc,  TaddCcTv, TsubCcTv, Mulscc,  Sll,     Srl,         Sra,
+        Rdasr,  Rdpsr,   Rdwim,    Rdtbr,    Illegal, Illegal, Illegal,     Illegal,
+        Wrasr,  Wrpsr,   Wrwim,    Wrtbr,    Fmovs,   Fcmps,   Coprocessor, Coprocessor,
+        Jmpl,   Rett,    Ticc,     Flush,    Save,    Restore, Illegal,     Illegal,
+    ];
+    match BY_OP3[word.op3() as usize] {
+        Or if word.rs1() == 0 => Move,
+        Rdasr if word.rs1() == 0 => Rdy,
+        // STBAR: stores are already in order.
+        Rdasr if word.rs1() == 15 && word.rd() == 0 => Nop,
+        Wrasr if word.rd() == 0 => Wry,
+        Fmovs | Fcmps => {
+            (operands.rd, operands.rs2) = (word.rd(), word.rs2());
+            fpop(word)
+        }
+        kind => kind,
+    }
+}
+
+fn fpop(word: Word) -> Kind {
+    use Kind::*;
+    // Which of the registers name a double, and so must be even.
+    let (rs1, rs2, rd) = (word.rs1(), word.rs2(), word.rd());
+    let (kind, doubles) = match (word.op3(), word.opf()) {
+        (0x34, 0x01) => (Fmovs, 0),
+        (0x34, 0x05) => (Fnegs, 0),
+        (0x34, 0x09) => (Fabss, 0),
+        (0x34, 0x29) => (Fsqrts, 0),
+        (0x34, 0x2a) => (Fsqrtd, rs2 | rd),
+        (0x34, 0x41) => (Fadds, 0),
+        (0x34, 0x42) => (Faddd, rs1 | rs2 | rd),
+        (0x34, 0x45) => (Fsubs, 0),
+        (0x34, 0x46) => (Fsubd, rs1 | rs2 | rd),
+        (0x34, 0x49) => (Fmuls, 0),
+        (0x34, 0x4a) => (Fmuld, rs1 | rs2 | rd),
+        (0x34, 0x4d) => (Fdivs, 0),
+        (0x34, 0x4e) => (Fdivd, rs1 | rs2 | rd),
+        (0x34, 0x69) => (Fsmuld, rd),
+        (0x34, 0xc4) => (Fitos, 0),
+        (0x34, 0xc6) => (Fdtos, rs2),
+        (0x34, 0xc8) => (Fitod, rd),
+        (0x34, 0xc9) => (Fstod, rd),
+        (0x34, 0xd1) => (Fstoi, 0),
+        (0x34, 0xd2) => (Fdtoi, rs2),
+        (0x35, 0x51) => (Fcmps, 0),
+        (0x35, 0x52) => (Fcmpd, rs1 | rs2),
+        (0x35, 0x55) => (Fcmpes, 0),
+        (0x35, 0x56) => (Fcmped, rs1 | rs2),
+        _ => (UnimplementedFpop, 0),
+    };
+    if doubles % 2 == 1 { OddFpop } else { kind }
+}
+
+#[inline(always)]
+fn memory(word: Word, operands: &mut Operands, variant: Variant) -> Kind {
+    use Kind::*;
+    const X: Kind = Illegal;
+    const CP: Kind = Coprocessor;
+    #[rustfmt::skip]
+    const BY_OP3: [Kind; 64] = [
+        Ld,  Ldub,  Lduh,  Ldd,  St,   Stb,     Sth,   Std,
+        X,   Ldsb,  Ldsh,  X,    X,    Ldstub,  X,     Swap,
+        Lda, Lduba, Lduha, Ldda, Sta,  Stba,    Stha,  Stda,
+        X,   Ldsba, Ldsha, X,    X,    Ldstuba, X,     Swapa,
+        Ldf, Ldfsr, X,     Lddf, Stf,  Stfsr,   Stdfq, Stdf,
+        X,   X,     X,     X,    X,    X,       X,     Cswap,
+        CP,  CP,    X,     CP,   CP,   CP,      PrivilegedCoprocessor, CP,
+        X,   X,     X,     X,    Casa, X,       X,     Cswapa,
+    ];
+    let kind = BY_OP3[word.op3() as usize];
+    if !matches!(
+        kind,
+        Ld | Ldub | Ldsb | Lduh | Ldsh | Lda | Lduba | Ldsba | Lduha | Ldsha
+    ) {
+        operands.rd = word.rd();
+    }
+    operands.extra = word.asi() as u8;
+    let has_asi = word.op3() & 0x10 != 0 && !matches!(kind, X | CP | PrivilegedCoprocessor);
+    let bad_pair = word.rd() % 2 == 1 && variant.odd_pair_traps;
+    match kind {
+        Casa if variant.compare_and_swap != CompareAndSwap::Casa => Illegal,
+        Cswap | Cswapa if variant.compare_and_swap != CompareAndSwap::Cswap => Illegal,
+        _ if has_asi && word.i() => PrivilegedIllegal,
+        Ldd | Std if bad_pair => Illegal,
+        Ldda | Stda if bad_pair => PrivilegedIllegal,
+        _ => kind,
+    }
+}

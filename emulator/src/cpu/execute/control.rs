@@ -1,0 +1,102 @@
+//! Control transfers and register windows.
+
+use super::{Flow, Outcome, Step, aligned, require};
+use crate::cpu::Trap;
+use crate::cpu::decode::ANNUL;
+
+const ALWAYS: u8 = 8;
+
+impl<const QUICK: bool> Step<'_, QUICK> {
+    #[inline(always)]
+    pub fn bicc(&mut self, cond: u8) -> Outcome {
+        let taken = self.registers().icc.holds(cond);
+        self.branch(taken, cond)
+    }
+
+    #[inline(always)]
+    pub fn fbfcc(&mut self) -> Outcome {
+        // For conditions 0 to 7, a bit for each fcc (=, <, >, unordered) that satisfies it.
+        const HOLDS: [u8; 8] = [
+            0b0000, 0b1110, 0b0110, 0b1010, 0b0010, 0b1100, 0b0100, 0b1000,
+        ];
+        self.require_fpu()?;
+        let (cond, fcc) = (self.op.extra & 15, self.registers().fsr >> 10 & 3);
+        let holds = HOLDS[usize::from(cond & 7)] >> fcc & 1 != 0;
+        self.branch(holds != (cond & 8 != 0), cond)
+    }
+
+    #[inline(always)]
+    fn branch(&mut self, taken: bool, cond: u8) -> Outcome {
+        if taken && cond != ALWAYS {
+            return Ok(Flow::Branch);
+        }
+        if self.op.extra & ANNUL == 0 {
+            return Ok(if taken { Flow::Branch } else { Flow::Next });
+        }
+        // An annulled slot takes a cycle, though it is not fetched.
+        self.cycles = 2;
+        Ok(if taken {
+            Flow::BranchAndAnnul
+        } else {
+            Flow::Annul
+        })
+    }
+
+    #[inline(always)]
+    pub fn call(&mut self) -> Outcome {
+        self.cpu.thread.registers.set(15, self.op.pc);
+        Ok(Flow::Branch)
+    }
+
+    #[inline(always)]
+    pub fn jmpl(&mut self) -> Outcome {
+        let target = aligned(self.sum(), 4)?;
+        self.write(self.op.pc)?;
+        Ok(Flow::Jump(target))
+    }
+
+    #[inline(always)]
+    pub fn ticc(&mut self) -> Outcome {
+        let taken = self.cpu.thread.registers.icc.holds(self.op.extra & 15);
+        require(!taken, Trap(0x80 | self.sum() as u8))?;
+        Ok(Flow::Next)
+    }
+
+    #[inline(always)]
+    pub fn save(&mut self) -> Outcome {
+        self.change_window(-1, Trap::WINDOW_OVERFLOW)
+    }
+
+    #[inline(always)]
+    pub fn restore(&mut self) -> Outcome {
+        self.change_window(1, Trap::WINDOW_UNDERFLOW)
+    }
+
+    #[inline(always)]
+    fn change_window(&mut self, by: i8, trap: Trap) -> Outcome {
+        let sum = self.sum();
+        let registers = self.registers();
+        let window = registers.cwp().wrapping_add_signed(by);
+        require(!registers.is_invalid(window), trap)?;
+        registers.set_cwp(window);
+        self.cycles = self.cpu.timing.window;
+        self.write(sum)
+    }
+
+    pub fn rett(&mut self) -> Outcome {
+        let window = self.registers().cwp() + 1;
+        let checked = self.require_supervisor().and_then(|()| {
+            require(!self.registers().et, Trap::ILLEGAL_INSTRUCTION)?;
+            require(!self.registers().is_invalid(window), Trap::WINDOW_UNDERFLOW)?;
+            aligned(self.sum(), 4)
+        });
+        let registers = self.registers();
+        // RETT alone writes tt even on its way into error mode.
+        let target = checked.inspect_err(|&trap| registers.set_trap_type(trap))?;
+        (registers.et, registers.s) = (true, registers.ps);
+        registers.set_cwp(window);
+        self.cpu.thread.handling = None;
+        self.cpu.psr_changed();
+        Ok(Flow::Jump(target))
+    }
+}

@@ -1,0 +1,117 @@
+//! What each instruction means (the manual's appendices B and C), written once.
+//!
+//! Every meaning is compiled twice. With `QUICK` it may use only the memory system's short path
+//! and the host's floating point; it then fails, having changed nothing, on anything unusual, and
+//! is run again without. So a meaning checks for its traps, in the order of the manual's
+//! table 7-1, before it writes.
+
+mod control;
+mod fpu;
+mod integer;
+mod memory;
+mod state;
+
+use super::decode::Operands;
+use super::{Cpu, Registers, Trap};
+
+/// Where control goes after an instruction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Flow {
+    /// To nPC.
+    Next,
+    /// Past nPC, which is annulled.
+    Annul,
+    /// To nPC, and then to the instruction's fixed target.
+    Branch,
+    /// Straight to its fixed target; nPC is annulled.
+    BranchAndAnnul,
+    /// To nPC, and then to this address.
+    Jump(u32),
+}
+
+pub(super) type Outcome = Result<Flow, Trap>;
+
+/// How a quick try gives up. The trap is never taken.
+const NOT_QUICK: Trap = Trap(0);
+
+/// One instruction being executed.
+pub(super) struct Step<'a, const QUICK: bool> {
+    cpu: &'a mut Cpu,
+    op: &'a Operands,
+    /// Its cost, beyond what the memory system charges on its full path.
+    pub cycles: u32,
+}
+
+impl<'a, const QUICK: bool> Step<'a, QUICK> {
+    #[inline(always)]
+    pub fn new(cpu: &'a mut Cpu, op: &'a Operands) -> Self {
+        Self { cpu, op, cycles: 1 }
+    }
+
+    #[inline(always)]
+    pub fn apply(&mut self, meaning: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
+        meaning(self)
+    }
+
+    #[inline(always)]
+    pub fn nop(&mut self) -> Outcome {
+        Ok(Flow::Next)
+    }
+
+    /// An instruction that can only trap.
+    pub fn refuse(&mut self, privileged: bool, trap: Trap) -> Outcome {
+        if privileged {
+            self.require_supervisor()?;
+        }
+        Err(trap)
+    }
+
+    #[inline(always)]
+    fn registers(&mut self) -> &mut Registers {
+        &mut self.cpu.thread.registers
+    }
+
+    #[inline(always)]
+    fn r(&self, n: u8) -> u32 {
+        self.cpu.thread.registers.r[usize::from(n)]
+    }
+
+    /// r\[rs1\].
+    #[inline(always)]
+    fn a(&self) -> u32 {
+        self.r(self.op.rs1)
+    }
+
+    /// r\[rs2\] or simm13.
+    #[inline(always)]
+    fn b(&self) -> u32 {
+        self.r(self.op.rs2).wrapping_add(self.op.imm)
+    }
+
+    #[inline(always)]
+    fn sum(&self) -> u32 {
+        self.a().wrapping_add(self.b())
+    }
+
+    /// Writes r\[rd\] and goes on.
+    #[inline(always)]
+    fn write(&mut self, value: u32) -> Outcome {
+        self.cpu.thread.registers.r[usize::from(self.op.rd)] = value;
+        Ok(Flow::Next)
+    }
+
+    #[inline(always)]
+    fn require_supervisor(&self) -> Result<(), Trap> {
+        require(self.cpu.thread.registers.s, Trap::PRIVILEGED_INSTRUCTION)
+    }
+}
+
+#[inline(always)]
+fn require(condition: bool, trap: Trap) -> Result<(), Trap> {
+    if condition { Ok(()) } else { Err(trap) }
+}
+
+#[inline(always)]
+fn aligned(address: u32, bytes: u32) -> Result<u32, Trap> {
+    require(address.is_multiple_of(bytes), Trap::MEM_ADDRESS_NOT_ALIGNED).map(|()| address)
+}

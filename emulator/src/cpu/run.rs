@@ -1,0 +1,241 @@
+//! The outer loop: fetches lines, starts chains, and stops when the machine has work to do.
+
+use sparcache_memsys::{Devices, Fault, MemorySystem};
+
+use super::code::{self, Code, Cursor};
+use super::{Thread, Trap, TrapRecord, chain};
+use crate::board::{Board, Bus, Variant};
+use crate::config::Timing;
+use crate::isa::Word;
+
+/// What a guest says about its region of interest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum RegionMark {
+    Begin,
+    End,
+}
+
+/// The thread whose turn it is, and all that its instructions can reach from one pointer.
+pub(crate) struct Cpu {
+    pub thread: Thread,
+    pub memory: MemorySystem,
+    pub board: Box<dyn Board>,
+    /// The interrupt request level of the thread.
+    pub interrupt_level: u8,
+    /// Whether to return after every trap, and every instruction that has events to tell.
+    pub observed: bool,
+
+    /// Set when a device was used, so that interrupts and timers may have changed.
+    pub used_device: bool,
+    pub region_mark: Option<RegionMark>,
+    /// While observed: the last trap.
+    pub last_trap: Option<TrapRecord>,
+    /// The address of the last instruction that had events to tell.
+    pub last_pc: u32,
+
+    /// Set by whatever must make [`Cpu::run`] return.
+    pub(super) attention: bool,
+    pub(super) timing: Timing,
+    pub(super) variant: Variant,
+    /// The fault behind the trap that is about to be taken.
+    pub(super) fault: Option<Fault>,
+    /// The cycle at which the chain must end.
+    pub(super) chain_end: u64,
+    /// 1 if the chain's first instruction was fetched, and so counted, by the full path.
+    pub(super) fetched: u64,
+    pub(super) code: Code,
+    /// The other cores' code, with each core's number.
+    parked_code: Vec<(usize, Code)>,
+    /// Sorted.
+    breakpoints: Vec<u32>,
+}
+
+impl Cpu {
+    /// `thread` belongs to core 0.
+    pub fn new(
+        thread: Thread,
+        memory: MemorySystem,
+        board: Box<dyn Board>,
+        timing: Timing,
+    ) -> Self {
+        let (variant, config) = (board.variant(), memory.config());
+        let code = || Code::new(config.icache.line, variant);
+        Self {
+            code: code(),
+            parked_code: (1..config.cores).map(|core| (core, code())).collect(),
+            thread,
+            memory,
+            board,
+            interrupt_level: 0,
+            observed: false,
+            used_device: false,
+            region_mark: None,
+            last_trap: None,
+            last_pc: 0,
+            attention: false,
+            timing,
+            variant,
+            fault: None,
+            chain_end: 0,
+            fetched: 0,
+            breakpoints: Vec::new(),
+        }
+    }
+
+    /// Exchanges the running thread with `parked`.
+    pub fn switch(&mut self, parked: &mut Thread) {
+        std::mem::swap(&mut self.thread, parked);
+        let core = self.thread.id.core;
+        if let Some(entry) = self
+            .parked_code
+            .iter_mut()
+            .find(|(owner, _)| *owner == core)
+        {
+            std::mem::swap(&mut self.code, &mut entry.1);
+            entry.0 = parked.id.core;
+            self.memory.select(core);
+        }
+    }
+
+    /// Replaces the breakpoints, which are virtual addresses. No guest memory changes.
+    pub fn set_breakpoints(&mut self, mut addresses: Vec<u32>) {
+        addresses.sort_unstable();
+        if addresses != self.breakpoints {
+            let parked = self.parked_code.iter_mut().map(|(_, code)| code);
+            for code in parked.chain([&mut self.code]) {
+                self.breakpoints
+                    .iter()
+                    .chain(&addresses)
+                    .for_each(|&va| code.forget(va));
+            }
+            self.breakpoints = addresses;
+            self.memory.forget_hits();
+        }
+    }
+
+    /// Takes the requested interrupt, if the thread accepts it. Gives whether it did.
+    pub fn take_interrupt(&mut self) -> bool {
+        let level = self.interrupt_level;
+        let accepted = self.thread.registers.accepts_interrupt(level);
+        if accepted {
+            self.board.advance(self.thread.cycles);
+            self.board.acknowledge(self.thread.id, level);
+            self.used_device = true;
+            self.last_pc = self.thread.registers.pc;
+            self.trap(Trap::interrupt(level));
+        }
+        accepted
+    }
+
+    /// Runs every instruction that starts before the cycle `deadline`, but returns early when the
+    /// machine has something to look at. Gives whether that is a breakpoint.
+    pub fn run(&mut self, deadline: u64) -> bool {
+        self.attention = false;
+        self.memory.set_supervisor(self.thread.registers.s);
+        while self.thread.cycles < deadline && !self.needs_attention() {
+            let pc = self.thread.registers.pc;
+            let at_breakpoint = self.breakpoints.binary_search(&pc).is_ok();
+            if at_breakpoint && self.thread.passes_breakpoint != Some(self.thread.instructions) {
+                return true;
+            }
+            match self.code.find(&self.memory, pc).filter(|_| !at_breakpoint) {
+                Some(at) => self.start_chain(at, deadline),
+                None => self.fetch_and_start(pc, at_breakpoint, deadline),
+            }
+        }
+        false
+    }
+
+    #[inline(always)]
+    fn fetch_and_start(&mut self, pc: u32, at_breakpoint: bool, deadline: u64) {
+        self.begin(pc);
+        let supervisor = self.thread.registers.s;
+        let word = self.access(|memory, bus| memory.fetch(pc, supervisor, bus));
+        self.thread.cycles += self.memory.take_stall();
+        let Some(word) = word else {
+            return self.trap(Trap::INSTRUCTION_ACCESS_EXCEPTION);
+        };
+        self.fetched = 1;
+        // An instruction that has been fetched is executed, however late it is.
+        let one_more = self.thread.cycles + 1;
+        let deadline = if self.needs_attention() {
+            one_more
+        } else {
+            deadline.max(one_more)
+        };
+        if let Some(bytes) = self.memory.code(pc) {
+            self.code.refresh(pc, bytes, &self.breakpoints);
+        }
+        match self.code.find(&self.memory, pc).filter(|_| !at_breakpoint) {
+            Some(at) => self.start_chain(at, deadline),
+            None => {
+                let op = self.code.lone_op(Word(word), pc);
+                self.start_linked_chain(Cursor::alone(&op), deadline);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn start_chain(&mut self, at: Cursor, deadline: u64) {
+        if self.thread.registers.npc == self.thread.registers.pc.wrapping_add(4) {
+            self.dispatch(at, at.following(), deadline);
+        } else {
+            self.start_linked_chain(at, deadline);
+        }
+    }
+
+    /// For an op that is not followed by the one at nPC.
+    #[inline(always)]
+    fn start_linked_chain(&mut self, at: Cursor, deadline: u64) {
+        code::with_link(self.thread.registers.npc, |next| {
+            self.dispatch(at, next, deadline)
+        });
+    }
+
+    #[inline(always)]
+    fn dispatch(&mut self, at: Cursor, next: Cursor, deadline: u64) {
+        self.chain_end = deadline.min(self.thread.cycles + chain::MAX_CYCLES);
+        chain::dispatch(self, at, next, self.fuel());
+    }
+
+    /// Names the instruction that the events and findings to come belong to.
+    #[inline(always)]
+    pub(super) fn begin(&mut self, pc: u32) {
+        self.last_pc = pc;
+        self.memory.set_pc(pc);
+    }
+
+    #[inline(always)]
+    pub(super) fn needs_attention(&self) -> bool {
+        self.attention
+            | self.used_device
+            | !self.memory.events().is_empty()
+            | self.memory.has_findings()
+    }
+
+    /// After a change of S, ET or PIL.
+    #[inline(always)]
+    pub(super) fn psr_changed(&mut self) {
+        self.memory.set_supervisor(self.thread.registers.s);
+        self.attention |= self
+            .thread
+            .registers
+            .accepts_interrupt(self.interrupt_level);
+    }
+
+    /// Makes an access by the full path, keeping its fault for the trap.
+    #[inline(always)]
+    pub(super) fn access<T>(
+        &mut self,
+        access: impl FnOnce(&mut MemorySystem, &mut dyn Devices) -> Result<T, Fault>,
+    ) -> Option<T> {
+        let mut bus = Bus {
+            board: &mut *self.board,
+            now: self.thread.cycles,
+            used: &mut self.used_device,
+        };
+        access(&mut self.memory, &mut bus)
+            .map_err(|fault| self.fault = Some(fault))
+            .ok()
+    }
+}

@@ -1,0 +1,48 @@
+//! A hardware thread: what one instruction stream owns.
+
+use super::{Registers, TrapRecord};
+use crate::board::ThreadId;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum State {
+    Running,
+    /// Powered down until an interrupt or another core wakes it.
+    Asleep,
+    /// In error mode, having trapped with traps disabled.
+    Halted(TrapRecord),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Thread {
+    pub registers: Registers,
+    pub id: ThreadId,
+    pub state: State,
+    /// Its modelled time.
+    pub cycles: u64,
+    /// How much of that it slept.
+    pub idle_cycles: u64,
+    /// Instructions fetched and begun, whether or not they trapped.
+    pub instructions: u64,
+    /// Traps taken, interrupts included.
+    pub traps: u64,
+    /// The trap that it entered last, until the RETT.
+    pub handling: Option<TrapRecord>,
+    /// The value of `instructions` at which a breakpoint does not stop it again.
+    pub passes_breakpoint: Option<u64>,
+}
+
+impl Thread {
+    pub fn new(id: ThreadId, registers: Registers, state: State) -> Self {
+        Self {
+            registers,
+            id,
+            state,
+            cycles: 0,
+            idle_cycles: 0,
+            instructions: 0,
+            traps: 0,
+            handling: None,
+            passes_breakpoint: None,
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! Puts a machine together and loads its program.
+
+use std::time::Duration;
+
+use sparcache_memsys::{MemorySystem, PAGE_SIZE};
+
+use super::schedule::Schedule;
+use super::{Machine, Stop};
+use crate::board::{self, ThreadId};
+use crate::config::{Board, Config, size_text};
+use crate::cpu::{Cpu, Registers, State, Thread};
+use crate::files::Error;
+use crate::load::{Program, Segment};
+
+impl Machine {
+    /// Builds the machine, loads the program by physical address, and stands at its entry point.
+    pub fn new(config: &Config, program: &Program) -> Result<Self, Error> {
+        config.validate()?;
+        if let Some(other) = program.built_for.filter(|&board| board != config.board) {
+            let cure = format!(
+                "run it with --board {other}, or build it with --board {}",
+                config.board
+            );
+            return Err(
+                Error::new(format!("was built for the {other} board; {cure}")).at(&program.name),
+            );
+        }
+        let (board, ram) = board::build(config);
+        let mut memory = MemorySystem::new(&memory_config(config), ram)
+            .map_err(|error| Error::new(error.to_string()))?;
+        for core in (0..config.cores).rev() {
+            memory.select(core);
+            board.reset_memory(&mut memory, core);
+        }
+        for segment in program.segments.iter() {
+            load(&mut memory, segment, config).map_err(|error| error.at(&program.name))?;
+        }
+        let mut parked: Vec<Thread> = (0..config.cores * config.threads)
+            .map(|n| ThreadId {
+                core: n / config.threads,
+                thread: n % config.threads,
+            })
+            .map(|id| {
+                let reset = board.reset(id);
+                let mut registers = Registers::new(reset.psr);
+                registers.set_wim(reset.wim);
+                registers.set(14, reset.sp);
+                registers.jump(program.entry);
+                Thread::new(
+                    id,
+                    registers,
+                    if reset.asleep {
+                        State::Asleep
+                    } else {
+                        State::Running
+                    },
+                )
+            })
+            .collect();
+        log::debug!(
+            "{} starts at {:#x} on {config:?}",
+            program.name,
+            program.entry
+        );
+        Ok(Self {
+            cpu: Cpu::new(parked.remove(0), memory, board, config.timing),
+            parked,
+            schedule: Schedule::new(config),
+            config: config.clone(),
+            program: program.clone(),
+            instructions: 0,
+            generously_cached: 0,
+            end: None,
+            last_stop: Stop::Limit,
+            crash: None,
+            findings: Default::default(),
+            regions: Default::default(),
+            watchdog: Default::default(),
+            host_time: Duration::ZERO,
+        })
+    }
+}
+
+fn memory_config(config: &Config) -> sparcache_memsys::Config {
+    let mut memory = sparcache_memsys::Config::default();
+    memory.cores = config.cores;
+    memory.icache = config.icache_geometry();
+    memory.dcache = config.dcache_geometry();
+    memory.replacement = config.replacement;
+    memory.synonyms = config.synonyms;
+    memory.rlut = !config.no_rlut;
+    memory.contexts = config.contexts;
+    memory.tagging = config.tagging;
+    memory.miss_penalty = config.miss_penalty;
+    memory.bus_bits = if config.board == Board::Ajit { 32 } else { 36 };
+    memory.seed = config.seed;
+    memory
+}
+
+/// RAM starts as zeros, so neither .bss nor a page of zeros is written, and neither costs memory.
+fn load(memory: &mut MemorySystem, segment: &Segment, config: &Config) -> Result<(), Error> {
+    let (start, end) = (segment.address, segment.address + segment.size);
+    if start < end && !memory.ram().contains(start..end) {
+        return Err(outside_ram(start, end, config));
+    }
+    log::debug!("loading {:#x} bytes at {start:#x}", segment.bytes.len());
+    let pages = segment.bytes.chunks(PAGE_SIZE as usize);
+    for (page, address) in pages.zip((start..).step_by(PAGE_SIZE as usize)) {
+        if page.iter().any(|&byte| byte != 0) {
+            memory.poke(address, page);
+        }
+    }
+    Ok(())
+}
+
+fn outside_ram(start: u64, end: u64, config: &Config) -> Error {
+    let (board, first) = (config.board, board::ram_start(config.board));
+    let needed = end.saturating_sub(first).next_multiple_of(1 << 20);
+    let mut larger = config.clone();
+    larger.ram = needed;
+    let cure = if start >= first && needed > config.ram && larger.validate().is_ok() {
+        format!("give it --ram {} or more", size_text(needed))
+    } else if board == Board::Ajit {
+        "link it lower, clear of the devices at 0xffff0000".into()
+    } else {
+        "link it at 0x40000000, or if it was built for AJIT use --board ajit".into()
+    };
+    Error::new(format!(
+        "the segment from {start:#x} to {end:#x} lies outside RAM, which on {board} is {} from \
+         {first:#x}; {cure}",
+        size_text(config.ram)
+    ))
+}

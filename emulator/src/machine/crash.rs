@@ -1,0 +1,211 @@
+//! Tells a halt from an exit from a crash, and explains the crash.
+
+use std::fmt::Write;
+
+use super::{Machine, Stop};
+use crate::board::{ThreadId, ram_start};
+use crate::config::Board;
+use crate::cpu::{Trap, TrapRecord};
+use crate::isa;
+
+/// "EXIT": in %g1, it makes `ta 0` end the whole machine.
+const EXIT: u32 = 0x4558_4954;
+/// How long other cores run on after one has crashed. They may be waiting for it for ever.
+const GRACE_CYCLES: u64 = 50_000_000;
+/// The instructions without output or a store after which a foreign program is taken to be stuck.
+const STUCK_INSTRUCTIONS: u64 = 10_000_000;
+
+/// The first crash of a run.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Crash {
+    thread: ThreadId,
+    cause: Cause,
+    pub grace_ends: u64,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Cause {
+    /// The thread halted in the table slot of this trap.
+    Unhandled(TrapRecord),
+    /// It trapped with traps disabled, perhaps inside the handler of another trap.
+    ErrorMode {
+        trap: TrapRecord,
+        handling: Option<TrapRecord>,
+    },
+    /// It spins on a device of the other board.
+    Stuck { pc: u32 },
+}
+
+#[derive(Default)]
+pub(super) struct Watchdog {
+    instructions: u64,
+    memory_writes: u64,
+}
+
+impl Machine {
+    /// The running thread has entered error mode.
+    pub(super) fn halted(&mut self, halt: TrapRecord) {
+        let thread = &self.cpu.thread;
+        let registers = &thread.registers;
+        log::debug!("{:?} halts with {} at {:#x}", thread.id, halt.trap, halt.pc);
+        let in_slot = thread.handling.filter(|handling| {
+            halt.pc & !15 == registers.tbr & !0xfff | u32::from(handling.trap.0) << 4
+        });
+        let cause = match in_slot {
+            Some(unhandled) if unhandled.trap != Trap::HALT => Cause::Unhandled(unhandled),
+            _ if halt.trap != Trap::HALT => Cause::ErrorMode {
+                trap: halt,
+                handling: thread.handling,
+            },
+            _ if registers.get(1) != EXIT => return,
+            _ => {
+                // If `ta 0` went through the table, its %o0 is in the window that it left.
+                let status = registers.in_window(in_slot.unwrap_or(halt).cwp).get(8) as u8;
+                self.end = Some(if self.crash.is_some() {
+                    Stop::Trap
+                } else {
+                    Stop::Exit(status)
+                });
+                return;
+            }
+        };
+        self.record_crash(cause);
+    }
+
+    fn record_crash(&mut self, cause: Cause) {
+        let thread = &self.cpu.thread;
+        self.crash.get_or_insert(Crash {
+            thread: thread.id,
+            cause,
+            grace_ends: thread.cycles + GRACE_CYCLES,
+        });
+    }
+
+    /// Ends a run that silently polls the other board's devices.
+    #[inline]
+    pub(super) fn watch_for_hang(&mut self) {
+        if self.instructions >= self.watchdog.instructions + STUCK_INSTRUCTIONS {
+            self.look_for_hang();
+        }
+    }
+
+    /// The instruction at which [`Self::watch_for_hang`] next looks.
+    pub(super) fn next_look_for_hang(&self) -> u64 {
+        self.watchdog.instructions + STUCK_INSTRUCTIONS
+    }
+
+    fn look_for_hang(&mut self) {
+        let counters = (0..self.config.cores).map(|core| self.cpu.memory.counters(core));
+        let memory_writes = counters.map(|counters| counters.memory_writes).sum();
+        let is_stuck = memory_writes == self.watchdog.memory_writes;
+        self.watchdog = Watchdog {
+            instructions: self.instructions,
+            memory_writes,
+        };
+        if self.hint_at_other_board() && is_stuck {
+            self.record_crash(Cause::Stuck {
+                pc: self.cpu.thread.registers.pc,
+            });
+            self.end = Some(Stop::Trap);
+        }
+    }
+
+    /// Notes that the program seems built for the other board, if it does. Gives whether it does.
+    pub(crate) fn hint_at_other_board(&mut self) -> bool {
+        if self.program.built_for.is_some() || self.console().last_sent().is_some() {
+            return false;
+        }
+        let crashed = self.crash.is_some();
+        let in_leon3_ram = u64::from(self.program.entry) >= ram_start(Board::Leon3);
+        let used_its_devices = self.cpu.board.seems_foreign(&self.cpu.memory);
+        let hint = match self.config.board {
+            Board::Ajit if used_its_devices => {
+                "hint: the guest printed nothing and used LEON3's devices or ASIs; \
+                 if it was built for LEON3, run it with --board leon3"
+            }
+            Board::Ajit if crashed && self.program.entry == 0x4000_0000 => {
+                "hint: the program starts where LEON3's RAM does; \
+                 if it was built for LEON3, run it with --board leon3"
+            }
+            Board::Leon3 if used_its_devices || crashed && !in_leon3_ram => {
+                "hint: the guest printed nothing and used AJIT's memory map; \
+                 if it was built for AJIT, run it with --board ajit"
+            }
+            _ => return false,
+        };
+        self.console().note(hint);
+        true
+    }
+
+    pub(super) fn explain_crash(&self) -> String {
+        let Some(Crash { thread, cause, .. }) = self.crash else {
+            return "crashed".into();
+        };
+        let who = if self.parked.is_empty() {
+            String::new()
+        } else {
+            format!("{} ", self.name(thread))
+        };
+        let at = |record: TrapRecord| format!("{} at {}", record.trap, self.describe_pc(record.pc));
+        let (headline, record, handling) = match cause {
+            Cause::Unhandled(record) => (format!("unhandled {}", at(record)), record, None),
+            Cause::ErrorMode { trap, handling } => {
+                (format!("{}, with traps disabled", at(trap)), trap, handling)
+            }
+            Cause::Stuck { pc } => {
+                return format!(
+                    "{who}stuck at {}, waiting for a device of another board",
+                    self.describe_pc(pc)
+                );
+            }
+        };
+        let mut text = format!(
+            "{who}crashed: {headline}{}",
+            self.trap_details(thread, record)
+        );
+        if let Some(first) = handling {
+            let _ = write!(
+                text,
+                "\n  while handling {}{}",
+                at(first),
+                self.trap_details(thread, first)
+            );
+        }
+        text
+    }
+
+    fn trap_details(&self, thread: ThreadId, record: TrapRecord) -> String {
+        let mut text = String::new();
+        let fetched = record.trap != Trap::INSTRUCTION_ACCESS_EXCEPTION;
+        if let Some(word) = self
+            .instruction_at(thread.core, record.pc)
+            .filter(|_| fetched)
+        {
+            let _ = write!(
+                text,
+                "\n  instruction: {word:08x}  {}",
+                isa::disassemble(word, record.pc)
+            );
+        }
+        if let Some(fault) = record.fault {
+            let _ = write!(text, "\n  fault: {fault}");
+        }
+        let cure = match record.trap {
+            Trap::FP_DISABLED => "set PSR.EF before using the FPU",
+            Trap::WINDOW_OVERFLOW | Trap::WINDOW_UNDERFLOW => {
+                "calls this deep need window trap handlers, a valid stack and traps enabled"
+            }
+            Trap::ILLEGAL_INSTRUCTION => {
+                "was it compiled with -m32 -mcpu=v8, and did it jump where it meant to?"
+            }
+            Trap::FP_EXCEPTION => match self.thread(thread).registers.fsr >> 14 & 7 {
+                1 => "FSR.TEM enables the IEEE exception that it raised",
+                3 => "the FPU lacks this operation; quad precision needs -msoft-quad-float",
+                6 => "a double needs an even register",
+                _ => return text,
+            },
+            _ => return text,
+        };
+        text + "\n  hint: " + cure
+    }
+}

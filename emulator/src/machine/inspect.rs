@@ -1,0 +1,117 @@
+//! Looking at a machine, and changing it as a debugger does.
+
+use sparcache_memsys::{MemorySystem, Side};
+
+use super::Machine;
+use crate::board::ThreadId;
+use crate::config::Config;
+use crate::cpu::Thread;
+use crate::files::printable;
+use crate::load::Program;
+
+impl Machine {
+    pub(crate) fn config(&self) -> &Config {
+        &self.config
+    }
+
+    pub(crate) fn program(&self) -> &Program {
+        &self.program
+    }
+
+    pub(crate) fn memory(&self) -> &MemorySystem {
+        &self.cpu.memory
+    }
+
+    /// Writes memory and every cached copy, counting nothing. Gives how many bytes were memory.
+    pub(crate) fn poke(&mut self, pa: u64, bytes: &[u8]) -> usize {
+        self.cpu.memory.poke(pa, bytes)
+    }
+
+    /// Instructions of all threads so far.
+    pub(crate) fn instructions(&self) -> u64 {
+        self.instructions
+    }
+
+    /// Every thread, in no order.
+    pub(crate) fn threads(&self) -> impl Iterator<Item = &Thread> {
+        self.parked.iter().chain([&self.cpu.thread])
+    }
+
+    /// The thread whose turn it is.
+    pub(crate) fn current_thread(&self) -> ThreadId {
+        self.cpu.thread.id
+    }
+
+    pub(crate) fn thread(&self, id: ThreadId) -> &Thread {
+        self.parked
+            .iter()
+            .find(|thread| thread.id == id)
+            .unwrap_or(&self.cpu.thread)
+    }
+
+    /// PC and nPC must stay multiples of four.
+    pub(crate) fn thread_mut(&mut self, id: ThreadId) -> &mut Thread {
+        self.parked
+            .iter_mut()
+            .find(|thread| thread.id == id)
+            .unwrap_or(&mut self.cpu.thread)
+    }
+
+    pub(crate) fn asr(&self, id: ThreadId, number: u8) -> u32 {
+        self.cpu
+            .board
+            .read_asr(id, number % 32, self.thread(id).cycles)
+    }
+
+    /// Replaces the breakpoints, which are virtual addresses.
+    pub(crate) fn set_breakpoints(&mut self, addresses: Vec<u32>) {
+        self.cpu.set_breakpoints(addresses);
+    }
+
+    /// The word that a core would fetch from `pc`: its I-cache's, or else memory's.
+    pub(crate) fn instruction_at(&self, core: usize, pc: u32) -> Option<u32> {
+        let memory = self.memory();
+        let pa = memory.physical(core, pc)?;
+        let mut lines = memory.holders(core, Side::Instruction, pa);
+        let cached = lines.find_map(|line| {
+            line.bytes
+                .get(pc.wrapping_sub(line.va) as usize..)?
+                .first_chunk()
+        });
+        cached
+            .map(|bytes| u32::from_be_bytes(*bytes))
+            .or(memory.ram().word(pa))
+    }
+
+    /// "core 1", or "core 1 thread 0" where cores have two.
+    pub(crate) fn name(&self, ThreadId { core, thread }: ThreadId) -> String {
+        match self.config.threads {
+            1 => format!("core {core}"),
+            _ => format!("core {core} thread {thread}"),
+        }
+    }
+
+    /// An address with its symbol, if it has one.
+    pub(crate) fn describe_address(&self, address: u32) -> String {
+        let symbols = &self.program.symbols;
+        match symbols.locate(address) {
+            Some(_) => format!(
+                "{address:#010x} <{}>",
+                printable(&symbols.describe(address))
+            ),
+            None => format!("{address:#010x}"),
+        }
+    }
+
+    /// The same, with its source line.
+    pub(crate) fn describe_pc(&self, pc: u32) -> String {
+        let address = self.describe_address(pc);
+        let Some((path, line)) = self.program.line_at(pc) else {
+            return address;
+        };
+        format!(
+            "{address} ({}:{line})",
+            printable(path.rsplit('/').next().unwrap_or(path))
+        )
+    }
+}

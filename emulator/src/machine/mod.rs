@@ -1,0 +1,89 @@
+//! A whole machine: its threads, their turns, and why a run stops.
+
+mod build;
+mod crash;
+mod findings;
+mod inspect;
+mod run;
+mod schedule;
+mod stop;
+mod tally;
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use crate::board::Console;
+use crate::config::Config;
+use crate::cpu::{Cpu, Thread};
+use crate::load::Program;
+pub(crate) use findings::Findings;
+pub(crate) use run::{Goal, Observer, Pause, Step};
+pub use stop::Stop;
+
+/// An emulated computer with a program loaded.
+pub struct Machine {
+    cpu: Cpu,
+    /// The threads whose turn it is not, in no order.
+    parked: Vec<Thread>,
+    schedule: schedule::Schedule,
+    config: Config,
+    program: Program,
+    /// Instructions of all threads.
+    instructions: u64,
+    /// Of those, how many AJIT's hardware would have run with its caches off.
+    generously_cached: u64,
+    /// How the guest ended, once it has.
+    end: Option<Stop>,
+    /// What [`Machine::run`] gave last.
+    last_stop: Stop,
+    crash: Option<crash::Crash>,
+    findings: Findings,
+    regions: tally::Regions,
+    watchdog: crash::Watchdog,
+    host_time: Duration,
+}
+
+impl Machine {
+    /// Runs until the guest ends, or for at most `max_instructions` more.
+    ///
+    /// After [`Stop::Limit`], [`Stop::Interrupt`] or [`Stop::Check`] it can be run again. However
+    /// a run is cut into pieces, it gives the same state and statistics.
+    pub fn run(&mut self, max_instructions: Option<u64>) -> Stop {
+        self.run_observed(max_instructions, &mut ())
+    }
+
+    /// Looks for stale data, instructions and mappings from now on; see [`Stop::Check`].
+    pub fn enable_check(&mut self) {
+        self.cpu.memory.enable_checker();
+        self.findings.enabled = true;
+    }
+
+    /// Queues bytes for the guest's serial port. When the queue is empty, its input has ended.
+    pub fn send_input(&mut self, bytes: &[u8]) {
+        self.console().send(bytes);
+    }
+
+    /// What the guest has printed since last asked, up to 16 MB.
+    pub fn take_output(&mut self) -> Vec<u8> {
+        self.console().take_output()
+    }
+
+    /// Makes runs stop with [`Stop::Interrupt`] while `flag` is set.
+    pub fn interrupt_with(&mut self, flag: Arc<AtomicBool>) {
+        self.console().interrupt = flag;
+    }
+
+    pub(crate) fn console(&mut self) -> &mut Console {
+        self.cpu.board.console()
+    }
+}
+
+impl std::fmt::Debug for Machine {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Machine")
+            .field("program", &self.program)
+            .field("instructions", &self.instructions)
+            .finish_non_exhaustive()
+    }
+}

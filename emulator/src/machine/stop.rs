@@ -1,0 +1,79 @@
+//! Why a run stopped.
+
+use super::Machine;
+use crate::stats::StopStats;
+
+/// Why [`Machine::run`] returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stop {
+    /// Every core has halted by `ta 0`, or sleeps with nothing to wake it.
+    Halt,
+    /// The guest ended the machine with this status.
+    Exit(u8),
+    /// The guest crashed.
+    Trap,
+    /// The checker found something stale.
+    Check,
+    /// The number of instructions was reached.
+    Limit,
+    /// The run was interrupted from outside.
+    Interrupt,
+}
+
+impl Stop {
+    /// The exit status of `sparcache run`.
+    pub fn status(self) -> u8 {
+        match self {
+            Self::Halt => 0,
+            Self::Exit(status) => status,
+            Self::Trap => 120,
+            Self::Check => 121,
+            Self::Limit => 124,
+            Self::Interrupt => 130,
+        }
+    }
+
+    /// `stop.reason` in the statistics.
+    pub(crate) fn reason(self) -> &'static str {
+        match self {
+            Self::Halt => "halt",
+            Self::Exit(_) => "exit",
+            Self::Trap => "trap",
+            Self::Check => "check",
+            Self::Limit => "limit",
+            Self::Interrupt => "interrupt",
+        }
+    }
+}
+
+impl Machine {
+    pub(crate) fn stop_stats(&self, stop: Stop) -> StopStats {
+        let message = self.explain(stop).lines().next().unwrap_or_default().into();
+        StopStats {
+            reason: stop.reason().into(),
+            status: stop.status(),
+            message,
+        }
+    }
+
+    /// Says why the run stopped. The first line stands alone; a crash or a finding has more.
+    pub fn explain(&self, stop: Stop) -> String {
+        let place = || self.describe_pc(self.cpu.thread.registers.pc);
+        match stop {
+            Stop::Halt
+                if self
+                    .threads()
+                    .all(|thread| thread.state == crate::cpu::State::Asleep) =>
+            {
+                "asleep with nothing to wake it".into()
+            }
+            Stop::Halt => "halted".into(),
+            Stop::Exit(status) => format!("exited with status {status}"),
+            Stop::Trap => self.explain_crash(),
+            Stop::Check => self.explain_findings(),
+            Stop::Limit => format!("reached the instruction limit at {}", place()),
+            Stop::Interrupt => format!("interrupted at {}", place()),
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! Gathers the counters, of the whole run or of its regions of interest.
+
+use std::ops::{Add, Sub};
+
+use sparcache_memsys::{CacheCounters, MmuCounters};
+
+use super::Machine;
+use crate::cpu::{RegionMark, State};
+use crate::stats::{CacheStats, CoreStats, FORMAT, Stats};
+
+/// One core's counters, which subtract.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Tally {
+    instructions: u64,
+    cycles: u64,
+    idle_cycles: u64,
+    traps: u64,
+    snoops: u64,
+    icache: CacheCounters,
+    dcache: CacheCounters,
+    mmu: MmuCounters,
+}
+
+impl Tally {
+    /// Adds what happened between `start` and `end`.
+    fn plus(self, start: Self, end: Self) -> Self {
+        fn grow<T: Add<Output = T> + Sub<Output = T>>(sum: T, start: T, end: T) -> T {
+            sum + end - start
+        }
+        Self {
+            instructions: grow(self.instructions, start.instructions, end.instructions),
+            cycles: self.cycles + end.cycles.saturating_sub(start.cycles),
+            idle_cycles: self.idle_cycles + end.idle_cycles.saturating_sub(start.idle_cycles),
+            traps: grow(self.traps, start.traps, end.traps),
+            snoops: grow(self.snoops, start.snoops, end.snoops),
+            icache: grow(self.icache, start.icache, end.icache),
+            dcache: grow(self.dcache, start.dcache, end.dcache),
+            mmu: grow(self.mmu, start.mmu, end.mmu),
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Regions {
+    /// The sum of the regions that have ended; `None` until one begins.
+    ended: Option<Vec<Tally>>,
+    /// The counters when the open region began.
+    open: Option<Vec<Tally>>,
+}
+
+fn plus(sum: &[Tally], start: &[Tally], end: &[Tally]) -> Vec<Tally> {
+    sum.iter()
+        .zip(start)
+        .zip(end)
+        .map(|((sum, &start), &end)| sum.plus(start, end))
+        .collect()
+}
+
+impl Machine {
+    /// The statistics so far: of the regions of interest, if the guest has marked any.
+    pub fn stats(&self) -> Stats {
+        let tallies = match &self.regions {
+            Regions { ended: None, .. } => self.tallies(),
+            Regions {
+                ended: Some(ended),
+                open: None,
+            } => ended.clone(),
+            Regions {
+                ended: Some(ended),
+                open: Some(start),
+            } => plus(ended, start, &self.tallies()),
+        };
+        self.stats_of(&tallies, self.regions.ended.is_some())
+    }
+
+    /// The statistics since [`Self::tallies`] gave `start`, regions or not.
+    pub(crate) fn stats_since(&self, start: &[Tally]) -> Stats {
+        self.stats_of(
+            &plus(&vec![Tally::default(); start.len()], start, &self.tallies()),
+            false,
+        )
+    }
+
+    /// Whether the guest is inside a region of interest.
+    pub(crate) fn in_region(&self) -> bool {
+        self.regions.open.is_some()
+    }
+
+    /// Instructions run with caches that AJIT's hardware would have had off.
+    pub(crate) fn generously_cached(&self) -> u64 {
+        self.generously_cached
+    }
+
+    /// Regions do not nest: a mark that changes nothing is ignored.
+    pub(super) fn mark_region(&mut self, mark: RegionMark) {
+        let now = self.tallies();
+        let Regions { ended, open } = &mut self.regions;
+        match (mark, &open) {
+            (RegionMark::Begin, None) => {
+                ended.get_or_insert_with(|| vec![Tally::default(); now.len()]);
+                *open = Some(now);
+            }
+            (RegionMark::End, Some(start)) => {
+                *ended = ended.as_deref().map(|ended| plus(ended, start, &now));
+                *open = None;
+            }
+            _ => {}
+        }
+    }
+
+    /// Each core's counters since reset.
+    pub(crate) fn tallies(&self) -> Vec<Tally> {
+        let counters: Vec<_> = (0..self.config.cores)
+            .map(|core| self.cpu.memory.counters(core))
+            .collect();
+        let all_writes: u64 = counters.iter().map(|counters| counters.memory_writes).sum();
+        let mut tallies: Vec<Tally> = (counters.iter())
+            .map(|counters| Tally {
+                snoops: all_writes - counters.memory_writes,
+                icache: counters.icache,
+                dcache: counters.dcache,
+                mmu: counters.mmu,
+                ..Tally::default()
+            })
+            .collect();
+        let now = self
+            .threads()
+            .map(|thread| thread.cycles)
+            .max()
+            .unwrap_or(0);
+        for thread in self.threads() {
+            let tally = &mut tallies[thread.id.core];
+            // A sleeper's own clock catches up only when it wakes.
+            let slept = if thread.state == State::Asleep {
+                now - thread.cycles
+            } else {
+                0
+            };
+            tally.instructions += thread.instructions;
+            tally.cycles = tally.cycles.max(thread.cycles + slept);
+            tally.idle_cycles += thread.idle_cycles + slept;
+            tally.traps += thread.traps;
+        }
+        tallies
+    }
+
+    fn stats_of(&self, tallies: &[Tally], region: bool) -> Stats {
+        let cache = |counters: CacheCounters, ways: u32| CacheStats {
+            counters,
+            tag_comparisons: (counters.hits() + counters.misses()) * u64::from(ways),
+            ..CacheStats::default()
+        };
+        let core = |tally: &Tally| CoreStats {
+            instructions: tally.instructions,
+            cycles: tally.cycles,
+            idle_cycles: tally.idle_cycles,
+            traps: tally.traps,
+            snoops: tally.snoops,
+            tlb_lookups: tally.mmu.tlb_hits + tally.mmu.tlb_misses,
+            icache: cache(tally.icache, self.config.icache_ways),
+            dcache: cache(tally.dcache, self.config.dcache_ways),
+            mmu: tally.mmu,
+        };
+        Stats {
+            format: FORMAT,
+            program: self.program.name.clone(),
+            config: self.config.clone(),
+            stop: self.stop_stats(self.last_stop),
+            host_seconds: self.host_time.as_secs_f64(),
+            total_instructions: self.instructions,
+            region,
+            cores: tallies.iter().map(core).collect(),
+            timeline: Vec::new(),
+        }
+    }
+}
