@@ -13,6 +13,7 @@ mod cache;
 mod compiler;
 mod demos;
 mod error;
+pub mod prom;
 mod runtime;
 mod toolchain;
 

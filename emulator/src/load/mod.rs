@@ -3,6 +3,7 @@
 mod elf;
 mod foreign;
 mod lines;
+mod linux;
 mod mmap;
 mod symbols;
 
@@ -144,6 +145,7 @@ pub(crate) struct Source {
     name: String,
     contents: Contents,
     boot: Boot,
+    initrd: Option<Vec<u8>>,
 }
 
 enum Contents {
@@ -158,10 +160,12 @@ impl Source {
             Some(demo) => Contents::Demo(find_demo(demo)?),
             None => Contents::File(files::read(spec, MAX_SIZE)?),
         };
+        let read_initrd = |path| files::read(path, linux::LOW_MEMORY);
         Ok(Self {
             name,
             contents,
             boot: boot.clone(),
+            initrd: boot.initrd.as_deref().map(read_initrd).transpose()?,
         })
     }
 
@@ -188,7 +192,8 @@ impl Source {
     pub(crate) fn digest(&self) -> String {
         let text = |option: &Option<String>| option.clone().unwrap_or_default().into_bytes();
         let (entry, append) = (text(&self.boot.entry), text(&self.boot.append));
-        let parts = [self.bytes(Board::default()), &entry, &append];
+        let initrd = self.initrd.as_deref().unwrap_or_default();
+        let parts = [self.bytes(Board::default()), &entry, &append, initrd];
         let bytes = parts.into_iter().flat_map(|part| part.iter().chain(&[0]));
         let hash = bytes.fold(0xcbf2_9ce4_8422_2325, |hash: u64, &byte| {
             (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)
@@ -197,16 +202,19 @@ impl Source {
     }
 
     pub(crate) fn load(&self, config: &Config) -> Result<Program, Error> {
-        self.load_bytes(self.bytes(config.board))
+        self.load_bytes(self.bytes(config.board), config)
             .map_err(|error| error.at(&self.name))
     }
 
-    fn load_bytes(&self, bytes: &[u8]) -> Result<Program, Error> {
+    fn load_bytes(&self, bytes: &[u8], config: &Config) -> Result<Program, Error> {
         let program = if mmap::recognises(&self.name, bytes) {
             Program::bare(&self.name, 0, mmap::parse(&files::decode(bytes)?)?)
         } else {
             elf::load(&self.name, bytes)?
         };
+        if linux::is_kernel(&program) {
+            return linux::boot(program, config, &self.boot, self.initrd.as_deref());
+        }
         if self.boot.initrd.is_some() || self.boot.append.is_some() {
             return Err(Error::new(
                 "is not a Linux kernel; leave out --initrd and --append",
