@@ -26,9 +26,14 @@ pub struct Finished {
 }
 
 pub fn finish(command: &mut Command) -> Finished {
-    let output = command.output().unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
+    let output = command
+        .output()
+        .unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
     Finished {
-        status: output.status.code().unwrap_or_else(|| panic!("{command:?}: {output:?}")),
+        status: output
+            .status
+            .code()
+            .unwrap_or_else(|| panic!("{command:?}: {output:?}")),
         stdout: String::from_utf8_lossy(&output.stdout).into(),
         stderr: String::from_utf8_lossy(&output.stderr).into(),
     }
@@ -37,7 +42,11 @@ pub fn finish(command: &mut Command) -> Finished {
 /// Runs a command that must succeed, and gives its standard output.
 pub fn succeed(command: &mut Command) -> String {
     let finished = finish(command);
-    assert_eq!(finished.status, 0, "{command:?}\n{}{}", finished.stdout, finished.stderr);
+    assert_eq!(
+        finished.status, 0,
+        "{command:?}\n{}{}",
+        finished.stdout, finished.stderr
+    );
     finished.stdout
 }
 
@@ -53,7 +62,17 @@ pub fn run_with_stats(args: &[&str]) -> (Finished, serde_json::Value) {
 /// QEMU's LEON3, ready to run an ELF file with its console on standard output.
 pub fn qemu(elf: &Path) -> Command {
     let mut command = Command::new("qemu-system-sparc");
-    command.args(["-M", "leon3_generic", "-display", "none", "-monitor", "none"]);
-    command.args(["-serial", "stdio", "-kernel"]).arg(elf).stdin(Stdio::null());
+    command.args([
+        "-M",
+        "leon3_generic",
+        "-display",
+        "none",
+        "-monitor",
+        "none",
+    ]);
+    command
+        .args(["-serial", "stdio", "-kernel"])
+        .arg(elf)
+        .stdin(Stdio::null());
     command
 }
