@@ -4,6 +4,7 @@ use std::ffi::{OsStr, OsString};
 use std::path::Path;
 use std::process::{Command, Stdio};
 
+use crate::hosted::Hosted;
 use crate::{Board, Error, runtime, toolchain};
 
 /// Debian's cross compiler, set up to build bare-metal programs for a board.
@@ -11,18 +12,30 @@ use crate::{Board, Error, runtime, toolchain};
 pub struct Compiler {
     board: Board,
     mmu: bool,
+    hosted: bool,
 }
 
 impl Compiler {
     /// Builds for `board`, against the built-in runtime and its small C library.
     pub fn new(board: Board) -> Self {
-        Compiler { board, mmu: false }
+        Compiler {
+            board,
+            mmu: false,
+            hosted: false,
+        }
     }
 
     /// Whether programs start with the MMU on, mapped to their physical addresses in 4 KB pages.
     #[must_use]
     pub fn mmu(mut self, on: bool) -> Self {
         self.mmu = on;
+        self
+    }
+
+    /// Whether programs use newlib, the [`hosted_library`](crate::hosted_library), as their C library.
+    #[must_use]
+    pub fn hosted(mut self, on: bool) -> Self {
+        self.hosted = on;
         self
     }
 
@@ -34,8 +47,16 @@ impl Compiler {
         &self,
         arguments: impl IntoIterator<Item = impl AsRef<OsStr>>,
     ) -> Result<String, Error> {
-        let arguments: Vec<OsString> = arguments.into_iter().map(|a| a.as_ref().into()).collect();
+        let mut arguments: Vec<OsString> =
+            arguments.into_iter().map(|a| a.as_ref().into()).collect();
         let runtime = runtime::built(self.board)?;
+        let hosted = self
+            .hosted
+            .then(|| Hosted::built(self.board, runtime.path()))
+            .transpose()?;
+        if let Some(hosted) = &hosted {
+            arguments.extend(hosted.arguments(runtime.path()));
+        }
         let mut gcc = self.command(runtime.path(), &arguments);
         gcc.stdin(Stdio::inherit()).stdout(Stdio::inherit());
         Ok(toolchain::run(&mut gcc)?.messages)
@@ -46,8 +67,10 @@ impl Compiler {
         let mut gcc = toolchain::gcc();
         gcc.args(self.board.gcc_flags()).args(["-O2", "-g"]);
         gcc.arg("-idirafter").arg(runtime.join("runtime/include"));
-        gcc.arg("-idirafter").arg(runtime.join("libc/include"));
-        gcc.arg("-L").arg(runtime.join("lib"));
+        if !self.hosted {
+            gcc.arg("-idirafter").arg(runtime.join("libc/include"));
+            gcc.arg("-L").arg(runtime.join("lib"));
+        }
         gcc.arg(format!(
             "-Wl,--defsym=__ram_start={:#x}",
             self.board.ram_start()

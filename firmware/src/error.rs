@@ -16,6 +16,15 @@ pub enum Error {
         /// The command that was not found.
         tool: String,
     },
+    /// Something that the hosted C library is built from or with is not installed.
+    #[error(
+        "building the hosted C library needs {missing}; \
+         on Debian or Ubuntu: sudo apt install newlib-source gcc-12-source make xz-utils"
+    )]
+    NoSources {
+        /// The file or tool that was not found.
+        missing: String,
+    },
     /// A tool ran and failed.
     #[error("{tool} failed:\n{messages}")]
     Rejected {

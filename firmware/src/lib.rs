@@ -14,6 +14,7 @@ mod compiler;
 mod demos;
 mod error;
 pub mod prom;
+mod hosted;
 mod runtime;
 mod toolchain;
 
@@ -21,3 +22,4 @@ pub use board::Board;
 pub use compiler::Compiler;
 pub use demos::{Demo, demos};
 pub use error::Error;
+pub use hosted::hosted_library;
