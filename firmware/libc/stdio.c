@@ -75,18 +75,25 @@ WEAK int fgetc(ANY_STREAM)
     return sc_console_read();
 }
 
+/* A terminal's Enter key sends CR, so CR, LF and CR LF each become one newline. */
+static int get_text(void)
+{
+    static int previous;
+    int c = sc_console_read();
+
+    if (c == '\n' && previous == '\r')
+        c = sc_console_read();
+    previous = c;
+    return c == '\r' ? '\n' : c;
+}
+
 WEAK char *fgets(char *line, int size, ANY_STREAM)
 {
-    int length = 0;
+    int length = 0, c = 0;
 
-    for (int c = 0; c != '\n' && length < size - 1; line[length++] = c) {
-        c = sc_console_read();
-        if (c == EOF && length == 0)
-            return NULL;
-        if (c == EOF)
-            break;
-    }
-    if (size <= 0)
+    while (c != '\n' && length < size - 1 && (c = get_text()) != EOF)
+        line[length++] = c;
+    if (size <= 0 || (c == EOF && length == 0))
         return NULL;
     line[length] = '\0';
     return line;

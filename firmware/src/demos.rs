@@ -1,6 +1,7 @@
 //! The built-in programs.
 
 use crate::Board;
+use crate::catalogue::DEMOS;
 
 /// A built-in program.
 #[derive(Debug)]
@@ -10,12 +11,14 @@ pub struct Demo {
     pub name: &'static str,
     /// What it does, in one line.
     pub summary: &'static str,
-    /// What to expect of its statistics, and why.
+    /// What to expect of its statistics, and why: one paragraph, for the default machine.
     pub explanation: &'static str,
     /// How many cores it runs on unless told otherwise.
     pub cores: usize,
-    ajit: &'static [u8],
-    leon3: &'static [u8],
+    /// Its source file, within the firmware crate.
+    pub source: &'static str,
+    pub(crate) ajit: &'static [u8],
+    pub(crate) leon3: &'static [u8],
 }
 
 impl Demo {
@@ -28,7 +31,7 @@ impl Demo {
     }
 }
 
-/// Every built-in program.
+/// Every built-in program. The first is the introduction to synonyms.
 pub fn demos() -> &'static [Demo] {
-    &[]
+    DEMOS
 }

@@ -1,6 +1,17 @@
 //! Guest software for sparcache, the SPARC V8 emulator: a bare-metal runtime for its two boards,
 //! a driver that compiles programs against it, and built-in programs that need no compiler.
 //!
+//! A built-in program is an ELF executable for either board:
+//!
+//! ```
+//! use sparcache_firmware::{Board, demos};
+//!
+//! let ring = demos().iter().find(|demo| demo.name == "ring").unwrap();
+//! assert!(ring.image(Board::Ajit).starts_with(b"\x7fELF"));
+//! ```
+//!
+//! Compiling needs Debian's `gcc-sparc64-linux-gnu`, and takes GCC's own options:
+//!
 //! ```no_run
 //! use sparcache_firmware::{Board, Compiler};
 //!
@@ -10,9 +21,12 @@
 
 mod board;
 mod cache;
+mod catalogue;
 mod compiler;
 mod demos;
 mod error;
+#[cfg(test)]
+mod images;
 pub mod prom;
 mod hosted;
 mod runtime;

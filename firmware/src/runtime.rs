@@ -33,8 +33,6 @@ const FLAGS: &[&str] = &[
     "-fno-math-errno",
     // Or memset's loop would become a call to memset.
     "-fno-tree-loop-distribute-patterns",
-    "-ffunction-sections",
-    "-fdata-sections",
     "-Iruntime",
     "-Iruntime/include",
     "-idirafter",
