@@ -51,7 +51,8 @@ pub(crate) struct Step<'a> {
 /// Watches a run without changing it.
 pub(crate) trait Observer {
     /// With [`Observation::Everything`] it is shown every step; with `Watching`, every trap and
-    /// every step that misses, invalidates, flushes or touches what is watched; with `Off`, none.
+    /// every step that misses, invalidates, flushes or touches what is watched; with `Off`, only
+    /// the marks of regions of interest.
     fn observation(&self) -> Observation;
     fn observe(&mut self, machine: &Machine, step: Step<'_>) -> ControlFlow<()>;
 }
@@ -173,7 +174,7 @@ impl Machine {
         self.watch_for_hang();
         let mut flow = ControlFlow::Continue(());
         let events = self.cpu.memory.events();
-        if !events.is_empty() || trap.is_some() || region_mark.is_some() && self.cpu.observed {
+        if !events.is_empty() || trap.is_some() || region_mark.is_some() {
             let (thread, pc) = (self.cpu.thread.id, self.cpu.last_pc);
             flow = observer.observe(
                 self,

@@ -24,6 +24,11 @@ impl MemorySystem {
         self.unit_of(core).counters()
     }
 
+    /// The misses of each set of one of a core's caches.
+    pub fn set_misses(&self, core: usize, side: Side) -> &[u64] {
+        &self.unit_of(core).cache(side).set_misses
+    }
+
     /// One of a core's MMU registers.
     #[inline]
     pub fn register(&self, core: usize, register: MmuRegister) -> u32 {

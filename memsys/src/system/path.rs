@@ -376,7 +376,11 @@ impl MemorySystem {
 
     #[inline(always)]
     fn done(&mut self, access: Access, pa: u64, value: u64, outcome: Outcome) {
-        let counters = &mut self.unit.cache_mut(access.side).counters;
+        let cache = self.unit.cache_mut(access.side);
+        if outcome == Outcome::Miss {
+            cache.set_misses[cache.set(access.va) as usize] += 1;
+        }
+        let counters = &mut cache.counters;
         *match (outcome, access.store) {
             (Outcome::Hit, false) => &mut counters.read_hits,
             (Outcome::Miss, false) => &mut counters.read_misses,
