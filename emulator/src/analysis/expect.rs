@@ -331,4 +331,14 @@ mod tests {
         let empty = parse("SOURCES = a.s\nRESULTS =\n").unwrap_err();
         assert!(empty.to_string().contains("no checks"));
     }
+
+    #[test]
+    fn fuzzed_files_never_panic() {
+        let sample =
+            b"SOURCES = a.s\nRESULTS =\ng1=0x80 /* x */ 0b11 core 1\nm[8] = 1 // y\nasi = 10";
+        files::fuzz::mutate(sample, |bytes| {
+            let expectations = files::decode(bytes).and_then(|text| parse(&text));
+            expectations.is_ok_and(|all| !all.check(|_, _, _| None).is_empty())
+        });
+    }
 }

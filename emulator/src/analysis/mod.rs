@@ -2,4 +2,6 @@
 
 pub(crate) mod expect;
 pub(crate) mod observe;
+pub(crate) mod report;
 pub(crate) mod summary;
+pub(crate) mod sweep;

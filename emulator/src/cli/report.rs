@@ -1,8 +1,44 @@
-//! `sparcache report`.
+//! `sparcache report`: tables and charts from statistics and sweeps.
+
+use std::path::{Path, PathBuf};
+
+use super::{print, tell};
+use crate::analysis::report::Report;
+use crate::files::Output;
 
 #[derive(clap::Args)]
-pub(super) struct Args {}
+pub(super) struct Args {
+    /// Files from `run --stats` or `sweep`; shards are merged
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Write one self-contained page of charts
+    #[arg(long, value_name = "OUT")]
+    html: Option<PathBuf>,
+    /// Write every option and counter, a row a run (- for standard output)
+    #[arg(long, value_name = "OUT")]
+    csv: Option<PathBuf>,
+    /// Show misses by cause in the table
+    #[arg(long)]
+    causes: bool,
+}
 
-pub(super) fn run(_: Args) -> anyhow::Result<u8> {
-    anyhow::bail!("this command is not built yet")
+pub(super) fn run(args: Args) -> anyhow::Result<u8> {
+    let inputs: Vec<&Path> = args.files.iter().map(PathBuf::as_path).collect();
+    let create = |path: Option<PathBuf>| path.map(|p| Output::create(&p, &inputs)).transpose();
+    let (html, csv) = (create(args.html)?, create(args.csv)?);
+    let report = Report::read(&args.files)?;
+
+    if !html.iter().chain(&csv).any(Output::is_stdout) {
+        print(&report.text(args.causes))?;
+    }
+    if let Some(html) = html {
+        html.commit_with(report.html().as_bytes())?;
+    }
+    if let Some(csv) = csv {
+        csv.commit_with(&report.csv()?)?;
+    }
+    for warning in &report.warnings {
+        tell(&format!("sparcache: warning: {warning}\n"));
+    }
+    Ok(0)
 }

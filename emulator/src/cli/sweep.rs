@@ -1,8 +1,139 @@
-//! `sparcache sweep`.
+//! `sparcache sweep`: programs on every combination of some machine options.
+
+use std::collections::BTreeMap;
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::options::{BootOptions, MachineOptions};
+use super::run::instruction_count;
+use super::tell;
+use crate::analysis::sweep::{self, Job, Journal, Runner, Shard, Vary};
+use crate::files::printable;
+use crate::load::Source;
+use crate::machine::Stop;
 
 #[derive(clap::Args)]
-pub(super) struct Args {}
+pub(super) struct Args {
+    /// SPARC V8 ELF executables, AJIT .mmap images, or demo:NAME
+    #[arg(required = true, value_name = "PROGRAM")]
+    programs: Vec<PathBuf>,
+    /// A machine option and its values: dcache=8K,32K; seed=1..10; icache+dcache=4K..64K
+    #[arg(long, value_name = "OPTION=A,B,...")]
+    vary: Vec<Vary>,
+    /// Append a line of JSON for each run; the runs that it already holds are not repeated
+    #[arg(long, value_name = "FILE.jsonl")]
+    out: PathBuf,
+    /// Run only part K of N, counted from 1; `report` merges the parts' files
+    #[arg(long, value_name = "K/N", default_value_t)]
+    shard: Shard,
+    #[command(flatten)]
+    workers: Workers,
+    /// End each run after this many instructions
+    #[arg(long, value_name = "N", value_parser = instruction_count, allow_negative_numbers = true)]
+    max_instructions: Option<u64>,
+    /// Do not sort misses by cause, which is faster
+    #[arg(long)]
+    no_causes: bool,
+    /// Print no progress and no summary
+    #[arg(short, long)]
+    quiet: bool,
+    #[command(flatten)]
+    boot: BootOptions,
+    #[command(flatten)]
+    machine: MachineOptions,
+}
 
-pub(super) fn run(_: Args) -> anyhow::Result<u8> {
-    anyhow::bail!("this command is not built yet")
+#[derive(clap::Args)]
+pub(super) struct Workers {
+    /// Runs at a time, 1 to 1024 [default: the host's cores]
+    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    jobs: Option<u16>,
+}
+
+impl Workers {
+    pub(super) fn count(&self) -> usize {
+        let cores = || std::thread::available_parallelism().map_or(1, NonZero::get);
+        self.jobs.map_or_else(cores, usize::from)
+    }
+}
+
+/// A bar on standard error, if that is a terminal.
+pub(super) fn progress_bar(runs: usize) -> anyhow::Result<ProgressBar> {
+    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} runs, {elapsed}, {eta} left")?;
+    let bar = ProgressBar::new(runs as u64).with_style(style);
+    bar.enable_steady_tick(std::time::Duration::from_millis(500));
+    Ok(bar)
+}
+
+pub(super) fn run(args: Args) -> anyhow::Result<u8> {
+    let sources = args.programs.iter().map(|program| args.boot.read(program));
+    let sources: Vec<Source> = sources.collect::<Result<_, _>>()?;
+    let jobs = sweep::jobs(&sources, &args.machine.settings()?, &args.vary)?;
+    let mut inputs: Vec<&Path> = args.programs.iter().map(PathBuf::as_path).collect();
+    inputs.extend(args.boot.input().into_iter().chain(args.machine.input()));
+    let mut journal = Journal::open(&args.out, &inputs, &jobs, args.max_instructions)?;
+
+    let jobs = args.shard.take(jobs).into_iter();
+    let (old, new): (Vec<Job>, Vec<Job>) = jobs.partition(|job| journal.outcome(job).is_some());
+    let runner = Runner {
+        workers: args.workers.count(),
+        max_instructions: args.max_instructions,
+        causes: !args.no_causes,
+        interrupt: super::interrupt_flag()?,
+    };
+    let bar = if args.quiet {
+        ProgressBar::hidden()
+    } else {
+        progress_bar(old.len() + new.len())?
+    };
+    bar.set_position(old.len() as u64);
+    bar.reset_eta();
+    let result = runner.run(&new, |_, stats| journal.append(stats).map(|()| bar.inc(1)));
+    bar.finish_and_clear();
+    result?;
+
+    let is_complete = new.iter().all(|job| journal.outcome(job).is_some());
+    if !args.quiet {
+        let out = printable(&args.out.to_string_lossy());
+        tell(&format!(
+            "sparcache: {out}: {}",
+            summary(&journal, &old, &new)
+        ));
+        tell(&if is_complete {
+            format!("`sparcache report {out}` shows them.\n")
+        } else {
+            "Interrupted; the same command goes on from here.\n".into()
+        });
+    }
+    Ok(if is_complete {
+        0
+    } else {
+        Stop::Interrupt.status()
+    })
+}
+
+/// How many runs are done and, for each way of ending badly, how many did and the first reason.
+fn summary(journal: &Journal, old: &[Job], new: &[Job]) -> String {
+    let mut failures = BTreeMap::new();
+    let mut done = 0;
+    for stop in old.iter().chain(new).filter_map(|job| journal.outcome(job)) {
+        done += 1;
+        if stop.status != 0 {
+            failures.entry(&stop.reason).or_insert((0, &stop.message)).0 += 1;
+        }
+    }
+    let mut text = format!("{done} of {} runs done", old.len() + new.len());
+    if !old.is_empty() {
+        text += &format!(", {} of them before", old.len());
+    }
+    for (reason, (count, message)) in failures {
+        let first = if count > 1 { ", the first" } else { "" };
+        text += &format!(
+            "\n  {count} ended as `{reason}`{first}: {}",
+            printable(message)
+        );
+    }
+    text + "\n"
 }

@@ -130,4 +130,14 @@ mod tests {
             assert!(message.contains(expected), "{message}");
         }
     }
+
+    #[test]
+    fn fuzzed_files_never_panic() {
+        let sample =
+            b"board = 'leon3' # x\nram = 64M\nline = 0x20\ndcache-ways = 2\n[timing]\ntrap = 1";
+        files::fuzz::mutate(sample, |bytes| {
+            let settings = files::decode(bytes).and_then(|text| parse(&text));
+            settings.is_ok_and(|settings| settings.apply(None).validate().is_ok())
+        });
+    }
 }

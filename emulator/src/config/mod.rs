@@ -9,11 +9,14 @@ use std::fmt;
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::{Map, Value};
-use sparcache_memsys::{ConfigError, Contexts, Geometry, PAGE_SIZE, Replacement, Tagging};
+use sparcache_memsys::{ConfigError, Contexts, Geometry, PAGE_SIZE, Replacement, Storage, Tagging};
 
 use crate::files::Error;
 pub(crate) use settings::{Setting, Settings};
 pub(crate) use units::{parse_number, size_text};
+
+/// The bits of a context in a tag, as on LEON3 and AJIT's multi-context unit.
+const CONTEXT_BITS: u32 = 8;
 
 /// The platform around the cores: memory map, devices and reset state.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -184,6 +187,16 @@ impl Config {
 
     pub(crate) fn dcache_geometry(&self) -> Geometry {
         self.geometry(self.dcache, self.dcache_ways)
+    }
+
+    /// What the RLUT of such a cache costs, if the machine has RLUTs.
+    pub(crate) fn rlut_storage(&self, cache: Geometry) -> Option<Storage> {
+        let context_bits = match self.contexts {
+            Contexts::Tag => CONTEXT_BITS,
+            _ => 0,
+        };
+        let has_rlut = !self.no_rlut && self.tagging == Tagging::Vivt;
+        has_rlut.then(|| Storage::of(cache, self.synonyms, context_bits))
     }
 
     fn geometry(&self, size: u32, ways: u32) -> Geometry {

@@ -1,6 +1,8 @@
 //! Every file that a user names is read or written through here.
 
 mod error;
+#[cfg(test)]
+pub(crate) mod fuzz;
 mod input;
 mod output;
 mod text;

@@ -37,10 +37,6 @@ impl Output {
         })
     }
 
-    pub(crate) fn stdout() -> Result<Self, Error> {
-        Self::create(Path::new("-"), &[])
-    }
-
     /// Whether it goes to standard output, where nothing else should then be printed.
     pub(crate) fn is_stdout(&self) -> bool {
         let target = self.writer.get_ref().metadata();

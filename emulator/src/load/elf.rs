@@ -31,13 +31,14 @@ pub(super) fn load(name: &str, bytes: &[u8]) -> Result<Program, Error> {
         return Err(foreign::diagnose(name, bytes));
     }
     let file = File::parse(bytes)?;
+    let symbols = Symbols::new(file.symbols().unwrap_or_default());
     Ok(Program {
         name: name.into(),
         entry: file.physical_entry(),
         segments: file.segments()?.into(),
         built_for: file.board(),
-        symbols: Symbols::new(file.symbols().unwrap_or_default()),
-        lines: Arc::new(Lines::new(|name| file.section_named(name))),
+        lines: Arc::new(Lines::new(|name| file.section_named(name), &symbols)),
+        symbols,
     })
 }
 

@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 
 use gimli::{BigEndian, Dwarf, EndianSlice, SectionId, Unit};
 
+use super::Symbols;
 use crate::files::printable;
 
 type Reader<'a> = EndianSlice<'a, BigEndian>;
@@ -23,12 +24,14 @@ const SECTIONS: [SectionId; 7] = [
 #[derive(Default)]
 pub(super) struct Lines {
     sections: HashMap<SectionId, Vec<u8>>,
+    function_at_zero: bool,
     table: OnceLock<Table>,
 }
 
 #[derive(Default)]
 pub(super) struct Table {
     files: Vec<String>,
+    function_at_zero: bool,
     /// In order of address. Line 0 marks code that has no line, or the end of a sequence.
     rows: Vec<Row>,
 }
@@ -42,17 +45,21 @@ struct Row {
 }
 
 impl Lines {
-    pub(super) fn new<'a>(section: impl Fn(&str) -> Option<&'a [u8]>) -> Self {
+    pub(super) fn new<'a>(section: impl Fn(&str) -> Option<&'a [u8]>, symbols: &Symbols) -> Self {
         let copy = |id: SectionId| Some((id, section(id.name())?.to_vec()));
         Self {
             sections: SECTIONS.into_iter().filter_map(copy).collect(),
+            function_at_zero: symbols.locate(0).and_then(|s| symbols.size_of(s.0)) > Some(0),
             table: OnceLock::new(),
         }
     }
 
     pub(super) fn table(&self) -> &Table {
         self.table.get_or_init(|| {
-            let mut table = Table::default();
+            let mut table = Table {
+                function_at_zero: self.function_at_zero,
+                ..Table::default()
+            };
             if let Err(error) = self.parse(&mut table) {
                 log::info!("source lines are incomplete: {error}");
             }
@@ -109,16 +116,19 @@ impl Table {
             if row.end_sequence() {
                 let end = row.address() as u32;
                 sequence.retain(|row| row.address < end || row.line == 0);
-                // The linker moves the lines of discarded functions to address 0. On AJIT real
-                // code is there too, but it is the trap table, which is assembly.
-                let is_assembly = |row: &Row| self.files[row.file].ends_with(['s', 'S']);
-                if sequence[0].address != 0 || is_assembly(&sequence[0]) {
+                if sequence[0].address != 0 || self.is_real_at_zero(&sequence) {
                     self.rows.extend(&sequence);
                 }
                 sequence.clear();
             }
         }
         Ok(())
+    }
+
+    /// The linker moves the lines of discarded functions to address 0, where AJIT has real code.
+    /// That is a trap table in assembly, unless a compiled function lies there.
+    fn is_real_at_zero(&self, sequence: &[Row]) -> bool {
+        self.files[sequence[0].file].ends_with(['s', 'S']) || self.function_at_zero
     }
 
     pub(super) fn line_at(&self, address: u32) -> Option<(&str, u32)> {

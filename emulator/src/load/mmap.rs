@@ -75,4 +75,11 @@ mod tests {
             );
         }
     }
+
+    #[test]
+    fn fuzzed_files_never_panic() {
+        crate::files::fuzz::mutate(b"0\t1\n1\t0\nfffffffe ff\nffffffff 0\n", |bytes| {
+            recognises("", bytes) && decode(bytes).and_then(|text| parse(&text)).is_ok()
+        });
+    }
 }

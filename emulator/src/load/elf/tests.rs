@@ -80,3 +80,83 @@ fn each_wrong_file_has_its_own_message() {
         assert!(refusal(&executable()[..length]).contains("cut short"));
     }
 }
+
+#[test]
+fn fuzzed_files_never_panic() {
+    let demo = &sparcache_firmware::demos()[0];
+    crate::files::fuzz::mutate(demo.image(Board::Leon3.into()), |bytes| {
+        Program::from_elf("fuzzed", bytes).is_ok_and(|program| {
+            program.addresses_of(program.line_at(program.entry).unwrap_or_default().0, 1);
+            !program.symbols.describe(program.entry).is_empty()
+        })
+    });
+}
+
+const SOURCE: &str = "int unused(int n) {
+    return n * n * n / (n + 7);
+}
+__attribute__((noinline)) int sum(volatile int *p, int n) {
+    int total = 0;
+
+    while (n--)
+        total += *p++;
+    return total;
+}
+int table[4];
+int main(void) {
+    return sum(table, 4);
+}
+";
+
+fn tool(name: &str, folder: &std::path::Path, args: &str) -> String {
+    let mut command = std::process::Command::new(format!("sparc64-linux-gnu-{name}"));
+    let output = command
+        .current_dir(folder)
+        .args(args.split(' '))
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{output:?}");
+    String::from_utf8(output.stdout).unwrap()
+}
+
+#[test]
+#[ignore = "needs gcc-sparc64-linux-gnu; tests/run runs it"]
+fn symbols_and_lines_agree_with_binutils() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    std::fs::write(folder.join("sum.c"), SOURCE).unwrap();
+    for (options, origin) in [
+        ("-O0 -gdwarf-5", 0x4000_0000),
+        (
+            "-O2 -gdwarf-4 -ffunction-sections -Wl,--gc-sections",
+            0x4000_0000,
+        ),
+        ("-O2 -gdwarf-5", 0),
+    ] {
+        let bare = "-m32 -mcpu=v8 -fno-pie -no-pie -static -nostdlib -e main sum.c -o sum.elf";
+        tool(
+            "gcc",
+            folder,
+            &format!("{options} {bare} -Wl,-Ttext={origin:#x}"),
+        );
+        let program = Program::open(folder.join("sum.elf"), &Default::default()).unwrap();
+        // The headers and the build ID, which ld puts in a segment of their own, are not loaded.
+        assert!(program.segments.iter().all(|s| s.address >= origin));
+
+        let sum = program.symbols.address_of("sum").unwrap();
+        let size = program.symbols.size_of("sum").unwrap();
+        assert!(tool("nm", folder, "-S sum.elf").contains(&format!("{sum:08x} {size:08x} T sum")));
+        for address in (sum..sum + size).step_by(4) {
+            let expected = tool("addr2line", folder, &format!("-e sum.elf {address:x}"));
+            let (file, line) = program.line_at(address).unwrap();
+            assert_eq!(
+                expected.split_whitespace().next().unwrap(),
+                format!("{file}:{line}")
+            );
+        }
+        let next_with_code = program.addresses_of("sum.c", 6);
+        assert_eq!(next_with_code, program.addresses_of("./sum.c", 7));
+        assert_eq!(program.symbols.locate(next_with_code[0]).unwrap().0, "sum");
+        assert!(program.addresses_of("um.c", 7).is_empty());
+    }
+}

@@ -1,0 +1,61 @@
+//! Which charts a page shows.
+
+mod single;
+mod sweep;
+
+use super::chart::{Axis, Bars};
+use super::run::CAUSES;
+use super::{Cache, Report, Run};
+
+pub(super) struct Figure {
+    pub(super) svg: String,
+    pub(super) caption: String,
+}
+
+pub(super) struct Section {
+    pub(super) title: String,
+    pub(super) remark: String,
+    pub(super) figures: Vec<Figure>,
+}
+
+impl Report {
+    pub(super) fn sections(&self) -> Vec<Section> {
+        /// Charts of single runs are large, so only so many runs get them.
+        const MAX_DETAILED: usize = 8;
+        let mut sections = match &self.runs[..] {
+            [run] => vec![single::causes(run)],
+            _ => sweep::sections(&self.comparable(), &self.dimensions),
+        };
+        let detailed = self.runs.iter().filter(|run| single::has_detail(run));
+        for run in detailed.take(MAX_DETAILED) {
+            let name = format!(
+                "{} {}",
+                run.program,
+                super::design::label(run, &self.dimensions)
+            );
+            for mut section in [single::timeline(run), single::sets(run)] {
+                if self.runs.len() > 1 {
+                    section.title += &format!(": {}", name.trim_end());
+                }
+                sections.push(section);
+            }
+        }
+        sections.retain(|section| !section.figures.is_empty());
+        sections
+    }
+}
+
+/// A stacked bar for each row whose causes were collected.
+fn cause_bars<'a>(rows: impl IntoIterator<Item = (String, &'a Run, Cache)>) -> Option<String> {
+    let rows = rows.into_iter().filter_map(|(label, run, cache)| {
+        let rates = run.causes(cache)?.map(|n| run.per_thousand_instructions(n));
+        Some((label, rates.into()))
+    });
+    let bars = Bars {
+        axis: Axis::linear("Misses per 1,000 instructions"),
+        series: CAUSES.map(String::from).into(),
+        rows: rows.collect(),
+        stacked: true,
+    };
+    (!bars.rows.is_empty()).then(|| bars.svg())
+}

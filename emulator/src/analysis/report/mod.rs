@@ -1,0 +1,85 @@
+//! Tables and charts from the files that `run --stats` and `sweep` write.
+//!
+//! A report reads the stored format, not the types that write it, so that it opens the files of
+//! every release and passes on counters that it does not know.
+
+pub(crate) mod chart;
+mod csv;
+mod design;
+mod figures;
+mod html;
+mod read;
+mod run;
+mod table;
+
+pub(crate) use read::MAX_SIZE;
+pub(crate) use run::{Cache, Run, SweepNote};
+pub(crate) use table::Table;
+
+use design::{Dimension, dimensions};
+
+/// Runs, merged from any number of files, in order of program and machine.
+pub(crate) struct Report {
+    runs: Vec<Run>,
+    /// The options that differ between runs.
+    dimensions: Vec<Dimension>,
+    /// What a reader should know about the files.
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Report {
+    fn new(mut runs: Vec<Run>, warnings: Vec<String>) -> Self {
+        runs.sort_by(|a, b| (&a.program, &a.options).cmp(&(&b.program, &b.options)));
+        Self {
+            dimensions: dimensions(&runs),
+            runs,
+            warnings,
+        }
+    }
+
+    fn programs(&self) -> impl Iterator<Item = &[Run]> {
+        self.runs.chunk_by(|a, b| a.program == b.program)
+    }
+
+    /// For each program, the runs that can be set against each other.
+    fn comparable(&self) -> Vec<Vec<&Run>> {
+        let groups = self.programs().map(design::comparable);
+        groups.filter(|runs| !runs.is_empty()).collect()
+    }
+
+    /// For each program that ran on several machines, a sentence that names the best.
+    fn verdicts(&self) -> Vec<String> {
+        let groups = self.comparable();
+        let verdicts = groups
+            .iter()
+            .map(|runs| design::verdict(runs, &self.dimensions));
+        verdicts.flatten().collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::files::fuzz;
+
+    #[test]
+    fn fuzzed_files_never_panic() {
+        let row = |synonyms, cycles| {
+            format!(
+                r#"{{"format":1,"program":"a","config":{{"synonyms":{synonyms},"line":64}},
+                "stop":{{"reason":"halt"}},"timeline":[{{"instructions":9,"dcache_misses":3}}],
+                "cores":[{{"instructions":9,"cycles":{cycles},"dcache":{{"read_misses":3,
+                "causes":{{"flush":3}},"set_misses":[0,1,2]}}}}]}}"#
+            )
+        };
+        fuzz::mutate((row(1, 90) + &row(2, 50)).as_bytes(), |bytes| {
+            let runs = serde_json::Deserializer::from_slice(bytes).into_iter();
+            let runs: Vec<Run> = runs.map_while(Result::ok).collect();
+            !runs.is_empty() && {
+                let report = Report::new(runs, Vec::new());
+                let texts = report.text(false) + &report.text(true) + &report.html();
+                report.csv().is_ok() && !texts.contains("NaN")
+            }
+        });
+    }
+}

@@ -1,0 +1,171 @@
+//! Tables, for the terminal, Markdown and HTML.
+
+use std::fmt::Write;
+
+use super::chart::escape;
+use super::run::CAUSES;
+use super::{Cache, Report, Run};
+use crate::analysis::summary::count;
+use crate::files::printable;
+
+pub(crate) struct Table {
+    pub(crate) header: Vec<String>,
+    /// The last cell of a row that is too short is a remark, which spans the rest.
+    pub(crate) rows: Vec<Vec<String>>,
+    /// So many columns at the left hold text; the others hold numbers.
+    pub(crate) text_columns: usize,
+}
+
+impl Table {
+    fn is_remark(&self, row: &[String], column: usize) -> bool {
+        row.len() < self.header.len() && column + 1 == row.len()
+    }
+
+    /// Each line's cells, padded to the width of their column.
+    fn padded(&self) -> Vec<Vec<String>> {
+        let lines = || std::iter::once(&self.header).chain(&self.rows);
+        let mut widths = vec![0; self.header.len()];
+        for row in lines() {
+            for (column, cell) in row.iter().enumerate() {
+                if !self.is_remark(row, column) {
+                    widths[column] = cell.chars().count().clamp(widths[column], 200);
+                }
+            }
+        }
+        let pad = |row: &[String], column: usize| {
+            let (cell, width) = (printable(&row[column]), widths[column]);
+            if column < self.text_columns || self.is_remark(row, column) {
+                format!("{cell:<width$}")
+            } else {
+                format!("{cell:>width$}")
+            }
+        };
+        lines()
+            .map(|row| (0..row.len()).map(|column| pad(row, column)).collect())
+            .collect()
+    }
+
+    pub(crate) fn text(&self) -> String {
+        let line = |cells: &Vec<String>| cells.join("  ").trim_end().to_owned() + "\n";
+        self.padded().iter().map(line).collect()
+    }
+
+    pub(crate) fn markdown(&self) -> String {
+        let mut lines = self.padded();
+        let rule = lines[0].iter().enumerate().map(|(column, cell)| {
+            let end = if column < self.text_columns { "-" } else { ":" };
+            "-".repeat(cell.chars().count().max(2) - 1) + end
+        });
+        lines.insert(1, rule.collect());
+        let line = |cells: &Vec<String>| format!("| {} |\n", cells.join(" | "));
+        lines.iter().map(line).collect()
+    }
+
+    pub(super) fn html(&self) -> String {
+        let mut html = String::from("<div class=\"scroll\"><table>\n");
+        let body = self.rows.iter().map(|row| ("td", row));
+        for (tag, row) in std::iter::once(("th", &self.header)).chain(body) {
+            html += "<tr>";
+            for (column, cell) in row.iter().enumerate() {
+                let attributes = if self.is_remark(row, column) {
+                    format!(
+                        " class=\"remark\" colspan=\"{}\"",
+                        self.header.len() - column
+                    )
+                } else if column < self.text_columns {
+                    " class=\"text\"".into()
+                } else {
+                    String::new()
+                };
+                _ = write!(html, "<{tag}{attributes}>{}</{tag}>", escape(cell));
+            }
+            html += "</tr>\n";
+        }
+        html + "</table></div>\n"
+    }
+}
+
+impl Report {
+    /// What the terminal shows.
+    pub(crate) fn text(&self, by_cause: bool) -> String {
+        let table = if by_cause {
+            self.causes()
+        } else {
+            self.summary()
+        };
+        let mut text = table.text();
+        for (index, verdict) in self.verdicts().iter().enumerate() {
+            let gap = if index == 0 { "\n" } else { "" };
+            _ = writeln!(text, "{gap}{}", printable(verdict));
+        }
+        text
+    }
+
+    pub(super) fn summary(&self) -> Table {
+        let columns = [
+            "instructions",
+            "cycles",
+            "I miss %",
+            "D miss %",
+            "synonym inv.",
+            "snoop inv.",
+        ];
+        let percent = |rate: Option<f64>| rate.map_or("-".into(), |rate| format!("{rate:.3}"));
+        self.table(&columns, |run| {
+            vec![vec![
+                count(run.instructions()),
+                count(run.cycles()),
+                percent(run.miss_percent(Cache::Instruction)),
+                percent(run.miss_percent(Cache::Data)),
+                count(run.in_both(&["synonym_invalidations"])),
+                count(run.in_both(&["snoop_invalidations"])),
+            ]]
+        })
+    }
+
+    pub(super) fn causes(&self) -> Table {
+        let columns = [&["cache", "misses"][..], &CAUSES].concat();
+        self.table(&columns, |run| {
+            let row = |cache: Cache| {
+                let mut row = vec![cache.name().into(), count(run.misses(cache))];
+                match run.causes(cache) {
+                    Some(causes) => row.extend(causes.map(count)),
+                    None => row.push("causes were not collected".into()),
+                }
+                row
+            };
+            Cache::BOTH.map(row).into()
+        })
+    }
+
+    /// The rows that `measure` gives for each run, after the program, machine and stop.
+    fn table(&self, columns: &[&str], measure: impl Fn(&Run) -> Vec<Vec<String>>) -> Table {
+        let mut header = vec!["program".to_owned()];
+        header.extend(self.dimensions.iter().map(|dimension| dimension.name()));
+        header.push("stop".into());
+        let text_columns = header.len();
+        header.extend(columns.iter().map(|&column| column.into()));
+
+        let mut rows = Vec::new();
+        for run in &self.runs {
+            let mut start = vec![run.program.clone()];
+            start.extend(self.dimensions.iter().map(|d| d.value(run)));
+            start.push(run.ending());
+            if run.ran() {
+                for cells in measure(run) {
+                    rows.push([start.clone(), cells].concat());
+                }
+                start.fill(String::new());
+            }
+            if !run.ran() || run.stop.reason == "trap" {
+                start.push(run.stop.message.clone());
+                rows.extend(start.iter().any(|cell| !cell.is_empty()).then_some(start));
+            }
+        }
+        Table {
+            header,
+            rows,
+            text_columns,
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! A sweep's file. Rows are appended as they finish, so the file is also the record of what a
+//! repeated command need not run again.
+
+use std::collections::HashMap;
+use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::path::{Path, PathBuf};
+
+use rustix::fs::{FlockOperation, flock};
+use rustix::io::Errno;
+
+use super::{Job, Row};
+use crate::analysis::report::{MAX_SIZE, Run, SweepNote};
+use crate::config::Config;
+use crate::files::{self, Error, Output, cannot_write};
+use crate::stats::{Stats, StopStats};
+
+/// How every row begins, and so how a row that a kill cut short is known.
+const ROW_START: &[u8] = b"{\"format\":";
+/// A row of eight cores is a hundredth of this.
+const MAX_ROW: u64 = 1 << 20;
+
+pub(crate) struct Journal {
+    path: PathBuf,
+    file: Box<dyn Write>,
+    /// The note for each program's rows.
+    notes: HashMap<String, SweepNote>,
+    /// How each run in the file ended.
+    done: HashMap<(String, Config), StopStats>,
+}
+
+impl Journal {
+    /// Opens or creates the file of the sweep that `jobs` make up, whichever shard is to run.
+    pub(crate) fn open(
+        path: &Path,
+        inputs: &[&Path],
+        jobs: &[Job],
+        max_instructions: Option<u64>,
+    ) -> Result<Self, Error> {
+        let mut notes = HashMap::new();
+        for Job { source, .. } in jobs {
+            notes
+                .entry(source.name().to_owned())
+                .or_insert_with(|| SweepNote {
+                    runs: jobs.len(),
+                    input: source.digest(),
+                    max_instructions,
+                });
+        }
+        let mut journal = Self {
+            path: path.into(),
+            file: Box::new(io::sink()),
+            notes,
+            done: HashMap::new(),
+        };
+        let is_stream = path == Path::new("-") || fs::metadata(path).is_ok_and(|m| !m.is_file());
+        journal.file = if is_stream {
+            Box::new(Output::create(path, inputs)?)
+        } else {
+            let file = lock(path, inputs).map_err(|error| cannot_write(path, &error))?;
+            journal.resume(&file).map_err(|e| e.at(path.display()))?;
+            Box::new(file)
+        };
+        Ok(journal)
+    }
+
+    /// How `job` ended, if the file holds it.
+    pub(crate) fn outcome(&self, job: &Job) -> Option<&StopStats> {
+        self.done
+            .get(&(job.source.name().into(), job.config.clone()))
+    }
+
+    pub(crate) fn append(&mut self, stats: Stats) -> Result<(), Error> {
+        let row = Row {
+            stats: &stats,
+            sweep: &self.notes[&stats.program],
+        };
+        let mut write = || {
+            let line = serde_json::to_string(&row)? + "\n";
+            self.file.write_all(line.as_bytes())?;
+            self.file.flush()
+        };
+        write().map_err(|error| cannot_write(&self.path, &error))?;
+        self.done.insert((stats.program, stats.config), stats.stop);
+        Ok(())
+    }
+
+    /// Takes in the rows that are there. Nothing is changed unless all of them are sound.
+    fn resume(&mut self, mut file: &File) -> Result<(), Error> {
+        let failed = |error: io::Error| Error::new(error.to_string());
+        let mut reader = BufReader::new(file);
+        let (mut line, mut kept, mut ends_a_line) = (Vec::new(), 0, true);
+        for number in 1.. {
+            line.clear();
+            let mut limited = reader.by_ref().take(MAX_ROW);
+            if limited.read_until(b'\n', &mut line).map_err(failed)? == 0 {
+                break;
+            }
+            let text = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line);
+            let is_whole = line.ends_with(b"\n");
+            match serde_json::from_slice::<Run>(text) {
+                Ok(run) => self.admit(run).map_err(|error| error.on_line(number))?,
+                Err(_) if text.trim_ascii().is_empty() => {}
+                Err(_) if !is_whole && is_torn(text, kept > 0) => {
+                    return file.set_len(kept).map_err(failed);
+                }
+                Err(_) => return Err(not_a_sweep().on_line(number)),
+            }
+            (kept, ends_a_line) = (kept + line.len() as u64, is_whole);
+        }
+        if !ends_a_line {
+            file.write_all(b"\n").map_err(failed)?;
+        }
+        Ok(())
+    }
+
+    /// Old rows must not pass for those of a program or a limit that has since changed.
+    fn admit(&mut self, run: Run) -> Result<(), Error> {
+        let old = run.sweep.ok_or_else(not_a_sweep)?;
+        let change = match self.notes.get(&run.program) {
+            Some(new) if new.input != old.input => "another build or start of",
+            Some(new) if new.max_instructions != old.max_instructions => {
+                "another --max-instructions for"
+            }
+            _ => {
+                self.done.insert((run.program, run.config), run.stop);
+                return Ok(());
+            }
+        };
+        Err(Error::new(format!(
+            "holds results of {change} {}; name a new --out, or delete this one",
+            files::printable(&run.program)
+        )))
+    }
+}
+
+fn not_a_sweep() -> Error {
+    Error::new("is not a row of a sweep, so the file is left as it is; name a new --out")
+}
+
+/// A kill leaves the start of a row; a power cut may leave zeros after the last whole one.
+fn is_torn(line: &[u8], follows_rows: bool) -> bool {
+    let start = &line[..line.len().min(ROW_START.len())];
+    let is_torn = ROW_START.starts_with(start) || follows_rows && line.starts_with(&[0]);
+    is_torn && (line.len() as u64) < MAX_ROW
+}
+
+fn lock(path: &Path, inputs: &[&Path]) -> io::Result<File> {
+    files::spare_inputs(path, inputs)?;
+    let file = File::options()
+        .read(true)
+        .append(true)
+        .create(true)
+        .open(path)?;
+    // Some cluster file systems have no locks at all; only a lock that is held stops us.
+    if flock(&file, FlockOperation::NonBlockingLockExclusive) == Err(Errno::WOULDBLOCK) {
+        return Err(io::Error::other(
+            "another sweep is writing it; give each shard a file of its own",
+        ));
+    }
+    if file.metadata()?.len() > MAX_SIZE {
+        return Err(io::Error::other(
+            "it is past the limit of 1 GB; name a new --out",
+        ));
+    }
+    Ok(file)
+}

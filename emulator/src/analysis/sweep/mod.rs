@@ -1,0 +1,150 @@
+//! Runs programs on every combination of some machine options.
+
+mod journal;
+mod plan;
+
+use std::collections::HashSet;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, mpsc};
+
+use serde::Serialize;
+
+use super::report::SweepNote;
+use crate::board::{Input, Output};
+use crate::config::{Board, Config, Settings};
+use crate::files::Error;
+use crate::load::Source;
+use crate::machine::{Machine, Stop};
+use crate::stats::{FORMAT, Stats, StopStats};
+pub(crate) use journal::Journal;
+pub(crate) use plan::{Shard, Vary};
+
+/// `stop.reason` of a machine that cannot be built, or cannot load its program.
+const INVALID: &str = "invalid";
+
+/// One program on one machine.
+pub(crate) struct Job<'a> {
+    pub(crate) source: &'a Source,
+    pub(crate) config: Config,
+}
+
+/// What a job may spend and collect, and how many run at once.
+pub(crate) struct Runner {
+    pub(crate) workers: usize,
+    pub(crate) max_instructions: Option<u64>,
+    pub(crate) causes: bool,
+    pub(crate) interrupt: Arc<AtomicBool>,
+}
+
+/// A line of a sweep's file.
+#[derive(Serialize)]
+struct Row<'a> {
+    #[serde(flatten)]
+    stats: &'a Stats,
+    sweep: &'a SweepNote,
+}
+
+/// Each program on each combination, once, in an order that every shard agrees on.
+pub(crate) fn jobs<'a>(
+    sources: &'a [Source],
+    base: &Settings,
+    varied: &[Vary],
+) -> Result<Vec<Job<'a>>, Error> {
+    let combinations = plan::combinations(base, varied, sources.len())?;
+    let mut seen = HashSet::new();
+    let mut jobs = Vec::new();
+    for source in sources {
+        let configs = combinations
+            .clone()
+            .map(|c| c.apply(source.default_cores()));
+        let configs: Vec<Config> = configs.collect();
+        check_loads(source, &configs)?;
+        for config in configs {
+            if seen.insert((source.name(), config.clone())) {
+                jobs.push(Job { source, config });
+            }
+        }
+    }
+    Ok(jobs)
+}
+
+/// A file that is no program for any of the machines is a mistake, not a result.
+fn check_loads(source: &Source, configs: &[Config]) -> Result<(), Error> {
+    let roomiest = |board| {
+        configs
+            .iter()
+            .filter(|c| c.board == board)
+            .max_by_key(|c| c.ram)
+    };
+    let attempts = Board::ALL.into_iter().filter_map(roomiest);
+    let attempts = attempts.map(|config| source.load(config).map(drop));
+    attempts.reduce(Result::or).unwrap_or(Ok(()))
+}
+
+impl Runner {
+    /// Gives each job's statistics to `finished` as they come, until all are done, it fails, or
+    /// the interrupt is set. A job that was interrupted gives nothing.
+    pub(crate) fn run(
+        &self,
+        jobs: &[Job],
+        mut finished: impl FnMut(usize, Stats) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let next = AtomicUsize::new(0);
+        let (sender, results) = mpsc::sync_channel(self.workers);
+        let work = |sender: mpsc::SyncSender<_>| {
+            while !self.is_interrupted() {
+                let index = next.fetch_add(1, Ordering::Relaxed);
+                match jobs.get(index).and_then(|job| self.measure(job)) {
+                    Some(stats) => _ = sender.send((index, stats)),
+                    None => break,
+                }
+            }
+        };
+        std::thread::scope(|scope| {
+            for sender in vec![sender; self.workers.min(jobs.len())] {
+                scope.spawn(|| work(sender));
+            }
+            let all = results
+                .into_iter()
+                .try_for_each(|(i, stats)| finished(i, stats));
+            all.inspect_err(|_| self.interrupt.store(true, Ordering::Relaxed))
+        })
+    }
+
+    pub(crate) fn is_interrupted(&self) -> bool {
+        self.interrupt.load(Ordering::Relaxed)
+    }
+
+    fn measure(&self, job: &Job) -> Option<Stats> {
+        let program = job
+            .config
+            .validate()
+            .and_then(|()| job.source.load(&job.config));
+        let mut machine = match program.and_then(|p| Machine::new(&job.config, &p)) {
+            Ok(machine) => machine,
+            Err(error) => return Some(invalid(job, &error)),
+        };
+        machine.interrupt_with(Arc::clone(&self.interrupt));
+        machine.console().connect(Input::Nothing, Output::Discarded);
+        let stop = machine.run(self.max_instructions);
+        (stop != Stop::Interrupt).then(|| machine.stats())
+    }
+}
+
+fn invalid(job: &Job, error: &Error) -> Stats {
+    Stats {
+        format: FORMAT,
+        program: job.source.name().into(),
+        config: job.config.clone(),
+        stop: StopStats {
+            reason: INVALID.into(),
+            status: 2,
+            message: error.to_string(),
+        },
+        host_seconds: 0.0,
+        total_instructions: 0,
+        region: false,
+        cores: Vec::new(),
+        timeline: Vec::new(),
+    }
+}
