@@ -8,6 +8,8 @@ mod run;
 mod schedule;
 mod stop;
 mod tally;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
