@@ -18,8 +18,9 @@ struct property {
 #define REGISTERS(base) WORDS("reg", base, 0x100)
 
 #define CORE(number)                                                                               \
-    {ROOT, PROPERTIES(TEXT("name", "cpu"), TEXT("device_type", "cpu"), WORDS("mid", number),       \
-                      WORDS("mmu-nctx", CONTEXTS), WORDS("clock-frequency", CLOCK_HZ))}
+    {ROOT, PROPERTIES(TEXT("name", "cpu" #number), TEXT("device_type", "cpu"),                     \
+                      WORDS("mid", number), WORDS("mmu-nctx", CONTEXTS),                           \
+                      WORDS("clock-frequency", CLOCK_HZ))}
 
 /* Format, machine type (LEON3), a locally administered Ethernet address, and their checksum. */
 static const unsigned char idprom[32] = {1, 0x32, 0x02, [15] = 1 ^ 0x32 ^ 0x02};

@@ -4,6 +4,7 @@
 //! REBUILD_IMAGES=1 cargo test -p sparcache-firmware -- --ignored images
 //! ```
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
@@ -13,6 +14,7 @@ const CURE: &str = "run: REBUILD_IMAGES=1 cargo test -p sparcache-firmware -- --
 
 /// Two lines: the fingerprint of the sources, and the compiler that built them.
 const RECORD: &str = "images/built-from.txt";
+const PROM: &str = "images/prom.bin";
 
 fn in_crate(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
@@ -24,13 +26,13 @@ fn recorded(line: usize) -> String {
 }
 
 fn fingerprint() -> String {
-    let mut paths: Vec<PathBuf> = ["demos", "workloads"]
+    let mut paths: Vec<PathBuf> = ["demos", "workloads", "prom"]
         .into_iter()
         .flat_map(|folder| fs::read_dir(in_crate(folder)).unwrap())
         .map(|entry| entry.unwrap().path())
         .filter(|path| {
             path.extension()
-                .is_some_and(|kind| kind == "c" || kind == "h")
+                .is_some_and(|kind| ["c", "h", "S", "ld"].map(OsStr::new).contains(&kind))
         })
         .collect();
     paths.sort();
@@ -53,6 +55,23 @@ fn build(demo: &Demo, board: Board) -> Vec<u8> {
     gcc.args(toolchain::hide_paths(runtime.path()).unwrap());
     gcc.args(toolchain::hide_paths(&in_crate("")).unwrap());
     toolchain::run(&mut gcc).unwrap_or_else(|error| panic!("{error}"));
+    fs::read(output.path()).unwrap()
+}
+
+fn build_prom() -> Vec<u8> {
+    let output = tempfile::NamedTempFile::new().unwrap();
+    let mut gcc = toolchain::gcc();
+    gcc.current_dir(in_crate("prom"));
+    gcc.args(["-ffreestanding", "-Os", "-Wall", "-Wextra", "-Werror"]);
+    gcc.args(["-Tprom.ld", "-Wl,--no-warn-rwx-segments"]);
+    gcc.args(["start.S", "tables.S", "romvec.c", "tree.c", "-o"]);
+    toolchain::run(gcc.arg(output.path())).unwrap_or_else(|error| panic!("{error}"));
+    toolchain::run(
+        toolchain::tool("objcopy")
+            .arg("-Obinary")
+            .arg(output.path()),
+    )
+    .unwrap();
     fs::read(output.path()).unwrap()
 }
 
@@ -86,6 +105,7 @@ fn are_what_the_compiler_makes() {
             let path = in_crate(&format!("images/{}/{}.elf", board.name(), demo.name));
             fs::write(path, build(demo, board)).unwrap();
         }
+        fs::write(in_crate(PROM), build_prom()).unwrap();
         fs::write(in_crate(RECORD), format!("{}\n{compiler}\n", fingerprint())).unwrap();
         return;
     }
@@ -98,6 +118,8 @@ fn are_what_the_compiler_makes() {
             recorded(1)
         );
     }
+    let same = build_prom() == fs::read(in_crate(PROM)).unwrap();
+    assert!(same || !comparable, "the PROM differs; {CURE}");
     for (demo, board) in every_image() {
         let same = build(demo, board) == demo.image(board);
         assert!(

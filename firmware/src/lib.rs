@@ -25,10 +25,10 @@ mod catalogue;
 mod compiler;
 mod demos;
 mod error;
+mod hosted;
 #[cfg(test)]
 mod images;
 pub mod prom;
-mod hosted;
 mod runtime;
 mod toolchain;
 

@@ -1,22 +1,21 @@
-/* fork, exec and pipes. */
+/* fork, exec and pipes. The argument says how many processes to have at once. */
 #include "check.h"
 
-#define CROWD 300 /* more processes than the MMU has contexts */
 #define PIPED_WORDS 65536
 
 static volatile unsigned private_page[PAGE_WORDS];
 
 /* One virtual address means a different word in each process: homonyms. */
-static void fork_copies_memory(void)
+static void fork_copies_memory(unsigned crowd)
 {
     int gate[2];
     char nothing;
 
     CHECK(pipe(gate) == 0);
-    private_page[0] = CROWD;
-    for (unsigned child = 0; child < CROWD; child++) {
+    private_page[0] = crowd;
+    for (unsigned child = 0; child < crowd; child++) {
         if (in_new_process()) {
-            CHECK(private_page[0] == CROWD);
+            CHECK(private_page[0] == crowd);
             private_page[0] = child;
             close(gate[1]);
             CHECK(read(gate[0], &nothing, 1) == 0);
@@ -25,9 +24,9 @@ static void fork_copies_memory(void)
         }
     }
     close(gate[1]);
-    for (int child = 0; child < CROWD; child++)
+    for (unsigned child = 0; child < crowd; child++)
         CHECK(reap() == 0);
-    CHECK(private_page[0] == CROWD);
+    CHECK(private_page[0] == crowd);
 }
 
 static void exec_passes_arguments(void)
@@ -59,9 +58,10 @@ static void pipe_keeps_order(void)
     CHECK(reap() == 0);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
-    fork_copies_memory();
+    CHECK(argc == 2);
+    fork_copies_memory(atoi(argv[1]));
     exec_passes_arguments();
     pipe_keeps_order();
     return 0;
