@@ -27,6 +27,9 @@ pub(crate) struct Variant {
     pub odd_pair_traps: bool,
     pub asr_reads_are_privileged: bool,
     pub error_mode_writes_tt: bool,
+    /// Whether PSR.EC keeps what is written, though there is no coprocessor.
+    pub ec_is_writable: bool,
+    pub stfsr_clears_ftt: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

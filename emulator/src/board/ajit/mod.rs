@@ -210,6 +210,8 @@ impl Board for Ajit {
             odd_pair_traps: false,
             asr_reads_are_privileged: true,
             error_mode_writes_tt: true,
+            ec_is_writable: true,
+            stfsr_clears_ftt: false,
         }
     }
 

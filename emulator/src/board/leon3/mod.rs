@@ -135,6 +135,8 @@ impl Board for Leon3 {
             odd_pair_traps: true,
             asr_reads_are_privileged: false,
             error_mode_writes_tt: false,
+            ec_is_writable: false,
+            stfsr_clears_ftt: true,
         }
     }
 
