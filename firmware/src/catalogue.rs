@@ -98,7 +98,7 @@ pub(crate) static DEMOS: &[Demo] = &[
         "private counters in one cache line",
         "No core touches another's counter while counting, yet every increment misses and takes \
          the line from the core before. With --line 16 the counters part and the misses go. With \
-         no RLUT counting is cheap, but the cores end with stale copies of each other's counters."
+         no RLUT the increments hit, but the cores end with stale copies of each other's counters."
     ),
     demo!(
         "demos", "code-patch", cores: 4,

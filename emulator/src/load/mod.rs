@@ -224,7 +224,7 @@ impl Source {
     }
 }
 
-fn find_demo(name: &str) -> Result<&'static sparcache_firmware::Demo, Error> {
+pub(crate) fn find_demo(name: &str) -> Result<&'static sparcache_firmware::Demo, Error> {
     let demos = sparcache_firmware::demos();
     let found = demos.iter().find(|d| d.name.eq_ignore_ascii_case(name));
     found.ok_or_else(|| {
