@@ -32,6 +32,7 @@ pub(crate) struct Registers {
     /// PSR.impl and PSR.ver.
     identity: u8,
     pub(super) pil: u8,
+    pub(super) ec: bool,
     pub(super) ef: bool,
     pub(super) s: bool,
     pub(super) ps: bool,
@@ -54,6 +55,7 @@ impl Registers {
             cwp: 0,
             identity: (psr >> 24) as u8,
             pil: 0,
+            ec: false,
             ef: false,
             s: false,
             ps: false,
@@ -114,6 +116,7 @@ impl Registers {
     pub fn psr(&self) -> u32 {
         u32::from(self.identity) << 24
             | self.icc.bits() << 20
+            | u32::from(self.ec) << 13
             | u32::from(self.ef) << 12
             | u32::from(self.pil) << 8
             | u32::from(self.s) << 7
@@ -122,12 +125,13 @@ impl Registers {
             | u32::from(self.cwp)
     }
 
-    /// Writes the fields that can be written. With no coprocessor, EC is not one.
+    /// Writes the fields that can be written.
     #[inline]
     pub fn set_psr(&mut self, psr: u32) {
         self.icc = Icc::from_bits(psr >> 20);
         self.pil = (psr >> 8 & 15) as u8;
-        [self.ef, self.s, self.ps, self.et] = [12, 7, 6, 5].map(|bit| psr >> bit & 1 != 0);
+        [self.ec, self.ef, self.s, self.ps, self.et] =
+            [13, 12, 7, 6, 5].map(|bit| psr >> bit & 1 != 0);
         if psr as u8 % WINDOWS != self.cwp {
             self.set_cwp(psr as u8);
         }

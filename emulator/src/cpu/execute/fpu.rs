@@ -172,7 +172,9 @@ impl<const QUICK: bool> Step<'_, QUICK> {
     pub fn store_fsr(&mut self) -> Outcome {
         self.require_fpu()?;
         self.write_data(Width::Word, self.cpu.thread.registers.fsr.into())?;
-        self.registers().fsr &= !FSR_FTT;
+        if self.cpu.variant.stfsr_clears_ftt {
+            self.registers().fsr &= !FSR_FTT;
+        }
         Ok(Flow::Next)
     }
 

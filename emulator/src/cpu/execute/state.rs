@@ -35,6 +35,7 @@ impl<const QUICK: bool> Step<'_, QUICK> {
         let psr = self.xor();
         require(psr & 31 < WINDOWS.into(), Trap::ILLEGAL_INSTRUCTION)?;
         self.registers().set_psr(psr);
+        self.cpu.thread.registers.ec &= self.cpu.variant.ec_is_writable;
         self.cpu.psr_changed();
         Ok(Flow::Next)
     }
