@@ -73,6 +73,7 @@ impl Machine {
             end: None,
             last_stop: Stop::Limit,
             crash: None,
+            pauses_at_crash: false,
             findings: Default::default(),
             regions: Default::default(),
             watchdog: Default::default(),

@@ -72,6 +72,14 @@ impl Machine {
         self.record_crash(cause);
     }
 
+    /// The thread that crashed first and, if it halted in a trap's table slot, that trap.
+    pub(crate) fn crash_site(&self) -> Option<(ThreadId, Option<TrapRecord>)> {
+        self.crash.map(|crash| match crash.cause {
+            Cause::Unhandled(record) => (crash.thread, Some(record)),
+            _ => (crash.thread, None),
+        })
+    }
+
     fn record_crash(&mut self, cause: Cause) {
         let thread = &self.cpu.thread;
         self.crash.get_or_insert(Crash {

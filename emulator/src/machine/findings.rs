@@ -11,7 +11,7 @@ const MAX_KEPT: usize = 20;
 
 #[derive(Default)]
 pub(crate) struct Findings {
-    pub(super) enabled: bool,
+    pub enabled: bool,
     /// The first of each kind at each instruction.
     pub kept: Vec<Finding>,
     pub latest: Option<Finding>,

@@ -32,6 +32,11 @@ impl Machine {
         self.instructions
     }
 
+    /// How the guest ended, once it has.
+    pub(crate) fn end(&self) -> Option<super::Stop> {
+        self.end
+    }
+
     /// Every thread, in no order.
     pub(crate) fn threads(&self) -> impl Iterator<Item = &Thread> {
         self.parked.iter().chain([&self.cpu.thread])

@@ -40,6 +40,8 @@ pub struct Machine {
     /// What [`Machine::run`] gave last.
     last_stop: Stop,
     crash: Option<crash::Crash>,
+    /// Whether the first crash pauses the run, before the other cores run on.
+    pub(crate) pauses_at_crash: bool,
     findings: Findings,
     regions: tally::Regions,
     watchdog: crash::Watchdog,

@@ -151,6 +151,9 @@ impl Machine {
             if let ControlFlow::Break(pause) = self.attend(observer) {
                 return pause;
             }
+            if self.crash.is_some() && std::mem::take(&mut self.pauses_at_crash) {
+                return Pause::Stop(Stop::Trap);
+            }
             if at_breakpoint {
                 self.cpu.thread.passes_breakpoint = Some(self.cpu.thread.instructions);
                 return Pause::Breakpoint;

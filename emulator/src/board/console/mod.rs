@@ -4,6 +4,7 @@
 //! console is asked only when the guest waits or listens, and then the host waits for the pipe.
 
 mod host;
+mod tape;
 
 use std::collections::VecDeque;
 use std::io::{self, Write};
@@ -12,6 +13,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use host::{Arrival, Stdin};
+use tape::{Mode, Tape};
 
 /// Our extension to both serial ports' status: input has ended, so `getchar` can give EOF.
 pub(super) const INPUT_ENDED: u32 = 1 << 19;
@@ -58,10 +60,14 @@ pub(crate) struct Console {
     live: bool,
     polls_in_a_row: u32,
     spare_polls: u32,
+    /// Whether live input had nothing queued when last asked.
+    is_quiet: bool,
+    tape: Tape,
 
     output: Output,
     pending: Vec<u8>,
     last_sent: Option<u8>,
+    line_is_open: bool,
     failure: Option<io::Error>,
     notes: Vec<String>,
     /// Set from outside, or by the escape, to stop the run.
@@ -76,9 +82,12 @@ impl Console {
             live: false,
             polls_in_a_row: 0,
             spare_polls: 0,
+            is_quiet: false,
+            tape: Tape::default(),
             output: Output::Kept,
             pending: Vec::new(),
             last_sent: None,
+            line_is_open: false,
             failure: None,
             notes: Vec::new(),
             interrupt: Arc::default(),
@@ -90,6 +99,27 @@ impl Console {
             (input != Input::Nothing).then(|| Stdin::new(input == Input::StdinKeepingCtrlC));
         self.live = self.stdin.as_ref().is_some_and(Stdin::is_terminal);
         self.output = output;
+    }
+
+    /// Takes the connections of the console of a machine that is being reset.
+    pub fn take_over(&mut self, old: &mut Self) {
+        (self.stdin, self.live, self.output) = (old.stdin.take(), old.live, old.output);
+        self.interrupt = Arc::clone(&old.interrupt);
+    }
+
+    /// Remembers the guest's input from now on, for [`Self::follow`].
+    pub fn record(&mut self) {
+        self.tape.mode = Mode::Recording;
+    }
+
+    /// Gives this guest the input that the guest of `recorded` was given, at the same moments.
+    pub fn follow(&mut self, recorded: &Self) {
+        self.tape.follow(&recorded.tape);
+    }
+
+    /// Whether the guest has printed part of a line since last asked.
+    pub fn take_open_line(&mut self) -> bool {
+        std::mem::take(&mut self.line_is_open)
     }
 
     /// Queues input for the guest.
@@ -155,7 +185,7 @@ impl Console {
     pub(super) fn transmit(&mut self, byte: u8) {
         self.polls_in_a_row = 0;
         self.spare_polls = self.spare_polls.saturating_sub(1);
-        self.last_sent = Some(byte);
+        (self.last_sent, self.line_is_open) = (Some(byte), byte != b'\n');
         match self.output {
             Output::Kept if self.pending.len() >= MAX_KEPT => {
                 self.note("the guest printed more than 16 MB; the rest was not kept");
@@ -188,7 +218,7 @@ impl Console {
     /// When a receiver that took a byte, or found none, at `now` should [`listen`](Self::listen).
     pub(super) fn next_listen(&self, now: u64) -> u64 {
         // Asking the host is slow, and a person does not notice a millisecond.
-        now + if self.live && self.queue.is_empty() {
+        now + if self.is_quiet {
             10 * BYTE_CYCLES
         } else {
             BYTE_CYCLES
@@ -200,11 +230,15 @@ impl Console {
             self.flush();
             self.wait(waiting);
         }
-        match self.queue.pop_front() {
+        let received = match self.queue.pop_front() {
             Some(byte) => Received::Byte(byte),
             None if self.stdin.is_none() => Received::End,
             None => Received::Nothing,
-        }
+        };
+        let answer = (received, self.live && self.queue.is_empty());
+        let (received, is_quiet) = self.tape.pass(answer);
+        self.is_quiet = is_quiet;
+        received
     }
 
     fn wait(&mut self, for_ever: bool) {
