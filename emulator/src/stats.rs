@@ -1,7 +1,8 @@
 //! The statistics of a run: what `--stats` writes, and each line of a sweep.
 
 use serde::{Deserialize, Serialize};
-use sparcache_memsys::{CacheCounters, MmuCounters};
+use serde_json::Value;
+use sparcache_memsys::{CacheCounters, MmuCounters, Side};
 
 use crate::config::Config;
 
@@ -105,6 +106,47 @@ pub(crate) struct Causes {
     pub flush: u64,
 }
 
+/// Why an access missed, in the order of [`Causes::NAMES`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum MissCause {
+    Compulsory,
+    Capacity,
+    Conflict,
+    Synonym,
+    Coherence,
+    Flush,
+}
+
+impl Causes {
+    pub const NAMES: [&str; 6] = [
+        "compulsory",
+        "capacity",
+        "conflict",
+        "synonym",
+        "coherence",
+        "flush",
+    ];
+
+    pub fn counts(mut self) -> [u64; 6] {
+        self.fields().map(|count| *count)
+    }
+
+    pub fn count(&mut self, cause: MissCause) {
+        *self.fields()[cause as usize] += 1;
+    }
+
+    fn fields(&mut self) -> [&mut u64; 6] {
+        [
+            &mut self.compulsory,
+            &mut self.capacity,
+            &mut self.conflict,
+            &mut self.synonym,
+            &mut self.coherence,
+            &mut self.flush,
+        ]
+    }
+}
+
 /// The totals of all cores up to some point of the run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
@@ -114,7 +156,36 @@ pub(crate) struct Sample {
     pub dcache_misses: u64,
 }
 
+impl CoreStats {
+    pub(crate) fn cache(&self, side: Side) -> &CacheStats {
+        match side {
+            Side::Instruction => &self.icache,
+            Side::Data => &self.dcache,
+        }
+    }
+
+    pub(crate) fn cache_mut(&mut self, side: Side) -> &mut CacheStats {
+        match side {
+            Side::Instruction => &mut self.icache,
+            Side::Data => &mut self.dcache,
+        }
+    }
+}
+
 impl Stats {
+    /// As JSON that a person can read: a field a line, but each row of numbers on one.
+    pub(crate) fn to_json(&self) -> serde_json::Result<String> {
+        Ok(indent(&serde_json::to_value(self)?, "\n") + "\n")
+    }
+
+    /// The misses by cause of one cache of all cores together, if they were collected.
+    pub(crate) fn causes(&self, side: Side) -> Option<[u64; 6]> {
+        self.cores.iter().try_fold([0u64; 6], |sum, core| {
+            let counts = core.cache(side).causes?.counts();
+            Some(std::array::from_fn(|n| sum[n].saturating_add(counts[n])))
+        })
+    }
+
     /// The instructions of all cores.
     pub(crate) fn instructions(&self) -> u64 {
         self.cores
@@ -151,4 +222,25 @@ impl Stats {
             .iter()
             .fold(MmuCounters::default(), |sum, core| sum + core.mmu)
     }
+}
+
+/// `newline` ends with the indentation of `value`.
+fn indent(value: &Value, newline: &str) -> String {
+    let inner = format!("{newline}  ");
+    let item = |item: &Value| match item.as_object() {
+        Some(fields) if fields.values().all(Value::is_number) => item.to_string(),
+        _ => indent(item, &inner),
+    };
+    let field = |(key, field): (&String, &Value)| {
+        format!("{}: {}", Value::from(key.as_str()), indent(field, &inner))
+    };
+    let (open, lines, close): (_, Vec<String>, _) = match value {
+        Value::Object(fields) => ('{', fields.iter().map(field).collect(), '}'),
+        Value::Array(items) if !items.iter().all(Value::is_number) => {
+            ('[', items.iter().map(item).collect(), ']')
+        }
+        _ => return value.to_string(),
+    };
+    let lines = lines.join(&format!(",{inner}"));
+    format!("{open}{inner}{lines}{newline}{close}")
 }

@@ -2,10 +2,17 @@
 
 use std::fmt::Write;
 
-use sparcache_memsys::{CacheCounters, Geometry, Tagging};
+use sparcache_memsys::{CacheCounters, Geometry, Side, Tagging};
 
 use crate::config::{Config, size_text};
-use crate::stats::{CoreStats, Stats};
+use crate::files::printable;
+use crate::machine::Machine;
+use crate::stats::{Causes, CoreStats, Stats};
+
+/// Start-up code may run this long with the MMU off before the report remarks on it.
+const START_UP_INSTRUCTIONS: u64 = 100;
+/// A longer symbol would push its table off the screen.
+const MAX_NAME: usize = 32;
 
 /// A count with its thousands separated.
 pub(crate) fn count(number: u64) -> String {
@@ -24,6 +31,14 @@ pub(crate) fn percent(part: u64, whole: u64) -> String {
         "-".into()
     } else {
         format!("{:.2}%", 100.0 * part as f64 / whole as f64)
+    }
+}
+
+/// A symbol, fit for a table.
+pub(super) fn name_cell(name: &str) -> String {
+    match name.char_indices().nth(MAX_NAME) {
+        Some((end, _)) => printable(&name[..end]) + "...",
+        None => printable(name),
     }
 }
 
@@ -98,8 +113,31 @@ pub(crate) fn counters(stats: &Stats) -> String {
         text += " in the region of interest";
     }
     text = text + "\n\n" + &memory_table(stats);
+    if let Some(causes) = cause_table(stats) {
+        text = text + "\n" + &causes;
+    }
     if stats.cores.len() > 1 {
         text = text + "\n" + &core_table(&stats.cores);
+    }
+    text
+}
+
+/// The whole report of `run`, with any further `tables` after the counters.
+pub(crate) fn report(machine: &Machine, stats: &Stats, tables: &str) -> String {
+    let mut text = format!(
+        "{}\n{}{tables}\n{}\n",
+        describe_machine(&stats.config),
+        counters(stats),
+        host_speed(stats)
+    );
+    let generous = machine.generously_cached();
+    if generous > START_UP_INSTRUCTIONS {
+        let _ = writeln!(
+            text,
+            "note: {} instructions ran with the MMU off and its control bit 8 clear, when AJIT's \
+             hardware\n      caches nothing; --cold-boot models that",
+            count(generous)
+        );
     }
     text
 }
@@ -163,6 +201,15 @@ fn memory_table(stats: &Stats) -> String {
         let _ = writeln!(text, "MMU faults: {}", count(mmu.faults));
     }
     text
+}
+
+fn cause_table(stats: &Stats) -> Option<String> {
+    let row = |name: &str, cells: [String; 6]| [vec![name.into()], cells.into()].concat();
+    Some(table(&[
+        row("misses", Causes::NAMES.map(String::from)),
+        row("I-cache", stats.causes(Side::Instruction)?.map(count)),
+        row("D-cache", stats.causes(Side::Data)?.map(count)),
+    ]))
 }
 
 fn core_table(cores: &[CoreStats]) -> String {

@@ -7,22 +7,29 @@ use anyhow::bail;
 
 use super::options::Target;
 use super::tell;
-use crate::analysis::expect::{Expectations, Location};
+use crate::analysis::ending::Ending;
+use crate::analysis::expect::Expectations;
+use crate::analysis::observe::{Recorder, Wanted};
 use crate::analysis::summary;
-use crate::board::{self, Input, ThreadId};
+use crate::board::{self, Input};
 use crate::config::parse_number;
 use crate::files::{Output, printable};
 use crate::machine::{Machine, Stop};
-use crate::stats::{Stats, StopStats};
-
-/// Start-up code may run this long with the MMU off before the report remarks on it.
-const START_UP_INSTRUCTIONS: u64 = 100;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// Write the statistics as JSON
     #[arg(long, value_name = "FILE")]
     stats: Option<PathBuf>,
+    /// Say why each miss happened; this, --profile and --trace slow the run severalfold
+    #[arg(long)]
+    causes: bool,
+    /// Write costs by function and source line in Callgrind's format; implies --causes
+    #[arg(long, value_name = "FILE")]
+    profile: Option<PathBuf>,
+    /// Write every cached access in Dinero's din format
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
     /// Print no report; crashes and failed checks are still explained
     #[arg(short, long)]
     quiet: bool,
@@ -59,11 +66,18 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     let mut machine = Machine::new(&config, &program)?;
     let mut inputs = args.target.inputs();
     inputs.extend(args.expect.as_deref());
-    let stats_file = args
-        .stats
-        .as_deref()
-        .map(|path| Output::create(path, &inputs))
-        .transpose()?;
+    let create = |path: &Option<PathBuf>| {
+        let file = path.as_deref().map(|path| Output::create(path, &inputs));
+        file.transpose()
+    };
+    let stats_file = create(&args.stats)?;
+    let wanted = Wanted {
+        charts: stats_file.is_some(),
+        causes: args.causes,
+        profile: create(&args.profile)?,
+        trace: create(&args.trace)?,
+    };
+    let mut recorder = Recorder::new(&machine, wanted);
 
     if args.check {
         machine.enable_check();
@@ -73,50 +87,35 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     machine
         .console()
         .connect(Input::Stdin, board::Output::Stdout);
-    let mut stop = match args.gdb {
-        Some(port) => super::gdb::serve(&mut machine, port, args.max_instructions, &mut ())?,
-        None => machine.run(args.max_instructions),
+    let stop = match args.gdb {
+        Some(port) => super::gdb::serve(&mut machine, port, args.max_instructions, &mut recorder)?,
+        None => recorder.run(&mut machine, args.max_instructions),
     };
     machine.console().release();
 
-    let mut ending = machine.explain(stop);
-    if machine.findings().any() && stop != Stop::Check {
-        stop = Stop::Check;
-        ending = format!("{}\n{ending}", machine.explain(stop));
-    }
-    let mut stats = Stats {
-        stop: machine.stop_stats(stop),
-        ..machine.stats()
-    };
-    if let Some(expectations) = &expectations {
-        ending = judge(expectations, &machine, stop, &ending, &mut stats.stop);
-    }
-    let is_news =
-        stats.stop.status != 0 && !matches!(stop, Stop::Exit(_)) || stats.stop.reason == "check";
-    if !args.quiet || is_news {
-        let is_mid_line = machine
-            .console()
-            .last_sent()
-            .is_some_and(|byte| byte != b'\n');
-        let gap = if is_mid_line && io::stdout().is_terminal() {
-            "\n"
-        } else {
-            ""
-        };
-        tell(&format!(
-            "{gap}sparcache: {}: {ending}\n",
-            printable(&stats.program)
-        ));
+    let ending = Ending::new(&mut machine, stop, expectations.as_ref());
+    if !args.quiet || ending.is_news() {
+        tell_ending(&mut machine, &ending);
     }
     if !matches!(stop, Stop::Exit(_)) {
         machine.hint_at_other_board();
     }
+    let mut stats = recorder.stats(&machine);
+    stats.stop = ending.stats;
     if !args.quiet {
-        tell(&report(&machine, &stats));
+        tell(&summary::report(
+            &machine,
+            &stats,
+            &recorder.worst(&machine),
+        ));
     }
+
+    // One file's failure does not lose the others.
+    let recorded = recorder.commit(&machine);
     if let Some(file) = stats_file {
-        file.commit_with((serde_json::to_string_pretty(&stats)? + "\n").as_bytes())?;
+        file.commit_with(stats.to_json()?.as_bytes())?;
     }
+    recorded?;
     match machine.console().failure() {
         Some(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             bail!("cannot write the guest's output: {error}")
@@ -125,75 +124,11 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     }
 }
 
-fn report(machine: &Machine, stats: &Stats) -> String {
-    let mut text = format!(
-        "{}\n{}\n{}\n",
-        summary::describe_machine(&stats.config),
-        summary::counters(stats),
-        summary::host_speed(stats)
-    );
-    let generous = machine.generously_cached();
-    if generous > START_UP_INSTRUCTIONS {
-        text += &format!(
-            "note: {} instructions ran with the MMU off and its control bit 8 clear, when AJIT's \
-             hardware\n      caches nothing; --cold-boot models that\n",
-            summary::count(generous)
-        );
+fn tell_ending(machine: &mut Machine, ending: &Ending) {
+    let last = machine.console().last_sent();
+    if last.is_some_and(|byte| byte != b'\n') && io::stdout().is_terminal() {
+        tell("\n");
     }
-    text
-}
-
-/// Lets the expected results decide the status of a guest that has ended. Gives what to say.
-fn judge(
-    expected: &Expectations,
-    machine: &Machine,
-    stop: Stop,
-    ending: &str,
-    stats: &mut StopStats,
-) -> String {
-    let failures =
-        expected.check(|core, thread, location| read(machine, ThreadId { core, thread }, location));
-    let verdict = match failures.len() {
-        0 => format!("all {} expected results hold", expected.count()),
-        failed => format!("{failed} of {} expected results fail", expected.count()),
-    };
-    let outcome = match stop {
-        Stop::Interrupt | Stop::Check => stop,
-        _ if failures.is_empty() => Stop::Halt,
-        _ => Stop::Check,
-    };
-    if outcome != stop {
-        let (reason, message) = (outcome.reason().into(), verdict.clone());
-        *stats = StopStats {
-            reason,
-            status: outcome.status(),
-            message,
-        };
-    }
-    let lines = failures.iter().map(|failure| format!("\n  {failure}"));
-    format!("{ending}\n{verdict}{}", lines.collect::<String>())
-}
-
-fn read(machine: &Machine, id: ThreadId, location: Location) -> Option<u32> {
-    let (registers, memory) = (&machine.thread(id).registers, machine.memory());
-    Some(match location {
-        Location::Register(n) => registers.get(n),
-        Location::Float(n) => registers.single(n),
-        Location::Psr => registers.psr(),
-        Location::Fsr => registers.fsr,
-        Location::Asr(0) | Location::Y => registers.y,
-        Location::Asr(n) => machine.asr(id, n),
-        Location::Wim => registers.wim(),
-        Location::Tbr => registers.tbr,
-        Location::Pc => registers.pc,
-        Location::Npc => registers.npc,
-        Location::Mmu(address) => {
-            memory.register(id.core, sparcache_memsys::MmuRegister::at(address)?)
-        }
-        Location::Memory {
-            address,
-            asi: 0x08..=0x0b,
-        } => memory.ram().word(memory.physical(id.core, address)?)?,
-        Location::Memory { address, .. } => memory.ram().word(address.into())?,
-    })
+    let name = printable(&machine.program().name);
+    tell(&format!("sparcache: {name}: {}\n", ending.text));
 }

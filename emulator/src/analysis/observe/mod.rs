@@ -1,1 +1,167 @@
-//! Observers of a run.
+//! Records what the counters cannot tell: why, where and when a run missed.
+
+mod aliases;
+mod callgrind;
+mod causes;
+mod charts;
+mod profile;
+mod reference;
+mod trace;
+
+use std::ops::ControlFlow;
+
+use sparcache_memsys::{Observation, Side};
+
+use crate::files::{Error, Output};
+use crate::machine::{Goal, Machine, Observer, Pause, Step, Stop};
+use crate::stats::Stats;
+use causes::Classifier;
+use charts::Charts;
+use profile::Profile;
+use trace::Trace;
+
+/// What to record. All but `charts` must see every access, which slows the run severalfold.
+#[derive(Default)]
+pub(crate) struct Wanted {
+    /// The misses of each set, and over time.
+    pub charts: bool,
+    /// Misses by cause.
+    pub causes: bool,
+    /// Where to write costs by function and line. It implies `causes`.
+    pub profile: Option<Output>,
+    /// Where to write every cached access.
+    pub trace: Option<Output>,
+}
+
+/// Watches a machine from reset. Like the counters, it keeps to the regions of interest.
+pub(crate) struct Recorder {
+    charts: Option<Charts>,
+    classifier: Option<Classifier>,
+    profile: Option<(Profile, Output)>,
+    trace: Option<Trace>,
+    /// Whether the guest has begun a region.
+    marked: bool,
+    counting: bool,
+    /// Whether [`Recorder::run`] is in charge, and must hear when counting starts or stops.
+    slicing: bool,
+}
+
+impl Recorder {
+    pub fn new(machine: &Machine, wanted: Wanted) -> Self {
+        let config = machine.config();
+        let causes = wanted.causes || wanted.profile.is_some();
+        Self {
+            charts: wanted.charts.then(|| Charts::new(machine)),
+            classifier: causes.then(|| Classifier::new(config)),
+            profile: wanted.profile.map(|file| (Profile::new(config), file)),
+            trace: wanted.trace.map(|file| Trace::new(config, file)),
+            marked: false,
+            counting: true,
+            slicing: false,
+        }
+    }
+
+    /// [`Machine::run`], in slices that end where the timeline wants a sample.
+    pub fn run(&mut self, machine: &mut Machine, limit: Option<u64>) -> Stop {
+        let end = machine
+            .instructions()
+            .saturating_add(limit.unwrap_or(u64::MAX));
+        self.slicing = self.charts.is_some();
+        loop {
+            let sample = self.charts.as_mut().and_then(|charts| charts.tick(machine));
+            let left = end - machine.instructions();
+            let goal = Goal {
+                instructions: Some(left.min(sample.unwrap_or(left))),
+                step: None,
+            };
+            match machine.resume(goal, self) {
+                Pause::Stop(Stop::Limit) if machine.instructions() < end => {}
+                Pause::Stop(stop) => return stop,
+                _ if self.trace.as_ref().is_some_and(Trace::has_failed) => return Stop::Interrupt,
+                _ => {}
+            }
+        }
+    }
+
+    /// [`Machine::stats`], with what was recorded.
+    pub fn stats(&self, machine: &Machine) -> Stats {
+        let mut stats = machine.stats();
+        if let Some(charts) = &self.charts {
+            charts.add_to(&mut stats, machine);
+        }
+        if let Some(classifier) = &self.classifier {
+            for (core, counters) in stats.cores.iter_mut().enumerate() {
+                for side in Side::BOTH {
+                    counters.cache_mut(side).causes = Some(classifier.causes(core, side));
+                }
+            }
+        }
+        stats
+    }
+
+    /// Tables of the worst functions and aliased pages, each after a blank line.
+    pub fn worst(&self, machine: &Machine) -> String {
+        let functions = (self.profile.iter()).map(|(profile, _)| profile.worst(machine));
+        let pages = (self.classifier.iter()).map(|all| all.aliases.worst(machine.program()));
+        let tables = functions.chain(pages).filter(|table| !table.is_empty());
+        tables.map(|table| format!("\n{table}")).collect()
+    }
+
+    /// Puts the profile and the trace in place. One's failure does not lose the other.
+    pub fn commit(self, machine: &Machine) -> Result<(), Error> {
+        let profile = self.profile.map_or(Ok(()), |(profile, mut file)| {
+            // The file remembers a failed write, and `commit` words it.
+            let _ = callgrind::write(&profile, machine, &mut file);
+            file.commit()
+        });
+        profile.and(self.trace.map_or(Ok(()), Trace::commit))
+    }
+
+    /// Follows the machine into or out of a region. Gives whether anything changed.
+    fn follow_region(&mut self, machine: &Machine) -> bool {
+        let inside = machine.in_region();
+        if inside && !self.marked {
+            self.marked = true;
+            self.charts = self.charts.take().map(|_| Charts::new(machine));
+            self.classifier.iter_mut().for_each(Classifier::clear);
+            self.profile.iter_mut().for_each(|(all, _)| all.clear());
+        } else if self.marked && inside != self.counting {
+            self.counting = inside;
+            if let Some(charts) = &mut self.charts {
+                charts.set_counting(inside, machine);
+            }
+        } else {
+            return false;
+        }
+        true
+    }
+}
+
+impl Observer for Recorder {
+    fn observation(&self) -> Observation {
+        if self.classifier.is_some() || self.trace.is_some() {
+            Observation::Everything
+        } else {
+            Observation::Off
+        }
+    }
+
+    fn observe(&mut self, machine: &Machine, step: Step<'_>) -> ControlFlow<()> {
+        if let Some(classifier) = &mut self.classifier {
+            let causes = classifier.classify(step.thread.core, step.events, self.counting);
+            if let Some((profile, _)) = &mut self.profile {
+                profile.charge(machine, &step, causes, self.counting);
+            }
+        }
+        let mut pause = step.region_mark.is_some() && self.follow_region(machine) && self.slicing;
+        if let Some(trace) = &mut self.trace {
+            trace.record(step.thread.core, step.events);
+            pause |= trace.has_failed();
+        }
+        if pause {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    }
+}

@@ -1,0 +1,192 @@
+//! Gives each miss its cause.
+//!
+//! A miss on memory that the cache holds under another tag is a synonym miss. Any other is judged
+//! by a [`Reference`] cache of the same size, which sees the same accesses, flushes and
+//! invalidations: a conflict miss if that would have hit, and else whatever made it miss too.
+
+use std::collections::hash_map::Entry;
+
+use foldhash::HashMap;
+use sparcache_memsys::{Cause, Event, Geometry, Outcome, Side, Tagging};
+
+use super::aliases::{Alias, Aliases};
+use super::reference::Reference;
+use crate::config::Config;
+use crate::stats::{Causes, MissCause};
+
+pub(super) struct Classifier {
+    /// Each core's I-cache and D-cache.
+    cores: Vec<[Shadow; 2]>,
+    line_shift: u32,
+    /// Whether a write invalidates the other cores' lines.
+    coherent: bool,
+    /// The causes of the last step's misses.
+    latest: Vec<MissCause>,
+    pub aliases: Aliases,
+}
+
+/// What is known of one real cache.
+struct Shadow {
+    reference: Reference,
+    /// The aliases under which it holds each physical line.
+    held: HashMap<u64, Held>,
+    causes: Causes,
+}
+
+struct Held {
+    copies: u32,
+    newest: Alias,
+}
+
+impl Shadow {
+    fn new(geometry: Geometry) -> Self {
+        Self {
+            reference: Reference::new(geometry.lines()),
+            held: HashMap::default(),
+            causes: Causes::default(),
+        }
+    }
+
+    fn fill(&mut self, line: u64, newest: Alias) {
+        let held = self.held.entry(line).or_insert(Held { copies: 0, newest });
+        (held.copies, held.newest) = (held.copies + 1, newest);
+        self.reference.touch(line);
+    }
+
+    fn drop_copy(&mut self, line: u64) {
+        if let Entry::Occupied(mut held) = self.held.entry(line) {
+            held.get_mut().copies -= 1;
+            if held.get().copies == 0 {
+                held.remove();
+            }
+        }
+    }
+}
+
+impl Classifier {
+    pub fn new(config: &Config) -> Self {
+        let core = |_| [config.icache_geometry(), config.dcache_geometry()].map(Shadow::new);
+        Self {
+            cores: (0..config.cores).map(core).collect(),
+            line_shift: config.line.ilog2(),
+            coherent: config.tagging == Tagging::Vipt || !config.no_rlut,
+            latest: Vec::new(),
+            aliases: Aliases::default(),
+        }
+    }
+
+    pub fn causes(&self, core: usize, side: Side) -> Causes {
+        self.cores[core][side as usize].causes
+    }
+
+    /// Forgets the counts, but not what the caches hold.
+    pub fn clear(&mut self) {
+        for shadow in self.cores.iter_mut().flatten() {
+            shadow.causes = Causes::default();
+        }
+        self.aliases = Aliases::default();
+    }
+
+    /// Follows a step of `core`. If `counting`, counts its misses and gives their causes.
+    #[inline]
+    pub fn classify(&mut self, core: usize, events: &[Event], counting: bool) -> &[MissCause] {
+        self.latest.clear();
+        // A miss is judged by the state before its own evictions, which wait until it is done.
+        let mut first_change = None;
+        for (index, event) in events.iter().enumerate() {
+            match *event {
+                Event::Done {
+                    access,
+                    pa,
+                    context,
+                    outcome,
+                    ..
+                } => {
+                    let alias = Alias {
+                        context,
+                        va: access.va,
+                    };
+                    match outcome {
+                        Outcome::Hit => {
+                            let shadow = &mut self.cores[core][access.side as usize];
+                            shadow.reference.touch(pa >> self.line_shift);
+                        }
+                        Outcome::Miss if counting => self.count_miss(core, access.side, pa, alias),
+                        _ => {}
+                    }
+                    if let Some(first) = first_change.take() {
+                        self.replace_lines(core, &events[first..index], alias, counting);
+                    }
+                }
+                Event::Drop {
+                    core,
+                    side,
+                    pa,
+                    cause: Cause::Snoop | Cause::Bypass,
+                    ..
+                } => {
+                    let shadow = &mut self.cores[core][side as usize];
+                    shadow.drop_copy(pa >> self.line_shift);
+                    shadow.reference.invalidate(pa >> self.line_shift);
+                }
+                Event::Drop { .. } | Event::Fill { .. } => _ = first_change.get_or_insert(index),
+                Event::Write { pa, .. } if self.coherent => self.snoop(core, pa),
+                Event::Flush { side } => {
+                    let shadow = &mut self.cores[core][side as usize];
+                    shadow.held.clear();
+                    shadow.reference.flush();
+                }
+                _ => {}
+            }
+        }
+        &self.latest
+    }
+
+    fn count_miss(&mut self, core: usize, side: Side, pa: u64, alias: Alias) {
+        let (shadow, line) = (&mut self.cores[core][side as usize], pa >> self.line_shift);
+        let cause = match shadow.held.get(&line) {
+            Some(held) => {
+                self.aliases.miss(pa, [held.newest, alias]);
+                MissCause::Synonym
+            }
+            None => shadow.reference.miss(line).unwrap_or(MissCause::Conflict),
+        };
+        shadow.causes.count(cause);
+        self.latest.push(cause);
+    }
+
+    /// Applies the evictions, synonym invalidations and fill of an access through `alias`.
+    fn replace_lines(&mut self, core: usize, events: &[Event], alias: Alias, counting: bool) {
+        for event in events {
+            match *event {
+                Event::Drop {
+                    side,
+                    va,
+                    pa,
+                    context,
+                    cause: cause @ (Cause::Eviction | Cause::Synonym),
+                    ..
+                } => {
+                    self.cores[core][side as usize].drop_copy(pa >> self.line_shift);
+                    if cause == Cause::Synonym && counting {
+                        let dropped = Alias { context, va };
+                        self.aliases.invalidation(pa, [dropped, alias]);
+                    }
+                }
+                Event::Fill { side, pa, .. } => {
+                    self.cores[core][side as usize].fill(pa >> self.line_shift, alias);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// A reference cache may hold a line that its real cache has lost, so it snoops for itself.
+    fn snoop(&mut self, writer: usize, pa: u64) {
+        for (core, shadows) in self.cores.iter_mut().enumerate() {
+            for shadow in shadows.iter_mut().filter(|_| core != writer) {
+                shadow.reference.invalidate(pa >> self.line_shift);
+            }
+        }
+    }
+}
