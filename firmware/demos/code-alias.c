@@ -5,7 +5,7 @@
 
 typedef uint32_t function(uint32_t);
 
-/* Each of these fits in one 64-byte line, and they differ in page offset, so they never conflict. */
+/* Each of these fits in one 64-byte line, at a page offset of its own: they never conflict. */
 #define ONE_LINE __attribute__((noipa, aligned(64)))
 
 ONE_LINE static uint32_t increment(uint32_t x)

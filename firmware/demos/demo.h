@@ -6,7 +6,7 @@
 #include <sparcache.h>
 #include <stdio.h>
 
-/* The nth page of the alias area. Neighbouring pages use different slots of any cache above 4 KB. */
+/* The nth page of the alias area. Neighbours use different slots of any cache above 4 KB. */
 #define ALIAS(n) (SC_ALIAS_BASE + (n) * SC_PAGE_SIZE)
 
 #define PAGE_WORDS (SC_PAGE_SIZE / 4)

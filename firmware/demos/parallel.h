@@ -47,7 +47,7 @@ SC_INLINE void end_together(unsigned cpu, unsigned count)
     barrier(cpu, count);
 }
 
-/* Runs a job on `count` processors, each of which leaves a tally in `results`, and adds those up. */
+/* Runs a job on `count` processors, and adds up the tallies that they leave in `results`. */
 static struct tally run_on(unsigned count, void (*job)(unsigned cpu))
 {
     struct tally total = {0};

@@ -1,5 +1,5 @@
-/* Core 0 publishes messages, and every other core reads and acknowledges each one. A lone core plays
- * both parts. */
+/* Core 0 publishes messages, and every other core reads and acknowledges each one. A lone core
+ * plays both parts. */
 #include "parallel.h"
 
 #define MAX_CORES 8

@@ -24,7 +24,10 @@ static uint64_t parse(const char *text, char **end, int base, uint64_t max, int 
 
     if (negative || *next == '+')
         next++;
-    if ((base == 0 || base == 16) && next[0] == '0' && tolower(next[1]) == 'x' && isxdigit(next[2])) {
+
+    int has_prefix = next[0] == '0' && tolower(next[1]) == 'x' && isxdigit(next[2]);
+
+    if (has_prefix && (base == 0 || base == 16)) {
         base = 16;
         next += 2;
     } else if (base == 0) {

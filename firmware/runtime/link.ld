@@ -15,6 +15,7 @@ PHDRS
 {
     text PT_LOAD FLAGS(5);
     data PT_LOAD FLAGS(6);
+    stacks PT_LOAD FLAGS(6);
 }
 
 SECTIONS
@@ -48,6 +49,9 @@ SECTIONS
     . = ALIGN(256);
     .data : { *(.data .data.*) } :data
 
+    .tdata : { *(.tdata .tdata.*) }
+    .tbss : { *(.tbss .tbss.* .tcommon) }
+
     .bss : ALIGN(8) {
         __bss_start = .;
         *(.bss .bss.* COMMON)
@@ -63,9 +67,16 @@ SECTIONS
     __page_tables_end = ALIGN(__page_tables + __page_tables_size, 4K);
     __stacks = __page_tables_end;
     __stack_top = ALIGN(__stacks + __stack_size, 4K);
-    __heap_start = ALIGN(__stack_top + 15 * __other_stack_size, 4K);
+    __heap_start =
+        ALIGN(__stack_top + (DEFINED(__sc_await_jobs) ? 15 : 0) * __other_stack_size, 4K);
+
+    /* The stacks' last bytes are a segment, so that a loader refuses a RAM too small for them. */
+    .stacks_end __heap_start - 8 (NOLOAD) : { . += 8; } :stacks
 
     .sparcache.board 0 : { KEEP(*(.sparcache.board)) }
 
     /DISCARD/ : { *(.comment .note.GNU-stack .gnu.attributes) }
 }
+
+ASSERT(SIZEOF(.tdata) + SIZEOF(.tbss) == 0,
+       "the runtime has no thread-local storage: use an array indexed by sc_cpu()")

@@ -141,7 +141,7 @@ void sc_disable_caches(void);
 /* ---- MMU ---- */
 
 /* Turns the MMU on, in context 0. Every context maps the program, its stacks, its heap and the
- * devices at their physical addresses, in 4 KB pages. `sparcache cc --mmu` does this before main. */
+ * devices at their physical addresses, in 4 KB pages. With `cc --mmu`, start-up calls this. */
 void sc_mmu_enable(void);
 
 /* Maps `size` bytes in the current context; both addresses must be page-aligned. If that replaces a
@@ -220,7 +220,8 @@ unsigned sc_cpu(void);
 unsigned sc_cpu_count(void);
 unsigned sc_core_count(void);
 
-/* Runs job(argument) on another, idle processor, in the caller's context. */
+/* Runs job(argument) on another processor, once that is idle. If the caller's MMU is on, that
+ * processor first joins the caller's context and calls sc_flush_tlb(). */
 void sc_start_cpu(unsigned cpu, void (*job)(void *), void *argument);
 
 /* Waits until that job has returned. */
