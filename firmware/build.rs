@@ -1,7 +1,7 @@
 //! `include_dir!` cannot tell Cargo what it read.
 
 fn main() {
-    for folder in ["hosted", "runtime", "libc", "libgcc"] {
+    for folder in ["hosted", "runtime", "libc", "libgcc", "demos", "workloads"] {
         println!("cargo::rerun-if-changed={folder}");
     }
 }

@@ -15,7 +15,7 @@ pub struct Demo {
     pub explanation: &'static str,
     /// How many cores it runs on unless told otherwise.
     pub cores: usize,
-    /// Its source file, within the firmware crate.
+    /// The path of its main source file, for [`source`](crate::source).
     pub source: &'static str,
     pub(crate) ajit: &'static [u8],
     pub(crate) leon3: &'static [u8],

@@ -30,6 +30,7 @@ mod hosted;
 mod images;
 pub mod prom;
 mod runtime;
+mod sources;
 mod toolchain;
 
 pub use board::Board;
@@ -37,3 +38,4 @@ pub use compiler::Compiler;
 pub use demos::{Demo, demos};
 pub use error::Error;
 pub use hosted::hosted_library;
+pub use sources::source;

@@ -1,4 +1,4 @@
-//! The runtime's embedded sources, and the libraries built from them.
+//! Building the runtime from its embedded sources.
 //!
 //! A built runtime is a folder of the sources and of `lib/`, which holds `libsparcache.a` (start-up
 //! and the board) and a small `libc.a` and `libgcc.a`.
@@ -7,14 +7,11 @@ use std::fs;
 use std::path::Path;
 use std::thread;
 
-use include_dir::{Dir, File, include_dir};
+use include_dir::{Dir, File};
 
 use crate::cache::{self, Built};
+use crate::sources::{LIBC, LIBGCC, RUNTIME};
 use crate::{Board, Error, toolchain};
-
-static RUNTIME: Dir = include_dir!("$CARGO_MANIFEST_DIR/runtime");
-static LIBC: Dir = include_dir!("$CARGO_MANIFEST_DIR/libc");
-static LIBGCC: Dir = include_dir!("$CARGO_MANIFEST_DIR/libgcc");
 
 /// Each source folder, and the archive that it becomes.
 static LIBRARIES: [(&str, &Dir, &str); 3] = [
