@@ -70,7 +70,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
             tell(&messages);
             if !hosted && wants_whole_library(&messages) {
                 bail!(
-                    "the runtime's C library is a small one; for all of standard C, add --hosted"
+                    "the runtime's C library is a small one; if that is standard C, add --hosted"
                 );
             }
             bail!("the program did not build");
@@ -99,7 +99,7 @@ fn separate(arguments: Vec<OsString>) -> (Vec<OsString>, Vec<OsString>) {
 fn wants_whole_library(messages: &str) -> bool {
     let mut lines = messages.lines();
     lines.any(|line| {
-        line.contains("built-in function") && messages.contains("undefined reference")
+        line.contains("implicit declaration") && messages.contains("undefined reference")
             || line.contains("#include <") && messages.contains("No such file")
     })
 }

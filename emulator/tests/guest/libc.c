@@ -31,9 +31,9 @@ static uint64_t random_number(void)
 
 static void integer_formats(void)
 {
-    static const char *const formats[] = {"%d",   "%7d", "%-7d|", "%07d",  "%+d",  "% d",    "%.0d",
-                                          "%8.5d", "%u",  "%#x",   "%#10X", "%#o",  "%#.0o",  "%hhd",
-                                          "%hu",  "%i",  "%+08d", "%-#9x|", "%#010x", "%08.3x"};
+    static const char *const formats[] = {
+        "%d", "%7d", "%-7d|", "%07d", "%+d", "% d", "%.0d", "%8.5d", "%u", "%#x", "%#10X", "%#o",
+        "%#.0o", "%hhd", "%hu", "%i", "%+08d", "%-#9x|", "%#010x", "%08.3x"};
     static const int values[] = {0, 1, -1, 200, -32769, INT32_MAX, INT32_MIN};
     char text[8];
 
@@ -44,8 +44,10 @@ static void integer_formats(void)
         }
         puts("");
     }
-    printf("%" PRId64 " %" PRIu64 " %" PRIo64 " %zu\n", INT64_MIN, UINT64_MAX, UINT64_MAX, sizeof text);
-    printf("[%5s|%-5s|%.2s|%*d|%*d|%.*s|%3c|%%]\n", "ab", "ab", "abcd", 4, 1, -4, 1, -1, "all", 'x');
+    printf("%" PRId64 " %" PRIu64 " %" PRIo64 " %zu\n", INT64_MIN, UINT64_MAX, UINT64_MAX,
+           sizeof text);
+    printf("[%5s|%-5s|%.2s|%*d|%*d|%.*s|%3c|%%]\n", "ab", "ab", "abcd", 4, 1, -4, 1, -1, "all",
+           'x');
     printf("%d %s\n", snprintf(text, sizeof text, "%d", (int)(random_bits() >> 33)), text);
     printf("%d\n", printf("%300d\n", snprintf(NULL, 0, "%9s", "")));
 }
