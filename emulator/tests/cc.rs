@@ -6,7 +6,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use common::{Finished, finish, qemu, root, run_with_stats, sparcache, succeed};
+use common::{Finished, finish, manual, qemu, root, run_with_stats, sparcache, succeed};
 use tempfile::TempDir;
 
 const BOARDS: [&str; 2] = ["ajit", "leon3"];
@@ -492,26 +492,12 @@ fn workloads_can_be_longer_parallel_or_uncached() {
 #[test]
 #[ignore = "needs gcc-sparc64-linux-gnu; tests/run runs it"]
 fn the_manuals_programs_print_what_it_says() {
-    let manual = fs::read_to_string(root().join("docs/guest-programs.md")).unwrap();
-    let examples: Vec<&str> = manual.split("```c\n").skip(1).collect();
-    assert!(examples.len() >= 3);
-    for example in examples {
-        // Each program is followed by the commands that build and run it, and its output.
-        let (source, rest) = example.split_once("```\n\n```console\n").unwrap();
-        let transcript = rest.split_once("```").unwrap().0;
-        let project = Project::new("ajit");
-        let mut replayed = String::new();
-        for command in transcript
-            .lines()
-            .filter_map(|line| line.strip_prefix("$ sparcache "))
-        {
-            let args: Vec<&str> = command.split(' ').collect();
-            if let Some(name) = args.iter().find(|arg| arg.ends_with(".c")) {
-                project.write(name, source);
-            }
-            let output = finish(sparcache().current_dir(&project.folder).args(args));
-            replayed += &format!("$ sparcache {command}\n{}{}", output.stdout, output.stderr);
-        }
-        assert_eq!(replayed, transcript);
+    let project = Project::new("ajit");
+    let sources = manual::blocks(&manual::page("guest-programs.md"), "c");
+    let names = ["hello.c", "alias.c", "fault.c", "sum.c"];
+    assert_eq!(sources.len(), names.len());
+    for (name, source) in names.iter().zip(&sources) {
+        project.write(name, source);
     }
+    manual::assert_transcripts("guest-programs.md", project.folder.path());
 }

@@ -6,7 +6,7 @@
 
 mod common;
 
-use common::{Finished, finish, qemu, root, run_with_stats, sparcache, succeed};
+use common::{Finished, finish, manual, qemu, root, run_with_stats, sparcache, succeed};
 use serde_json::Value;
 use sparcache_firmware::{Board, Demo, demos};
 
@@ -409,14 +409,8 @@ fn the_demo_command_fails_only_if_a_chosen_design_does() {
 
 #[test]
 fn the_manual_shows_what_the_demo_command_prints() {
-    let manual = std::fs::read_to_string(root().join("docs/demos.md")).unwrap();
-    let transcripts: Vec<&str> = manual.split("```console\n$ sparcache ").skip(1).collect();
-    assert!(transcripts.len() >= 2);
-    for transcript in transcripts {
-        let (command, rest) = transcript.split_once('\n').unwrap();
-        let shown = rest.split_once("```").unwrap().0;
-        assert_eq!(finish(sparcache().args(command.split(' '))).stdout, shown);
-    }
+    manual::assert_transcripts("demos.md", &root());
+    let manual = manual::page("demos.md");
     for demo in demos() {
         assert!(
             manual.contains(&format!("| `{}` |", demo.name)),
