@@ -6,3 +6,4 @@ pub(crate) mod observe;
 pub(crate) mod report;
 pub(crate) mod summary;
 pub(crate) mod sweep;
+pub(crate) mod table;

@@ -4,67 +4,13 @@ use std::fmt::Write;
 
 use sparcache_memsys::{CacheCounters, Geometry, Side, Tagging};
 
+use super::table::{Table, count, percent};
 use crate::config::{Config, size_text};
-use crate::files::printable;
 use crate::machine::Machine;
 use crate::stats::{Causes, CoreStats, Stats};
 
 /// Start-up code may run this long with the MMU off before the report remarks on it.
 const START_UP_INSTRUCTIONS: u64 = 100;
-/// A longer symbol would push its table off the screen.
-const MAX_NAME: usize = 32;
-
-/// A count with its thousands separated.
-pub(crate) fn count(number: u64) -> String {
-    let digits = number.to_string();
-    let groups = digits
-        .as_bytes()
-        .rchunks(3)
-        .rev()
-        .map(String::from_utf8_lossy);
-    groups.collect::<Vec<_>>().join(",")
-}
-
-/// `part` as a percentage of `whole`, or a dash if there is no whole.
-pub(crate) fn percent(part: u64, whole: u64) -> String {
-    if whole == 0 {
-        "-".into()
-    } else {
-        format!("{:.2}%", 100.0 * part as f64 / whole as f64)
-    }
-}
-
-/// A symbol, fit for a table.
-pub(super) fn name_cell(name: &str) -> String {
-    match name.char_indices().nth(MAX_NAME) {
-        Some((end, _)) => printable(&name[..end]) + "...",
-        None => printable(name),
-    }
-}
-
-/// Lines up rows in columns: the first to the left, the others to the right.
-pub(crate) fn table(rows: &[Vec<String>]) -> String {
-    let width = |column: usize| {
-        let cells = rows.iter().filter_map(|row| row.get(column));
-        cells.map(|cell| cell.chars().count()).max().unwrap_or(0)
-    };
-    let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0))
-        .map(width)
-        .collect();
-    let mut text = String::new();
-    for row in rows {
-        let mut line = String::new();
-        for (column, (cell, &width)) in row.iter().zip(&widths).enumerate() {
-            let _ = if column == 0 {
-                write!(line, "{cell:width$}")
-            } else {
-                write!(line, "  {cell:>width$}")
-            };
-        }
-        let _ = writeln!(text, "{}", line.trim_end());
-    }
-    text
-}
 
 /// The machine in one line.
 pub(crate) fn describe_machine(config: &Config) -> String {
@@ -189,14 +135,14 @@ fn memory_table(stats: &Stats) -> String {
     let tlb = [
         hit_cells("TLB", mmu.tlb_hits, mmu.tlb_misses),
         vec![String::new(); 2],
-        vec![count(mmu.flushes)],
+        vec![count(mmu.flushes), String::new()],
     ];
-    let mut text = table(&[
-        heading.map(String::from).into(),
+    let rows = [
         cache_row("I-cache", stats.icache()),
         cache_row("D-cache", stats.dcache()),
         tlb.concat(),
-    ]);
+    ];
+    let mut text = Table::new(heading, rows).text();
     if mmu.faults > 0 {
         let _ = writeln!(text, "MMU faults: {}", count(mmu.faults));
     }
@@ -205,11 +151,12 @@ fn memory_table(stats: &Stats) -> String {
 
 fn cause_table(stats: &Stats) -> Option<String> {
     let row = |name: &str, cells: [String; 6]| [vec![name.into()], cells.into()].concat();
-    Some(table(&[
-        row("misses", Causes::NAMES.map(String::from)),
+    let rows = [
         row("I-cache", stats.causes(Side::Instruction)?.map(count)),
         row("D-cache", stats.causes(Side::Data)?.map(count)),
-    ]))
+    ];
+    let heading = row("misses", Causes::NAMES.map(String::from));
+    Some(Table::new(heading, rows).text())
 }
 
 fn core_table(cores: &[CoreStats]) -> String {
@@ -237,7 +184,5 @@ fn core_table(cores: &[CoreStats]) -> String {
             count(both.snoop_invalidations),
         ]
     };
-    let rows =
-        std::iter::once(heading.map(String::from).into()).chain(cores.iter().enumerate().map(row));
-    table(&rows.collect::<Vec<_>>())
+    Table::new(heading, cores.iter().enumerate().map(row)).text()
 }

@@ -1,15 +1,20 @@
 //! `sparcache cost`.
 
-use sparcache_memsys::{Contexts, Geometry, Storage, Tagging};
+use sparcache_memsys::Geometry;
 
 use super::options::MachineOptions;
-use crate::analysis::summary::{describe_machine, table};
-use crate::config::size_text;
+use crate::analysis::summary::describe_machine;
+use crate::analysis::table::Table;
+use crate::config::{Config, size_text};
 
-/// The bits of a context in a tag, as on LEON3 and AJIT's multi-context unit.
-const CONTEXT_BITS: u32 = 8;
+const LEGEND: &str = "\
+S is how many cached copies of one physical line an RLUT can track. The paper's
+formula is lines x (24 + 3S) / 8 bytes, and 0 up to 4K. \"Needed\" counts the index
+bits of each size, whole virtual tags if the cache is associative, and valid bits.
+";
 
 #[derive(clap::Args)]
+#[command(after_help = "Machine options choose the machine of the second table.")]
 pub(super) struct Args {
     #[command(flatten)]
     machine: MachineOptions,
@@ -17,56 +22,57 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     let config = args.machine.resolve(None)?;
-    let heading = |first: &str| {
-        [first, "S", "paper's bytes", "of the cache", "bytes needed"]
-            .map(String::from)
-            .into()
-    };
-    let mut paper = vec![heading("cache")];
-    for s in [1, 2] {
-        for kilobytes in [4, 8, 16, 32] {
-            let geometry = Geometry {
-                size: kilobytes << 10,
-                ..Geometry::default()
-            };
-            paper.push(row(size_text(geometry.size.into()), geometry, s, 0));
-        }
-    }
-    let context_bits = if config.contexts == Contexts::Tag {
-        CONTEXT_BITS
-    } else {
-        0
-    };
-    let chosen = if config.no_rlut || config.tagging == Tagging::Vipt {
-        "It has no RLUT.\n".into()
-    } else {
-        let row = |name: &str, geometry| row(name.into(), geometry, config.synonyms, context_bits);
-        table(&[
-            heading(""),
-            row("I-cache", config.icache_geometry()),
-            row("D-cache", config.dcache_geometry()),
-        ])
-    };
     super::print(&format!(
-        "Storage of one RLUT, for direct-mapped caches with 64-byte lines:\n\n{}\n\
-         This machine ({}):\n\n{chosen}\n\
-         The paper's formula is lines x (24 + 3S) / 8 bytes, and 0 up to 4K. \"Needed\" counts the\n\
-         index bits of each size, whole virtual tags if the cache is associative, and valid bits.\n",
-        table(&paper),
+        "Storage of one reverse lookup table (RLUT), for direct-mapped caches with\n\
+         64-byte lines:\n\n{}\n{}:\n\n{}\n{LEGEND}",
+        papers_table(),
         describe_machine(&config),
+        machines_table(&config).unwrap_or("This machine has no RLUT.\n".into()),
     ))?;
     Ok(0)
 }
 
-fn row(name: String, geometry: Geometry, s: u32, context_bits: u32) -> Vec<String> {
-    let storage = Storage::of(geometry, s, context_bits);
+fn papers_table() -> String {
+    let rows = [1, 2].into_iter().flat_map(|synonyms| {
+        [4, 8, 16, 32].map(|kilobytes| {
+            let config = Config {
+                dcache: kilobytes << 10,
+                synonyms,
+                ..Config::default()
+            };
+            let name = size_text(config.dcache.into());
+            row(&name, &config, config.dcache_geometry())
+        })
+    });
+    table(rows.flatten())
+}
+
+fn machines_table(config: &Config) -> Option<String> {
+    Some(table([
+        row("I-cache", config, config.icache_geometry())?,
+        row("D-cache", config, config.dcache_geometry())?,
+    ]))
+}
+
+fn table(rows: impl IntoIterator<Item = Vec<String>>) -> String {
+    let heading = [
+        "cache",
+        "S",
+        "paper's bytes",
+        "of the cache",
+        "bytes needed",
+    ];
+    Table::new(heading, rows).text()
+}
+
+fn row(name: &str, config: &Config, cache: Geometry) -> Option<Vec<String>> {
+    let storage = config.rlut_storage(cache)?;
     let bytes = storage.paper_bits.div_ceil(8);
-    let share = format!("{:.1}%", 100.0 * bytes as f64 / f64::from(geometry.size));
-    vec![
-        name,
-        s.to_string(),
+    Some(vec![
+        name.into(),
+        config.synonyms.to_string(),
         bytes.to_string(),
-        share,
+        format!("{:.1}%", 100.0 * bytes as f64 / f64::from(cache.size)),
         storage.needed_bits.div_ceil(8).to_string(),
-    ]
+    ])
 }

@@ -7,7 +7,8 @@ use sparcache_memsys::Tagging;
 
 use super::options::MachineOptions;
 use super::print;
-use crate::analysis::summary::{count, describe_machine, table};
+use crate::analysis::summary::describe_machine;
+use crate::analysis::table::{Table, count};
 use crate::config::Config;
 use crate::load::{Program, find_demo};
 use crate::machine::{Machine, Stop};
@@ -118,12 +119,11 @@ fn page(demo: &Demo, config: &Config, runs: &[Run]) -> String {
         .into()
     });
     let rows = [
-        vec![heading],
         printed_rows(runs),
         vec![verdict, Vec::new()],
         cost_rows(runs),
     ];
-    let table = table(&rows.concat());
+    let table = Table::new(heading, rows.concat()).text();
     let machine = describe_machine(config);
     format!(
         "{}: {}\n{}\n\n{table}\n{}",

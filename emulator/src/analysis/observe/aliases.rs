@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use foldhash::HashMap;
 use sparcache_memsys::PAGE_SIZE;
 
-use crate::analysis::summary::{count, name_cell, table};
+use crate::analysis::table::{Table, count, name_cell};
 use crate::load::Program;
 
 const PAGES_SHOWN: usize = 5;
@@ -62,16 +62,11 @@ impl Aliases {
         }
         let mut pages: Vec<_> = self.0.iter().collect();
         pages.sort_by_key(|&(pa, page)| (Reverse((page.misses, page.invalidations)), pa));
-        let title = match pages.len() {
+        let title: String = match pages.len() {
             ..=PAGES_SHOWN => "aliased page".into(),
             all => format!("worst of {} aliased pages", count(all as u64)),
         };
-        let heading = vec![
-            title,
-            "synonym misses".into(),
-            "synonym inv.".into(),
-            "reached through".into(),
-        ];
+        let heading = [&title, "synonym misses", "synonym inv.", "reached through"];
         let rows = pages.iter().take(PAGES_SHOWN).map(|&(&pa, page)| {
             vec![
                 page.name(pa, program),
@@ -80,7 +75,7 @@ impl Aliases {
                 page.addresses(),
             ]
         });
-        table(&[heading].into_iter().chain(rows).collect::<Vec<_>>())
+        Table::new(heading, rows).text()
     }
 }
 

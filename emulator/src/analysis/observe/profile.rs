@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use foldhash::HashMap;
 use sparcache_memsys::{Cause, Event, Outcome, Side};
 
-use crate::analysis::summary::{count, name_cell, percent, table};
+use crate::analysis::table::{Table, count, name_cell, percent};
 use crate::config::Config;
 use crate::cpu::Thread;
 use crate::load::Program;
@@ -205,8 +205,6 @@ impl Profile {
                 count(costs.get(Cost::SnoopInvalidations)),
             ]
         };
-        let rows = functions.iter().take(FUNCTIONS_SHOWN).map(row);
-        let heading = heading.map(String::from).into();
-        table(&[heading].into_iter().chain(rows).collect::<Vec<_>>())
+        Table::new(heading, functions.iter().take(FUNCTIONS_SHOWN).map(row)).text()
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::Run;
-use crate::analysis::summary::count;
+use crate::analysis::table::count;
 use crate::config::Setting;
 
 /// An option that differs between runs, or several that always change together.

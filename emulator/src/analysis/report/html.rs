@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::chart::escape;
 use super::figures::Figure;
 use super::{Cache, Report, Table};
-use crate::analysis::summary::count;
+use crate::analysis::table::count;
 use crate::config::Setting;
 
 /// A browser is slow to lay out a longer table.

@@ -12,9 +12,9 @@ mod read;
 mod run;
 mod table;
 
+pub(crate) use super::table::Table;
 pub(crate) use read::MAX_SIZE;
 pub(crate) use run::{Cache, Run, SweepNote};
-pub(crate) use table::Table;
 
 use design::{Dimension, dimensions};
 

@@ -1,66 +1,14 @@
-//! Tables, for the terminal, Markdown and HTML.
+//! A report's tables, and their form in HTML.
 
 use std::fmt::Write;
 
 use super::chart::escape;
 use super::run::CAUSES;
 use super::{Cache, Report, Run};
-use crate::analysis::summary::count;
+use crate::analysis::table::{Table, count};
 use crate::files::printable;
 
-pub(crate) struct Table {
-    pub(crate) header: Vec<String>,
-    /// The last cell of a row that is too short is a remark, which spans the rest.
-    pub(crate) rows: Vec<Vec<String>>,
-    /// So many columns at the left hold text; the others hold numbers.
-    pub(crate) text_columns: usize,
-}
-
 impl Table {
-    fn is_remark(&self, row: &[String], column: usize) -> bool {
-        row.len() < self.header.len() && column + 1 == row.len()
-    }
-
-    /// Each line's cells, padded to the width of their column.
-    fn padded(&self) -> Vec<Vec<String>> {
-        let lines = || std::iter::once(&self.header).chain(&self.rows);
-        let mut widths = vec![0; self.header.len()];
-        for row in lines() {
-            for (column, cell) in row.iter().enumerate() {
-                if !self.is_remark(row, column) {
-                    widths[column] = cell.chars().count().clamp(widths[column], 200);
-                }
-            }
-        }
-        let pad = |row: &[String], column: usize| {
-            let (cell, width) = (printable(&row[column]), widths[column]);
-            if column < self.text_columns || self.is_remark(row, column) {
-                format!("{cell:<width$}")
-            } else {
-                format!("{cell:>width$}")
-            }
-        };
-        lines()
-            .map(|row| (0..row.len()).map(|column| pad(row, column)).collect())
-            .collect()
-    }
-
-    pub(crate) fn text(&self) -> String {
-        let line = |cells: &Vec<String>| cells.join("  ").trim_end().to_owned() + "\n";
-        self.padded().iter().map(line).collect()
-    }
-
-    pub(crate) fn markdown(&self) -> String {
-        let mut lines = self.padded();
-        let rule = lines[0].iter().enumerate().map(|(column, cell)| {
-            let end = if column < self.text_columns { "-" } else { ":" };
-            "-".repeat(cell.chars().count().max(2) - 1) + end
-        });
-        lines.insert(1, rule.collect());
-        let line = |cells: &Vec<String>| format!("| {} |\n", cells.join(" | "));
-        lines.iter().map(line).collect()
-    }
-
     pub(super) fn html(&self) -> String {
         let mut html = String::from("<div class=\"scroll\"><table>\n");
         let body = self.rows.iter().map(|row| ("td", row));

@@ -5,7 +5,7 @@ use sparcache_memsys::PAGE_SIZE;
 use super::{Figure, Section, cause_bars};
 use crate::analysis::report::chart::{Axis, HeatMap, Plot, Series};
 use crate::analysis::report::{Cache, Run};
-use crate::analysis::summary::count;
+use crate::analysis::table::count;
 use crate::stats::Sample;
 
 pub(super) fn has_detail(run: &Run) -> bool {
