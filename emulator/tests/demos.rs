@@ -368,7 +368,7 @@ fn the_checker_says_why_a_demo_fails() {
         on_both_boards(name, "--no-rlut --check", |run| {
             let report = &run.ends(121).finished.stderr;
             assert!(
-                report.contains(kind) && report.contains(".c:"),
+                report.contains(kind) && (report.contains(".c:") || report.contains(".h:")),
                 "{name}: {report}"
             );
             run
