@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::{Access, Walk, Width};
+use crate::{Access, Entry, Walk, Width};
 
 /// A write to memory that some cache or TLB did not follow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,6 +68,7 @@ pub struct Finding {
 const MAX_WRITERS: usize = 1 << 20;
 /// Page-table entries are watched in blocks of the largest line.
 const BLOCK: u64 = 256;
+const BLOCK_ENTRIES: usize = BLOCK as usize / 4;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Checker {
@@ -76,8 +77,8 @@ pub(crate) struct Checker {
     /// By physical byte: the last write that left something stale, and its place in time.
     writers: FxHashMap<u64, (u64, Writer)>,
     writes: u64,
-    /// By block: a bit for each page-table entry that an armed line may rest on.
-    watched_entries: FxHashMap<u64, u64>,
+    /// By block: each page-table entry that an armed line may rest on, as it was last seen.
+    watched_entries: FxHashMap<u64, [Option<Entry>; BLOCK_ENTRIES]>,
 }
 
 impl Checker {
@@ -101,28 +102,28 @@ impl Checker {
 
     /// Watches the entries of a walk. Gives whether any lies in a block not watched before.
     pub fn watch(&mut self, walk: &Walk) -> bool {
-        walk.steps().iter().fold(false, |new, &(pa, _)| {
-            let entries = self.watched_entries.entry(pa / BLOCK).or_default();
-            let was_unwatched = *entries == 0;
-            *entries |= 1 << (pa % BLOCK / 4);
-            new || was_unwatched
-        })
+        let blocks = self.watched_entries.len();
+        for &(pa, entry) in walk.steps() {
+            let block = self.watched_entries.entry(pa / BLOCK);
+            block.or_insert([None; BLOCK_ENTRIES])[(pa % BLOCK / 4) as usize] = entry;
+        }
+        self.watched_entries.len() > blocks
     }
 
     pub fn is_near_watched_entry(&self, pa: u64) -> bool {
         self.watched_entries.contains_key(&(pa / BLOCK))
     }
 
-    /// Stops watching the entries that a store changes. Gives whether there were any.
-    pub fn unwatch(&mut self, pa: u64, width: Width) -> bool {
-        let Some(entries) = self.watched_entries.get_mut(&(pa / BLOCK)) else {
+    /// Stops watching the entry at `pa` if it `now` differs in more than R and M, and says so.
+    pub fn unwatch_if_changed(&mut self, pa: u64, now: Entry) -> bool {
+        let Some(block) = self.watched_entries.get_mut(&(pa / BLOCK)) else {
             return false;
         };
-        let changed = *entries & if width == Width::Double { 3 } else { 1 } << (pa % BLOCK / 4);
-        *entries &= !changed;
-        if *entries == 0 {
+        let entry = &mut block[(pa % BLOCK / 4) as usize];
+        let changed = entry.take_if(|old| !old.maps_like(now)).is_some();
+        if changed && block.iter().all(Option::is_none) {
             self.watched_entries.remove(&(pa / BLOCK));
         }
-        changed != 0
+        changed
     }
 }

@@ -74,6 +74,12 @@ impl Entry {
         self.0 & Self::REFERENCED != 0
     }
 
+    /// Whether the two are equal, a PTE's R and M aside.
+    pub(crate) fn maps_like(self, other: Self) -> bool {
+        let is_page = self.entry_type() == EntryType::Page;
+        self == other || is_page && (self.0 ^ other.0) & !(Self::REFERENCED | Self::MODIFIED) == 0
+    }
+
     /// The PTE as it must be once `access` has used it.
     #[inline]
     pub(crate) fn used_by(self, access: Access) -> Self {

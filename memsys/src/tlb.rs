@@ -87,6 +87,14 @@ impl Tlb {
 
     /// Enters a translation that a lookup did not find.
     pub fn insert(&mut self, context: u32, va: u32, mapping: Mapping) {
+        // Smaller pages inside it are out of date. Without them, no address matches twice.
+        if let Some(peers) = LARGE.get(usize::from(mapping.level)) {
+            let new = tag(context, va, mapping.offset_mask());
+            let outside = !u64::from(mapping.offset_mask()) | 1;
+            for old in &mut self.tags[peers.end..] {
+                *old = if *old & outside == new { 0 } else { *old };
+            }
+        }
         let age = |&index: &usize| {
             if self.tags[index] == 0 {
                 0

@@ -6,7 +6,9 @@
 use super::MemorySystem;
 use crate::check::Checker;
 use crate::rlut::Slot;
-use crate::{Access, Finding, Mapping, Side, Space, Staleness, Tagging, Walk, Width, Writer};
+use crate::{
+    Access, Entry, Finding, Mapping, Side, Space, Staleness, Tagging, Walk, Width, Writer,
+};
 
 impl MemorySystem {
     /// From now on, looks for stale data, stale instructions and stale mappings.
@@ -45,11 +47,12 @@ impl MemorySystem {
         self.checker.is_none() || self.examine_hit(access, slot, pa, seen)
     }
 
+    /// Checks a TLB hit. Gives whether its mapping stands.
     #[inline(always)]
-    pub(super) fn check_tlb_entry(&mut self, access: Access, cached: Mapping) {
-        if self.checker.is_some() {
+    pub(super) fn check_tlb_entry(&mut self, access: Access, cached: Mapping) -> bool {
+        self.checker.is_none() || {
             let pa = cached.physical(access.va) & self.bus_mask;
-            self.examine_mapping(access, pa, cached.allows(access).is_ok(), true);
+            self.examine_mapping(access, pa, cached.allows(access).is_ok(), true)
         }
     }
 
@@ -214,7 +217,13 @@ impl MemorySystem {
                 .disarm_holders(pa, updated.filter(|_| unit.core == core));
         }
         let near_entry = self.checker().is_near_watched_entry(pa);
-        let changes_mapping = near_entry && va.is_some() && self.checker().unwatch(pa, width);
+        let changes_mapping = near_entry
+            && (pa & !3..pa + u64::from(width.bytes()))
+                .step_by(4)
+                .fold(false, |any, entry| {
+                    let now = Entry(self.ram.word(entry).unwrap_or_default());
+                    self.checker().unwatch_if_changed(entry, now) || any
+                });
         if changes_mapping {
             self.forget_hits();
         }

@@ -132,14 +132,14 @@ impl MemorySystem {
         // With virtual tags, a hit touches neither the MMU nor the TLB.
         let virtual_tags = self.config.tagging == Tagging::Vivt;
         if virtual_tags && let Some(slot) = self.tag_check(access, None) {
-            return Ok(self.read_line(access, slot, Outcome::Hit));
+            return Ok(self.read_line(access, slot, Outcome::Hit, true));
         }
         let to = self.translate(access)?;
         let Some(place) = self.cacheable(access.side, to) else {
             return self.read_past(access, to, devices);
         };
         if !virtual_tags && let Some(slot) = self.tag_check(access, Some(to)) {
-            return Ok(self.read_line(access, slot, Outcome::Hit));
+            return Ok(self.read_line(access, slot, Outcome::Hit, to.stands));
         }
         self.wait_for_memory(1);
         if self.unit.cache(access.side).state == CacheState::Frozen {
@@ -148,7 +148,7 @@ impl MemorySystem {
             return Ok(value);
         }
         let slot = self.fill(access, to, place);
-        Ok(self.read_line(access, slot, Outcome::Miss))
+        Ok(self.read_line(access, slot, Outcome::Miss, to.stands))
     }
 
     #[inline(always)]
@@ -185,7 +185,7 @@ impl MemorySystem {
         };
         let is_plain = self.check_store(Some(access.va), to.pa, access.width, slot);
         if let Some(slot) = slot
-            && self.arm(access, slot, is_plain)
+            && self.arm(access, slot, is_plain && to.stands)
             && !self.blind_snoops
         {
             self.unit
@@ -302,7 +302,7 @@ impl MemorySystem {
     }
 
     #[inline(always)]
-    fn read_line(&mut self, access: Access, slot: Slot, outcome: Outcome) -> u64 {
+    fn read_line(&mut self, access: Access, slot: Slot, outcome: Outcome, stands: bool) -> u64 {
         let cache = self.unit.cache(access.side);
         let index = cache.index(slot, access.va);
         let value = access
@@ -311,7 +311,7 @@ impl MemorySystem {
             .expect("an access lies inside its line");
         let pa = cache.line(slot).pa + u64::from(access.va & (cache.geometry.line - 1));
         let is_plain = outcome == Outcome::Miss || self.check_hit(access, slot, pa, value);
-        self.arm(access, slot, is_plain);
+        self.arm(access, slot, is_plain && stands);
         self.done(access, pa, value, outcome);
         value
     }

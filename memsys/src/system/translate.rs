@@ -10,6 +10,8 @@ pub(super) struct Translation {
     pub pa: u64,
     pub acc: u8,
     pub cacheable: bool,
+    /// False if the checker found the TLB entry stale; then it must see the next use too.
+    pub stands: bool,
 }
 
 /// The ACC that allows everything.
@@ -26,13 +28,15 @@ impl MemorySystem {
                 pa: va.into(),
                 acc: ANY_ACCESS,
                 cacheable,
+                stands: true,
             });
         }
         let cached = mmu.tlb.lookup(mmu.context, va);
+        let mut stands = true;
         let mapping = match cached {
             Some(mapping) => {
                 mmu.counters.tlb_hits += 1;
-                self.check_tlb_entry(access, mapping);
+                stands = self.check_tlb_entry(access, mapping);
                 mapping
                     .allows(access)
                     .map_err(|kind| self.fault(access, kind, mapping.level))?;
@@ -62,6 +66,7 @@ impl MemorySystem {
             pa,
             acc: pte.acc(),
             cacheable: pte.cacheable(),
+            stands,
         })
     }
 
@@ -71,6 +76,7 @@ impl MemorySystem {
             pa,
             acc: ANY_ACCESS,
             cacheable: false,
+            stands: true,
         }
     }
 
@@ -124,6 +130,9 @@ impl MemorySystem {
     /// Probes the page tables. `address` carries the type in bits 11:8; R is left as it is.
     pub fn probe(&mut self, address: u32) -> u32 {
         let (va, probe_type) = (address & !0xfff, address >> 8 & 15);
+        if probe_type > 4 {
+            return 0;
+        }
         let walk = self.timed_walk(va);
         let level_wanted = if probe_type < 4 { 3 - probe_type } else { 3 };
         if walk.last().1.is_none() && u32::from(walk.level()) <= level_wanted {
