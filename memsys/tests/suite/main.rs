@@ -1,6 +1,12 @@
 //! The memory system, tested through its public interface. One binary, so that it links once.
 
+mod ajit_defects;
+mod caches;
+mod checker;
+mod coherence;
+mod faults;
 mod flat;
+mod mmu;
 mod naive;
 mod properties;
 mod rig;
