@@ -83,7 +83,7 @@ pub(crate) struct Cache {
     filled: Vec<u16>,
     replacement: Replacement,
     /// When each slot was filled or, for LRU, last used.
-    ages: Box<[u64]>,
+    pub ages: Box<[u64]>,
     clock: u64,
     /// For LRU, each set's most recent slot: the only one whose hits change no order.
     most_recent: Box<[u16]>,

@@ -3,6 +3,8 @@
 mod checking;
 mod coherence;
 mod control;
+#[cfg(test)]
+mod exhaustive;
 mod hit;
 mod inspect;
 mod path;

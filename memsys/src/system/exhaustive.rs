@@ -1,0 +1,299 @@
+//! Every reachable state of some tiny two-core systems, visited by running the real code.
+//!
+//! The search is breadth first. A store writes a value that memory does not hold, and the code
+//! never branches on data, so a state need only say whether each line is fresh or stale.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashSet;
+
+use super::MemorySystem;
+use super::coherence::Rule;
+use crate::cache::Cache;
+use crate::{Config, Geometry, MmuRegister, Ram, Side, Space, Width};
+
+const FRAMES: [u64; 2] = [0x1000, 0x2000];
+/// Virtual pages and their frames. In 16 KB, direct-mapped, the first three have a slot each, the
+/// fourth is a stranger in the third's slot, and the fifth a synonym in the first's.
+const PAGES: [(u32, usize); 5] = [(0, 0), (0x1000, 0), (0x2000, 0), (0x6000, 1), (0x4000, 0)];
+const LINE: u32 = 256;
+const DATA: Space = Space::data(true);
+
+/// An operation on the first word of one of `PAGES` or `FRAMES`, or on a cache.
+#[derive(Clone, Copy, Debug)]
+enum Op {
+    Fetch(usize),
+    Load(usize),
+    Store(usize),
+    Swap(usize),
+    Bypass(usize),
+    Flush(Side),
+}
+
+/// A core and what it does.
+type Step = (usize, Op);
+
+#[derive(Clone, Copy, Debug)]
+struct Tiny {
+    /// The cache under test. For the I-cache, core 0 fetches and both cores store.
+    side: Side,
+    kilobytes: u32,
+    ways: u32,
+    synonyms: u32,
+}
+
+impl Tiny {
+    fn steps(self) -> Vec<Step> {
+        // With two ways, four pages already put synonyms in one set and make it overflow.
+        let pages = 0..if self.ways == 1 { PAGES.len() } else { 4 };
+        let mut steps = Vec::new();
+        for core in 0..2 {
+            let mut ops = vec![Op::Bypass(0), Op::Bypass(1), Op::Flush(self.side)];
+            let accesses: &[fn(usize) -> Op] = match (self.side, core) {
+                (Side::Data, _) => &[Op::Load, Op::Store, Op::Swap],
+                (Side::Instruction, 0) => &[Op::Fetch],
+                (Side::Instruction, _) => &[],
+            };
+            ops.extend(accesses.iter().flat_map(|access| pages.clone().map(access)));
+            ops.extend((self.side == Side::Instruction).then_some(Op::Store(1)));
+            steps.extend(ops.into_iter().map(|op| (core, op)));
+        }
+        steps
+    }
+
+    fn start(self, broken_rule: Option<Rule>) -> State {
+        // The other cache has two ways, as one without an RLUT would turn off the snoop filter.
+        let [icache, dcache] = Side::BOTH.map(|side| {
+            let (kilobytes, ways) = if side == self.side {
+                (self.kilobytes, self.ways)
+            } else {
+                (1, 2)
+            };
+            Geometry {
+                size: kilobytes << 10,
+                ways,
+                line: LINE,
+            }
+        });
+        let config = Config {
+            cores: 2,
+            icache,
+            dcache,
+            synonyms: self.synonyms,
+            ..Config::default()
+        };
+        let ram = Ram::new(&[0..0x1000, 0x1000..0x3000], &[]).unwrap();
+        let mut memory = MemorySystem::new(&config, ram).unwrap();
+        memory.broken_rule = broken_rule;
+        // The table of level n is at n x 0x400. The PTEs are cacheable, used, and allow everything.
+        for table in [0u32, 0x400, 0x800] {
+            memory.poke(table.into(), &((table + 0x400) >> 4 | 1).to_be_bytes());
+        }
+        for (va, frame) in PAGES {
+            let pte = FRAMES[frame] as u32 >> 4 | 0xee;
+            memory.poke(0xc00 + u64::from(va >> 12) * 4, &pte.to_be_bytes());
+        }
+        for core in 0..2 {
+            memory.select(core);
+            memory.write_register(MmuRegister::Control, 1);
+            // With every page in the TLBs from the start, they never change.
+            for (va, _) in PAGES {
+                memory
+                    .load_uncached(va, Width::Word, DATA, &mut ())
+                    .unwrap();
+            }
+        }
+        State {
+            memory,
+            runs_code: self.side == Side::Instruction,
+            latest: [0; 2],
+            unflushed: [false; 2],
+        }
+    }
+}
+
+#[derive(Clone)]
+struct State {
+    memory: MemorySystem,
+    runs_code: bool,
+    /// The last value stored to each frame.
+    latest: [u64; 2],
+    /// Whether core 0 owes a FLUSH for the last store to each frame.
+    unflushed: [bool; 2],
+}
+
+impl State {
+    /// Takes a step as an interpreter would. Gives whether what it read, if anything, was right.
+    fn take(&mut self, (core, op): Step) -> bool {
+        let (word, none) = (Width::Word, &mut ());
+        let memory = &mut self.memory;
+        memory.select(core);
+        let (va, frame) = match op {
+            Op::Fetch(page) | Op::Load(page) | Op::Store(page) | Op::Swap(page) => PAGES[page],
+            Op::Bypass(frame) => (0, frame),
+            Op::Flush(side) => {
+                memory.flush_cache(side);
+                if (core, side) == (0, Side::Instruction) {
+                    self.unflushed = [false; 2];
+                }
+                return true;
+            }
+        };
+        let (old, new) = (self.latest[frame], self.latest[frame] + 1);
+        let mut seen = old;
+        match op {
+            Op::Fetch(_) => {
+                let skipped = memory.code(va).and_then(|line| word.read(line, 0));
+                seen = skipped.unwrap_or_else(|| memory.fetch(va, true, none).unwrap().into());
+                return seen == old || self.unflushed[frame];
+            }
+            Op::Load(_) => {
+                let short = memory.try_load(va, word);
+                return old == short.unwrap_or_else(|| memory.load(va, word, DATA, none).unwrap());
+            }
+            Op::Store(_) if memory.try_store(va, word, new).is_some() => {}
+            Op::Store(_) => memory.store(va, word, new, DATA, none).unwrap(),
+            Op::Swap(_) => seen = memory.exchange(va, word, DATA, none, |_| new).unwrap(),
+            _ => memory
+                .store_physical(FRAMES[frame], word, new, none)
+                .unwrap(),
+        }
+        self.latest[frame] = new;
+        self.unflushed[frame] = core == 0 && self.runs_code;
+        seen == old
+    }
+
+    /// What hardware would hold: each line's tag, freshness, and places in its set's order of
+    /// replacement and in its RLUT entry. The ways of an RLUT set are interchangeable.
+    fn hardware(&self) -> Vec<u8> {
+        let mut key = Vec::new();
+        for cache in self.caches() {
+            let mut lines = Vec::from_iter(
+                (0..cache.geometry.lines() as usize).filter_map(|slot| cache.view(slot)),
+            );
+            lines.sort_by_key(|line| (cache.set(line.va), cache.ages[line.slot as usize]));
+            for line in lines {
+                let copies = cache.copies(line.pa);
+                let rank = copies.iter().position(|&slot| u32::from(slot) == line.slot);
+                let is_fresh =
+                    Width::Word.read(line.bytes, 0) == self.memory.ram.word(line.pa).map(u64::from);
+                key.extend([
+                    line.slot as u8,
+                    (line.va >> 12) as u8,
+                    rank.map_or(0, |rank| rank as u8 + 1),
+                    is_fresh.into(),
+                ]);
+            }
+            key.extend(FRAMES.map(|pa| cache.copies(pa).len() as u8));
+            key.push(u8::MAX);
+        }
+        key
+    }
+
+    /// The rest of what decides the future: the short path, the snoop filter and FLUSHes owed.
+    fn host(&self) -> Vec<u8> {
+        let mut key = Vec::new();
+        for shortcut in self.caches().map(|cache| &cache.shortcut) {
+            for (va, _) in PAGES {
+                let readable = shortcut.readable(va, Width::Word).is_some();
+                let writable = shortcut.writable(va, Width::Word).is_some();
+                key.push(u8::from(readable) << 1 | u8::from(writable));
+            }
+        }
+        let ram = &self.memory.ram;
+        key.extend(FRAMES.map(|pa| ram.sharers(ram.find(pa).unwrap())));
+        key.extend(self.unflushed.map(u8::from));
+        key
+    }
+
+    fn caches(&self) -> impl Iterator<Item = &Cache> {
+        (0..2).flat_map(|core| Side::BOTH.map(|side| self.memory.unit_of(core).cache(side)))
+    }
+}
+
+/// The shortest way to a stale read or, while every rule is obeyed, to a broken invariant.
+#[derive(Debug)]
+struct Failure {
+    what: String,
+    steps: Vec<Step>,
+}
+
+/// Gives the number of states of the hardware.
+fn explore(tiny: Tiny, broken_rule: Option<Rule>) -> Result<usize, Failure> {
+    let (start, steps) = (tiny.start(broken_rule), tiny.steps());
+    let mut seen = FxHashSet::from_iter([(start.hardware(), start.host())]);
+    // A path is much smaller than the state that it leads to.
+    let mut queue = VecDeque::from([Vec::new()]);
+    while let Some(path) = queue.pop_front() {
+        let mut state = start.clone();
+        path.iter().for_each(|&step| _ = state.take(step));
+        if broken_rule.is_none()
+            && let Err(what) = state.memory.check_invariants()
+        {
+            return Err(Failure { what, steps: path });
+        }
+        for &step in &steps {
+            let mut next = state.clone();
+            let steps = || [&path[..], &[step]].concat();
+            if !next.take(step) {
+                return Err(Failure {
+                    what: "a stale read".into(),
+                    steps: steps(),
+                });
+            }
+            if seen.insert((next.hardware(), next.host())) {
+                queue.push_back(steps());
+            }
+        }
+    }
+    Ok(FxHashSet::from_iter(seen.into_iter().map(|(hardware, _)| hardware)).len())
+}
+
+// The counts can be derived. In the first system a core holds none or one of four aliases, with
+// or without the stranger, but not with it in one slot: 9 states, and 81 for two cores.
+#[test]
+fn no_reachable_state_reads_stale_data_or_breaks_an_invariant() {
+    let mut table = String::new();
+    for (kilobytes, ways, synonyms) in [(16, 1, 1), (16, 1, 2), (16, 2, 1), (16, 2, 2), (4, 1, 1)] {
+        let [code, data] = Side::BOTH.map(|side| {
+            let tiny = Tiny {
+                side,
+                kilobytes,
+                ways,
+                synonyms,
+            };
+            explore(tiny, None).unwrap_or_else(|Failure { what, steps }| {
+                panic!("{tiny:?}: {what} after {steps:?}")
+            })
+        });
+        table += &format!("| {kilobytes}K | {ways} | {synonyms} | {data} | {code} |\n");
+    }
+    let page = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/memory-model.md");
+    let text = std::fs::read_to_string(page).unwrap();
+    assert!(text.contains(&table), "{page} should give:\n{table}");
+}
+
+#[test]
+fn without_any_one_rule_some_read_is_stale() {
+    // The shortest failure is a read, a write and a read, with a second read first where the
+    // rule is about a cache that holds two copies.
+    for (rule, side, synonyms, length) in [
+        (Rule::ReadMiss, Side::Data, 1, 4),
+        (Rule::StoreMiss, Side::Data, 2, 3),
+        (Rule::StoreHit, Side::Data, 2, 4),
+        (Rule::Bypass, Side::Data, 1, 3),
+        (Rule::Snoop(Side::Data), Side::Data, 1, 3),
+        (Rule::Snoop(Side::Instruction), Side::Instruction, 1, 3),
+    ] {
+        for ways in [1, 2] {
+            let tiny = Tiny {
+                side,
+                kilobytes: 16,
+                ways,
+                synonyms,
+            };
+            let Failure { steps, .. } = explore(tiny, Some(rule)).unwrap_err();
+            assert_eq!(steps.len(), length, "without {rule:?}, {tiny:?}: {steps:?}");
+        }
+    }
+}
