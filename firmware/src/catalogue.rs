@@ -22,8 +22,9 @@ pub(crate) static DEMOS: &[Demo] = &[
         "store through one alias, load through both",
         "One word is mapped at two virtual addresses, A and B. A cache that knows only virtual \
          addresses keeps a copy for each, so with no RLUT a store through A leaves B's copy \
-         stale. The RLUT finds copies by physical address: S = 1 allows one, so A and B keep \
-         evicting each other; S = 2 lets both stay until the next store."
+         stale. The reverse lookup table (RLUT) finds copies by physical address, and allows S of \
+         them: with S = 1, A and B keep invalidating each other; with S = 2 both stay until the \
+         next store."
     ),
     demo!(
         "demos", "ping-pong", cores: 1,
