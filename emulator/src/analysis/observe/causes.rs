@@ -130,7 +130,9 @@ impl Classifier {
                     shadow.reference.invalidate(pa >> self.line_shift);
                 }
                 Event::Drop { .. } | Event::Fill { .. } => _ = first_change.get_or_insert(index),
-                Event::Write { pa, .. } if self.coherent => self.snoop(core, pa),
+                Event::Write { pa, .. } if self.coherent => {
+                    self.snoop(core, pa, is_cached_store(&events[index..], pa));
+                }
                 Event::Flush { side } => {
                     let shadow = &mut self.cores[core][side as usize];
                     shadow.held.clear();
@@ -182,11 +184,22 @@ impl Classifier {
     }
 
     /// A reference cache may hold a line that its real cache has lost, so it snoops for itself.
-    fn snoop(&mut self, writer: usize, pa: u64) {
-        for (core, shadows) in self.cores.iter_mut().enumerate() {
-            for shadow in shadows.iter_mut().filter(|_| core != writer) {
-                shadow.reference.invalidate(pa >> self.line_shift);
+    fn snoop(&mut self, writer: usize, pa: u64, is_cached: bool) {
+        for (core, [icache, dcache]) in self.cores.iter_mut().enumerate() {
+            if core != writer {
+                icache.reference.invalidate(pa >> self.line_shift);
+            }
+            if core != writer || !is_cached {
+                dcache.reference.invalidate(pa >> self.line_shift);
             }
         }
     }
+}
+
+/// Whether the write of `written`, with which `events` begin, went through the writer's D-cache.
+fn is_cached_store(events: &[Event], written: u64) -> bool {
+    events.iter().any(|event| {
+        matches!(*event, Event::Done { access, pa, outcome, .. }
+            if access.store && pa == written && outcome != Outcome::Uncached)
+    })
 }
