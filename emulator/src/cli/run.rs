@@ -1,7 +1,7 @@
 //! `sparcache run`.
 
-use std::io::{self, IsTerminal};
-use std::path::PathBuf;
+use std::io;
+use std::path::{Path, PathBuf};
 
 use anyhow::bail;
 
@@ -16,7 +16,14 @@ use crate::config::parse_number;
 use crate::files::{Output, printable};
 use crate::machine::{Machine, Stop};
 
+const AFTER_HELP: &str = "\
+Exit status: the guest's; 0 for a halt by `ta 0`; 2 for bad usage; 120 for a crash;
+121 if --check or --expect fails; 124 at --max-instructions; 130 for Ctrl-C.
+
+Once the guest reads the terminal, Ctrl-C goes to it and Ctrl-A x ends the run.";
+
 #[derive(clap::Args)]
+#[command(after_help = AFTER_HELP)]
 pub(super) struct Args {
     /// Write the statistics as JSON
     #[arg(long, value_name = "FILE")]
@@ -52,6 +59,24 @@ pub(super) struct Args {
     target: Target,
 }
 
+impl Args {
+    /// Where the guest prints: a file named `-` has standard output to itself.
+    fn console(&self) -> anyhow::Result<board::Output> {
+        let files = [&self.stats, &self.profile, &self.trace].into_iter();
+        Ok(
+            match files
+                .flatten()
+                .filter(|&path| path == Path::new("-"))
+                .count()
+            {
+                0 => board::Output::Stdout,
+                1 => board::Output::Stderr,
+                _ => bail!("only one of --stats, --profile and --trace can be `-`; name a file"),
+            },
+        )
+    }
+}
+
 pub(super) fn instruction_count(text: &str) -> Result<u64, String> {
     parse_number(text).ok_or_else(|| format!("use a whole number from 0 to {}", u64::MAX))
 }
@@ -84,17 +109,21 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
         machine.findings().keep_going = args.keep_going;
     }
     machine.interrupt_with(super::interrupt_flag()?);
-    machine
-        .console()
-        .connect(Input::Stdin, board::Output::Stdout);
+    machine.console().connect(Input::Stdin, args.console()?);
     let stop = match args.gdb {
         Some(port) => super::gdb::serve(&mut machine, port, args.max_instructions, &mut recorder)?,
         None => recorder.run(&mut machine, args.max_instructions),
     };
     machine.console().release();
 
-    let ending = Ending::new(&mut machine, stop, expectations.as_ref());
-    if !args.quiet || ending.is_news() {
+    let mut ending = Ending::new(&mut machine, stop, expectations.as_ref());
+    let is_cut_off = ending.stop == Stop::Interrupt
+        && (machine.console().failure().is_some() || recorder.trace_has_failed());
+    if is_cut_off {
+        ending.text += "\n  its output can no longer be written";
+    }
+    // A reader that has had enough, as `head` does, is no news.
+    if !args.quiet || ending.is_news() && !is_cut_off {
         tell_ending(&mut machine, &ending);
     }
     if !matches!(stop, Stop::Exit(_)) {
@@ -108,6 +137,9 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
             &stats,
             &recorder.worst(&machine),
         ));
+        if stats.region && args.trace.is_some() {
+            tell("note: the trace covers the whole run, not only the region of interest\n");
+        }
     }
 
     // One file's failure does not lose the others.
@@ -126,7 +158,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
 
 fn tell_ending(machine: &mut Machine, ending: &Ending) {
     let last = machine.console().last_sent();
-    if last.is_some_and(|byte| byte != b'\n') && io::stdout().is_terminal() {
+    if last.is_some_and(|byte| byte != b'\n') {
         tell("\n");
     }
     let name = printable(&machine.program().name);

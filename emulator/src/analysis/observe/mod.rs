@@ -33,7 +33,7 @@ pub(crate) struct Wanted {
     pub trace: Option<Output>,
 }
 
-/// Watches a machine from reset. Like the counters, it keeps to the regions of interest.
+/// Watches a machine from reset. All but the trace keeps to the regions of interest.
 pub(crate) struct Recorder {
     charts: Option<Charts>,
     classifier: Option<Classifier>,
@@ -77,10 +77,15 @@ impl Recorder {
             match machine.resume(goal, self) {
                 Pause::Stop(Stop::Limit) if machine.instructions() < end => {}
                 Pause::Stop(stop) => return stop,
-                _ if self.trace.as_ref().is_some_and(Trace::has_failed) => return Stop::Interrupt,
+                _ if self.trace_has_failed() => return Stop::Interrupt,
                 _ => {}
             }
         }
+    }
+
+    /// Whether the trace's disk has filled or its reader has left, which interrupts the run.
+    pub fn trace_has_failed(&self) -> bool {
+        self.trace.as_ref().is_some_and(Trace::has_failed)
     }
 
     /// [`Machine::stats`], with what was recorded.

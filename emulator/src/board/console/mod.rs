@@ -12,6 +12,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use rustix::stdio::{stderr, stdout};
+
 use host::{Arrival, Stdin};
 use tape::{Mode, Tape};
 
@@ -49,6 +51,8 @@ pub(crate) enum Output {
     /// For [`Console::take_output`].
     Kept,
     Stdout,
+    /// For when standard output carries a file.
+    Stderr,
     Discarded,
 }
 
@@ -136,7 +140,7 @@ impl Console {
         self.last_sent
     }
 
-    /// Why standard output stopped taking bytes, which interrupts the run.
+    /// Why the output stopped taking bytes, which interrupts the run.
     pub fn failure(&self) -> Option<&io::Error> {
         self.failure.as_ref()
     }
@@ -145,7 +149,7 @@ impl Console {
     pub fn note(&mut self, text: &str) {
         if self.notes.iter().all(|note| note != text) {
             self.notes.push(text.into());
-            if self.output == Output::Stdout {
+            if matches!(self.output, Output::Stdout | Output::Stderr) {
                 self.flush();
                 let _ = writeln!(io::stderr(), "sparcache: {text}");
             }
@@ -274,17 +278,16 @@ impl Console {
     }
 
     fn flush(&mut self) {
-        if self.output == Output::Stdout && !self.pending.is_empty() {
-            let mut stdout = io::stdout().lock();
-            if let Err(error) = stdout
-                .write_all(&self.pending)
-                .and_then(|()| stdout.flush())
-            {
-                (self.failure, self.output) = (Some(error), Output::Discarded);
-                self.interrupt.store(true, Ordering::Relaxed);
-            }
-            self.pending.clear();
+        let stream = match self.output {
+            Output::Stdout => stdout(),
+            Output::Stderr => stderr(),
+            Output::Kept | Output::Discarded => return,
+        };
+        if let Err(error) = host::write(stream, &self.pending, &self.interrupt) {
+            (self.failure, self.output) = (Some(error), Output::Discarded);
+            self.interrupt.store(true, Ordering::Relaxed);
         }
+        self.pending.clear();
     }
 }
 
