@@ -1,0 +1,15 @@
+//! `sparcache run`, as a user meets it. The guests are assembled here, so Rust alone is needed.
+
+#[path = "../../src/machine/tests/asm.rs"]
+pub mod asm;
+#[path = "../common/mod.rs"]
+mod common;
+
+mod causes;
+mod console;
+mod endings;
+mod guest;
+mod observing;
+mod outputs;
+mod regions;
+mod trace;
