@@ -3,11 +3,14 @@
 //! Only the header and the segments must be sound. goblin's `Elf::parse` refuses a file for a
 //! fault in any table, so the tables are parsed one by one and a broken one is done without.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use goblin::container::{Container, Ctx, Endian};
 use goblin::elf::header::{self, Header, header32};
-use goblin::elf::program_header::{PF_X, PT_DYNAMIC, PT_INTERP, PT_LOAD, program_header32};
+use goblin::elf::program_header::{
+    PF_X, PT_DYNAMIC, PT_INTERP, PT_LOAD, PT_NOTE, program_header32,
+};
 use goblin::elf::section_header::{self as section, section_header32};
 use goblin::elf::sym::{self, sym32};
 use goblin::elf::{Elf, ProgramHeader, SectionHeader, Symtab};
@@ -47,6 +50,8 @@ struct File<'a> {
     header: Header,
     loads: Vec<ProgramHeader>,
     sections: Vec<SectionHeader>,
+    /// Where the first byte lies that is no header, note or padding.
+    preamble: u64,
 }
 
 impl<'a> File<'a> {
@@ -74,6 +79,12 @@ impl<'a> File<'a> {
                  {REBUILD}, or link with -static -nostdlib"
             )));
         }
+        let notes = loads.iter().filter(|h| h.p_type == PT_NOTE);
+        let headers = [
+            0..header32::SIZEOF_EHDR,
+            offset as usize..offset as usize + table.len(),
+        ];
+        let preamble = preamble(bytes, notes.map(ProgramHeader::file_range).chain(headers));
         loads.retain(|h| h.p_type == PT_LOAD && h.p_memsz > 0);
         // Some linkers leave the physical addresses unset.
         if loads.len() > 1 && loads.iter().all(|h| h.p_paddr == 0) {
@@ -95,6 +106,7 @@ impl<'a> File<'a> {
             header,
             loads,
             sections: sections.unwrap_or_default(),
+            preamble: preamble as u64,
         })
     }
 
@@ -121,7 +133,7 @@ impl<'a> File<'a> {
                 0 => &[],
                 size => slice(self.bytes, load.p_offset, size)?,
             };
-            let skip = self.preamble(load);
+            let skip = self.skipped(load);
             if skip < load.p_memsz {
                 segments.push(Segment {
                     address: load.p_paddr + skip,
@@ -138,18 +150,14 @@ impl<'a> File<'a> {
         Ok(segments)
     }
 
-    /// How much of a segment is only the file's headers and notes. `ld -Ttext` puts them below
-    /// the code, where there may be no RAM.
-    fn preamble(&self, load: &ProgramHeader) -> u64 {
-        let in_memory = self.sections.iter().filter(|s| s.is_alloc());
-        if load.p_offset != 0 || load.p_filesz == 0 || in_memory.clone().next().is_none() {
-            return 0;
+    /// How much of a segment is only the file's headers, notes and padding. `ld -Ttext` puts them
+    /// below the code, where there may be no RAM.
+    fn skipped(&self, load: &ProgramHeader) -> u64 {
+        let entry = self.header.e_entry.checked_sub(load.p_vaddr);
+        match load.p_offset {
+            0 => (self.preamble.min(load.p_filesz)).min(entry.unwrap_or(u64::MAX)),
+            _ => 0,
         }
-        in_memory
-            .filter(|s| s.sh_type != section::SHT_NOTE && s.sh_size > 0)
-            .filter_map(|s| s.sh_addr.checked_sub(load.p_vaddr))
-            .min()
-            .unwrap_or(load.p_memsz)
     }
 
     fn board(&self) -> Option<Board> {
@@ -166,7 +174,12 @@ impl<'a> File<'a> {
     }
 
     fn section_named(&self, name: &str) -> Option<&'a [u8]> {
-        let names = self.contents(self.sections.get(usize::from(self.header.e_shstrndx))?)?;
+        // With more sections than the header can number, the null section holds the index.
+        let index = match self.header.e_shstrndx.into() {
+            section::SHN_XINDEX => self.sections.first()?.sh_link,
+            index => index,
+        };
+        let names = self.contents(self.sections.get(index as usize)?)?;
         let is_named = |s: &&SectionHeader| string_at(names, s.sh_name) == name.as_bytes();
         self.contents(self.sections.iter().find(is_named)?)
     }
@@ -229,6 +242,20 @@ fn check_kind(header: &Header) -> Result<(), Error> {
         ),
     };
     Err(Error::new(fault))
+}
+
+/// The length of the start of a file that holds nothing but `parts` and zeros.
+fn preamble(bytes: &[u8], parts: impl Iterator<Item = Range<usize>>) -> usize {
+    let mut parts: Vec<_> = parts.collect();
+    parts.sort_by_key(|part| part.start);
+    let mut end = 0;
+    for part in parts {
+        if part.start <= end {
+            end = end.max(part.end);
+            end += bytes.iter().skip(end).take_while(|&&b| b == 0).count();
+        }
+    }
+    end
 }
 
 fn slice(bytes: &[u8], offset: u64, size: u64) -> Result<&[u8], Error> {
