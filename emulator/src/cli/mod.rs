@@ -19,7 +19,9 @@ use std::sync::atomic::AtomicBool;
 
 use anyhow::Context;
 use clap::{CommandFactory, Parser, Subcommand};
-use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ};
+
+use crate::files::cannot_write;
 
 /// Bad usage, or a file that cannot be read or written.
 const BAD_USAGE: u8 = 2;
@@ -66,6 +68,8 @@ enum Command {
 /// The whole `sparcache` command. It is public only so that the binary can call it.
 pub fn main() -> ExitCode {
     env_logger::init();
+    // Caught, a limit on file size fails a write as a full disk does, and leaves no draft behind.
+    let _ = signal_hook::flag::register(SIGXFSZ, Arc::default());
     let result = match Cli::parse().command {
         Command::Run(args) => run::run(args),
         Command::Demo(args) => demo::run(args),
@@ -98,7 +102,7 @@ fn print(text: &str) -> anyhow::Result<()> {
         .and_then(|()| stdout.flush())
     {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-        result => result.context("cannot write to standard output"),
+        result => Ok(result.map_err(|error| cannot_write("standard output".as_ref(), &error))?),
     }
 }
 

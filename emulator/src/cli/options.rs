@@ -1,7 +1,9 @@
 //! The options that several commands share: the machine, and the program to put in it.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
+use clap::builder::{PossibleValue, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use serde_json::Value;
 
@@ -38,11 +40,35 @@ impl MachineOptions {
     }
 }
 
+/// Reads a setting's value, and lists its choices for shell completion.
+#[derive(Clone)]
+struct SettingParser(&'static Setting);
+
+impl TypedValueParser for SettingParser {
+    type Value = Value;
+
+    fn parse_ref(
+        &self,
+        command: &Command,
+        arg: Option<&Arg>,
+        text: &OsStr,
+    ) -> Result<Value, clap::Error> {
+        let setting = self.0;
+        (|text: &str| setting.parse(text)).parse_ref(command, arg, text)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        let names = Some(self.0.choices()).filter(|names| !names.is_empty())?;
+        Some(Box::new(names.iter().map(PossibleValue::new)))
+    }
+}
+
 fn flag(setting: &'static Setting) -> Arg {
     let flag = Arg::new(setting.name)
         .long(setting.name)
         .overrides_with(setting.name)
-        .value_parser(|text: &str| setting.parse(text))
+        .value_parser(SettingParser(setting))
+        .hide_possible_values(true)
         .hide_short_help(setting.name.contains('.'))
         .help_heading(HEADING);
     let Some(value_name) = setting.value_name() else {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{print, tell};
 use crate::analysis::report::Report;
-use crate::files::Output;
+use crate::files::{Output, printable};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -38,7 +38,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
         csv.commit_with(&report.csv()?)?;
     }
     for warning in &report.warnings {
-        tell(&format!("sparcache: warning: {warning}\n"));
+        tell(&format!("sparcache: warning: {}\n", printable(warning)));
     }
     Ok(0)
 }

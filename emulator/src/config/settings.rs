@@ -90,7 +90,8 @@ impl Setting {
         matches!(self.kind, Kind::Size(..))
     }
 
-    fn choices(&self) -> &'static [&'static str] {
+    /// The names that it takes, if it is a choice.
+    pub(crate) fn choices(&self) -> &'static [&'static str] {
         match self.kind {
             Kind::Choice(names) => names,
             _ => &[],
@@ -101,7 +102,7 @@ impl Setting {
     pub(crate) fn range(&self) -> String {
         match self.kind {
             Kind::Switch => "true or false".into(),
-            Kind::Choice(names) => names.join(" or "),
+            Kind::Choice(names) => names.join(" or ").replacen(" or ", ", ", names.len() - 2),
             Kind::Number(_, least, u64::MAX) => format!("{least} to 2^64 - 1"),
             Kind::Number(_, least, most) => format!("{least} to {most}"),
             Kind::Size(least, most) => format!("{} to {}", size_text(least), size_text(most)),

@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 
+use super::printable;
+
 /// Why something could not be done. The message names the cause and the cure.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{message}")]
@@ -18,7 +20,11 @@ impl Error {
 
     /// Says where the fault lies: in a file, say, or an option.
     pub(crate) fn at(self, place: impl Display) -> Self {
-        Self::new(format!("{place}: {}", self.message))
+        Self::new(format!(
+            "{}: {}",
+            printable(&place.to_string()),
+            self.message
+        ))
     }
 
     /// Names the line of a text file, counted from 1.

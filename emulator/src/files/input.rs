@@ -11,6 +11,9 @@ use rustix::fs::{Mode, OFlags};
 
 use super::{Error, PIPE_PATIENCE, decode};
 
+/// A pipe's length is known only by reading it, so an endless one must be given up sooner.
+const MAX_PIPE: u64 = 256 << 20;
+
 /// Reads a file or a pipe of at most `limit` bytes.
 pub(crate) fn read(path: &Path, limit: u64) -> Result<Vec<u8>, Error> {
     read_within(path, limit, PIPE_PATIENCE).map_err(|error| {
@@ -45,9 +48,14 @@ fn read_within(path: &Path, limit: u64, patience: Duration) -> io::Result<Vec<u8
             )),
         };
     }
+    let (limit, sort) = if kind.is_fifo() {
+        (limit.min(MAX_PIPE), "pipe")
+    } else {
+        (limit, "file")
+    };
     let too_large = || {
         io::Error::other(format!(
-            "is larger than the limit of {} MB for such a file; check that it is the right one",
+            "is larger than the limit of {} MB for such a {sort}; check that it is the right one",
             limit.div_ceil(1 << 20)
         ))
     };

@@ -12,7 +12,7 @@ use rustix::fs::{Mode, OFlags};
 use rustix::io::Errno;
 use tempfile::TempPath;
 
-use super::{Error, PIPE_PATIENCE};
+use super::{Error, PIPE_PATIENCE, printable};
 
 /// A file being written. Dropping it without [`commit`](Self::commit) leaves the old file alone.
 ///
@@ -103,19 +103,29 @@ pub(crate) fn cannot_write(path: &Path, error: &io::Error) -> Error {
         ErrorKind::StorageFull | ErrorKind::QuotaExceeded => {
             "the disk is full; free some space, or choose another".into()
         }
+        ErrorKind::FileTooLarge => {
+            "it has reached the limit on file size; raise `ulimit -f`, or choose another disk"
+                .into()
+        }
+        ErrorKind::AlreadyExists => "a file of that name is in the way; choose another".into(),
+        ErrorKind::BrokenPipe => "its reader has gone; name a file instead".into(),
         _ => error.to_string(),
     };
-    Error::new(format!("cannot write {}: {cure}", path.display()))
+    Error::new(printable(&cure)).at(format_args!("cannot write {}", path.display()))
 }
 
-/// Fails if `path` is one of `inputs`, under whatever name.
+/// Fails if `path` is one of `inputs` or standard input, under whatever name.
 pub(crate) fn spare_inputs(path: &Path, inputs: &[&Path]) -> io::Result<()> {
     let output = match fs::metadata(path) {
         Ok(output) if output.is_file() => output,
         _ => return Ok(()),
     };
     let is_output = |input: &&&Path| fs::metadata(input).is_ok_and(|m| same_file(&m, &output));
-    match inputs.iter().find(is_output) {
+    match inputs
+        .iter()
+        .chain([&Path::new("/dev/stdin")])
+        .find(is_output)
+    {
         Some(input) => Err(io::Error::other(format!(
             "that would overwrite the input {}; choose another name",
             input.display()
