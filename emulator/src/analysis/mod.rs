@@ -1,5 +1,6 @@
 //! What is made of runs: checks, profiles, sweeps and reports.
 
+pub(crate) mod claims;
 pub(crate) mod ending;
 pub(crate) mod expect;
 pub(crate) mod observe;

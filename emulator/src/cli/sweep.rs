@@ -48,19 +48,24 @@ pub(super) struct Args {
 #[derive(clap::Args)]
 pub(super) struct Workers {
     /// Runs at a time, 1 to 1024 [default: the host's cores]
-    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    jobs: Option<u16>,
+    #[arg(short, long, value_name = "N", value_parser = job_count, allow_negative_numbers = true)]
+    jobs: Option<usize>,
+}
+
+fn job_count(text: &str) -> Result<usize, &'static str> {
+    let count = text.parse().ok().filter(|count| (1..=1024).contains(count));
+    count.ok_or("it is out of range; use 1 to 1024")
 }
 
 impl Workers {
     pub(super) fn count(&self) -> usize {
         let cores = || std::thread::available_parallelism().map_or(1, NonZero::get);
-        self.jobs.map_or_else(cores, usize::from)
+        self.jobs.unwrap_or_else(cores)
     }
 }
 
 /// A bar on standard error, if that is a terminal.
-pub(super) fn progress_bar(runs: usize) -> anyhow::Result<ProgressBar> {
+fn progress_bar(runs: usize) -> anyhow::Result<ProgressBar> {
     let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} runs, {elapsed}, {eta} left")?;
     let bar = ProgressBar::new(runs as u64).with_style(style);
     bar.enable_steady_tick(std::time::Duration::from_millis(500));

@@ -22,6 +22,27 @@ impl Dimension {
         names.join("+")
     }
 
+    /// Its name on the axis of a chart, which may be read far from the command that made it.
+    pub(super) fn title(&self) -> String {
+        let name = self.name();
+        let title = match &*name {
+            "dcache" => "D-cache size (bytes)",
+            "icache" => "I-cache size (bytes)",
+            "dcache+icache" => "Size of each cache (bytes)",
+            "dcache-ways" => "D-cache ways",
+            "icache-ways" => "I-cache ways",
+            "dcache-ways+icache-ways" => "Ways of each cache",
+            "line" => "Line size (bytes)",
+            "synonyms" => "Synonyms allowed, S",
+            "quantum" => "Quantum (cycles)",
+            "miss-penalty" => "Miss penalty (cycles)",
+            "no-rlut" => "No RLUT",
+            "ram" => "RAM (bytes)",
+            _ => return name[..1].to_uppercase() + &name[1..],
+        };
+        title.into()
+    }
+
     pub(super) fn rank(&self, run: &Run) -> u64 {
         run.options[self.options[0]].0
     }
@@ -103,7 +124,7 @@ pub(super) fn verdict(runs: &[&Run], dimensions: &[Dimension]) -> Option<String>
     match runs.len() {
         1 => None,
         machines if worst == cycles => Some(format!(
-            "{program}: {} cycles on all {machines} machines",
+            "{program}: {} cycles on each of {machines} machines",
             count(cycles)
         )),
         _ => Some(format!(

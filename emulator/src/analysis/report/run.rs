@@ -5,16 +5,7 @@ use serde_json::{Map, Value};
 use sparcache_memsys::Geometry;
 
 use crate::config::{Config, Setting};
-use crate::stats::{FORMAT, Sample, StopStats};
-
-pub(super) const CAUSES: [&str; 6] = [
-    "compulsory",
-    "capacity",
-    "conflict",
-    "synonym",
-    "coherence",
-    "flush",
-];
+use crate::stats::{Causes, FORMAT, Sample, StopStats};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Cache {
@@ -217,9 +208,10 @@ impl Run {
         1000.0 * count as f64 / self.instructions().max(1) as f64
     }
 
-    /// Misses by cause, in the order of [`CAUSES`], if they were collected.
+    /// Misses by cause, in the order of [`Causes::NAMES`], if they were collected.
     pub(super) fn causes(&self, cache: Cache) -> Option<[u64; 6]> {
-        let causes = CAUSES.map(|cause| self.counter(&format!("{}.causes.{cause}", cache.key())));
+        let causes =
+            Causes::NAMES.map(|cause| self.counter(&format!("{}.causes.{cause}", cache.key())));
         let collected = causes.iter().any(Option::is_some);
         collected.then(|| causes.map(Option::unwrap_or_default))
     }

@@ -3,10 +3,10 @@
 use std::fmt::Write;
 
 use super::chart::escape;
-use super::run::CAUSES;
 use super::{Cache, Report, Run};
 use crate::analysis::table::{Table, count};
 use crate::files::printable;
+use crate::stats::Causes;
 
 impl Table {
     pub(super) fn html(&self) -> String {
@@ -72,7 +72,7 @@ impl Report {
     }
 
     pub(super) fn causes(&self) -> Table {
-        let columns = [&["cache", "misses"][..], &CAUSES].concat();
+        let columns = [&["cache", "misses"][..], &Causes::NAMES].concat();
         self.table(&columns, |run| {
             let row = |cache: Cache| {
                 let mut row = vec![cache.name().into(), count(run.misses(cache))];

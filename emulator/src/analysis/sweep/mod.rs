@@ -9,6 +9,7 @@ use std::sync::{Arc, mpsc};
 
 use serde::Serialize;
 
+use super::observe::{Recorder, Wanted};
 use super::report::SweepNote;
 use crate::board::{Input, Output};
 use crate::config::{Board, Config, Settings};
@@ -111,7 +112,7 @@ impl Runner {
         })
     }
 
-    pub(crate) fn is_interrupted(&self) -> bool {
+    fn is_interrupted(&self) -> bool {
         self.interrupt.load(Ordering::Relaxed)
     }
 
@@ -126,8 +127,13 @@ impl Runner {
         };
         machine.interrupt_with(Arc::clone(&self.interrupt));
         machine.console().connect(Input::Nothing, Output::Discarded);
-        let stop = machine.run(self.max_instructions);
-        (stop != Stop::Interrupt).then(|| machine.stats())
+        let wanted = Wanted {
+            causes: self.causes,
+            ..Wanted::default()
+        };
+        let mut recorder = Recorder::new(&machine, wanted);
+        let stop = recorder.run(&mut machine, self.max_instructions);
+        (stop != Stop::Interrupt).then(|| recorder.stats(&machine))
     }
 }
 

@@ -148,7 +148,9 @@ impl FromStr for Shard {
             .and_then(|(k, n)| number(k).zip(number(n)));
         match numbers {
             Some((part, parts)) if (1..=parts).contains(&part) => Ok(Self { part, parts }),
-            _ => Err(Error::new("write K/N with K from 1 to N, as in 3/8")),
+            _ => Err(Error::new(
+                "there is no such shard; write K/N with K from 1 to N, as in 3/8",
+            )),
         }
     }
 }

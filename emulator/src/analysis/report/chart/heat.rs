@@ -19,6 +19,7 @@ const RAMP: [[u8; 3]; 5] = [
 ];
 
 pub(crate) struct HeatMap<'a> {
+    pub(crate) cache: &'a str,
     /// Misses in each set.
     pub(crate) sets: &'a [u64],
     /// Sets in a row: with a page's worth, a column is one page offset.
@@ -34,9 +35,15 @@ impl HeatMap<'_> {
         let rows = cells.len().div_ceil(columns).max(1);
         let size = (WIDTH / columns as f64, (MAX_HEIGHT / rows as f64).min(16.0));
         let bottom = TOP + rows as f64 * size.1;
-        let most = cells.iter().copied().fold(1.0, f64::max);
         // A few hot sets would wash out the rest on a linear scale.
-        let level = |misses: f64| misses.ln() / most.max(10.0).ln();
+        let busy = cells.iter().copied().filter(|&misses| misses > 0.0);
+        let lowest = busy
+            .clone()
+            .reduce(f64::min)
+            .map_or(0, |least| least.log10() as i32);
+        let least = 10f64.powi(lowest);
+        let most = busy.fold(10.0 * least, f64::max);
+        let level = |misses: f64| (misses / least).ln() / (most / least).ln();
 
         let mut svg = Svg::default();
         svg.add(r#"<g shape-rendering="crispEdges">"#);
@@ -50,8 +57,8 @@ impl HeatMap<'_> {
             let corner = (LEFT + column * size.0, TOP + row * size.1);
             svg.rect(corner, (size.0 + 0.1, size.1), &shade(level(misses)), &tip);
         }
-        let key = (LEFT + 200.0, bottom + 50.0);
-        svg.rect((key.0 - 34.0, key.1), (20.0, 10.0), NO_MISSES, "");
+        let key = (LEFT + 230.0, bottom + 50.0);
+        svg.rect((key.0 - 44.0, key.1), (20.0, 10.0), NO_MISSES, "");
         for step in (0..50).map(f64::from) {
             svg.rect(
                 (key.0 + 4.0 * step, key.1),
@@ -85,12 +92,16 @@ impl HeatMap<'_> {
             "middle",
             "Set within the row",
         );
-        svg.text((key.0 - 42.0, key.1 + 5.0), "end", "Misses (log scale)");
-        svg.text((key.0 - 24.0, key.1 + 20.0), "middle", "0");
-        let powers = (0..20).map(|power| 10f64.powi(power));
+        svg.text(
+            (key.0 - 52.0, key.1 + 5.0),
+            "end",
+            &format!("{} misses (log scale)", self.cache),
+        );
+        svg.text((key.0 - 34.0, key.1 + 20.0), "middle", "0");
+        let powers = (lowest..20).map(|power| 10f64.powi(power));
         let inner = powers.filter(|&misses| level(misses) < 0.78);
-        let inner = inner.step_by(most.log10() as usize / 5 + 1);
-        for misses in inner.chain([most.max(10.0)]) {
+        let inner = inner.step_by((most / least).log10() as usize / 5 + 1);
+        for misses in inner.chain([most]) {
             let x = key.0 + 200.0 * level(misses);
             svg.line((x, key.1 + 10.0), (x, key.1 + 13.0), INK);
             svg.text((x, key.1 + 20.0), "middle", &misses.to_string());

@@ -4,8 +4,8 @@ mod single;
 mod sweep;
 
 use super::chart::{Axis, Bars};
-use super::run::CAUSES;
 use super::{Cache, Report, Run};
+use crate::stats::Causes;
 
 pub(super) struct Figure {
     pub(super) svg: String,
@@ -46,14 +46,17 @@ impl Report {
 }
 
 /// A stacked bar for each row whose causes were collected.
-fn cause_bars<'a>(rows: impl IntoIterator<Item = (String, &'a Run, Cache)>) -> Option<String> {
+fn cause_bars<'a>(
+    subject: &str,
+    rows: impl IntoIterator<Item = (String, &'a Run, Cache)>,
+) -> Option<String> {
     let rows = rows.into_iter().filter_map(|(label, run, cache)| {
         let rates = run.causes(cache)?.map(|n| run.per_thousand_instructions(n));
         Some((label, rates.into()))
     });
     let bars = Bars {
-        axis: Axis::linear("Misses per 1,000 instructions"),
-        series: CAUSES.map(String::from).into(),
+        axis: Axis::linear(&format!("{subject} per 1,000 instructions")),
+        series: Causes::NAMES.map(String::from).into(),
         rows: rows.collect(),
         stacked: true,
     };

@@ -13,7 +13,10 @@ pub(super) fn has_detail(run: &Run) -> bool {
 }
 
 pub(super) fn causes(run: &Run) -> Section {
-    let svg = cause_bars(Cache::BOTH.map(|cache| (cache.name().into(), run, cache)));
+    let svg = cause_bars(
+        "Misses",
+        Cache::BOTH.map(|cache| (cache.name().into(), run, cache)),
+    );
     let caption = format!("Misses of {} by cause.", run.program);
     Section {
         title: "Misses by cause".into(),
@@ -42,7 +45,7 @@ pub(super) fn timeline(run: &Run) -> Section {
         let (name, intervals) = (cache.name(), points.len() / 2);
         let plot = Plot {
             x: Axis::count("Instructions"),
-            y: Axis::linear("Misses per 1,000 instructions"),
+            y: Axis::linear(&format!("{name} misses per 1,000 instructions")),
             series: vec![Series {
                 name: String::new(),
                 points,
@@ -69,7 +72,12 @@ pub(super) fn sets(run: &Run) -> Section {
         let (worst, misses) = sets.iter().enumerate().rev().max_by_key(|set| set.1)?;
         let columns = (PAGE_SIZE / run.config.line.max(1)) as usize;
         Some(Figure {
-            svg: HeatMap { sets, columns }.svg(),
+            svg: HeatMap {
+                cache: cache.name(),
+                sets,
+                columns,
+            }
+            .svg(),
             caption: format!(
                 "{} misses in each of {} sets. Set {worst} has the most, {}.",
                 cache.name(),

@@ -155,7 +155,7 @@ fn against(dimension: &Dimension, programs: &[Vec<&Run>], varied: &[&Dimension])
         .collect();
     let (ranks, values): (Vec<u64>, Vec<String>) = values.into_iter().unzip();
     let x = |run: &Run| ranks.partition_point(|&rank| rank < dimension.rank(run)) as f64;
-    let axes = |y| (Axis::categories(&name, values.clone()), y);
+    let axes = |y| (Axis::categories(&dimension.title(), values.clone()), y);
 
     let mut figures = Vec::new();
     for panel in panels(programs, Some(dimension), varied) {
@@ -230,7 +230,8 @@ fn causes(programs: &[Vec<&Run>], varied: &[&Dimension]) -> Section {
                 [] => run.program.clone(),
                 _ => label(run, varied.iter().copied()),
             };
-            let Some(svg) = cause_bars(shown.iter().map(|&run| (name(run), run, cache))) else {
+            let rows = shown.iter().map(|&run| (name(run), run, cache));
+            let Some(svg) = cause_bars(&format!("{} misses", cache.name()), rows) else {
                 continue;
             };
             let mut caption = match varied {

@@ -1,0 +1,154 @@
+//! What the RLUT costs, in bits and in cycles.
+
+use sparcache_memsys::{Geometry, Storage};
+
+use super::{Claim, Evidence, Lab, WORKLOADS, misses, table};
+use crate::analysis::report::chart::{Axis, Plot, Series};
+use crate::analysis::table::count;
+use crate::config::size_text;
+use crate::files::Error;
+
+/// The paper's table as it is printed: kilobytes of cache, S, and bytes of RLUT.
+const PRINTED: [(u32, u32, u64); 8] = [
+    (4, 1, 0),
+    (8, 1, 432),
+    (16, 1, 864),
+    (32, 1, 1728),
+    (4, 2, 0),
+    (8, 2, 480),
+    (16, 2, 960),
+    (32, 2, 1920),
+];
+
+pub(super) const STORAGE: Claim = Claim {
+    title: "The RLUT costs 5.3%",
+    statement: "An RLUT takes lines x (24 + 3S) / 8 bytes, which is 5.3% for a 32K direct-mapped \
+                cache with S = 1.",
+    assumption: "This is arithmetic on the structure that is modelled, not a synthesis. The share \
+                 is of the cache's data bits; the paper's 2% of the gates cannot be tested here.",
+    chart: Some("storage.svg"),
+    test: storage,
+};
+
+pub(super) const LATENCY: Claim = Claim {
+    title: "The RLUT adds no latency",
+    statement: "With S = 1 a hit never consults the RLUT, and on a miss its two cycles pass while \
+                the line is fetched.",
+    assumption: "The timing model hides those two cycles, so equal cycles are assumed, not found. \
+                 What the runs do show is that the RLUT drops no line that a program without \
+                 synonyms needs, and how seldom it is written: once a miss.",
+    chart: None,
+    test: latency,
+};
+
+fn rlut(kilobytes: u32, ways: u32, synonyms: u32) -> Storage {
+    let geometry = Geometry {
+        size: kilobytes << 10,
+        ways,
+        ..Geometry::default()
+    };
+    Storage::of(geometry, synonyms, 0)
+}
+
+fn share(bits: u64, kilobytes: u32) -> f64 {
+    100.0 * bits as f64 / f64::from(kilobytes * 8192)
+}
+
+fn storage(_: &mut Lab) -> Result<Evidence, Error> {
+    let size = |kilobytes: u32| size_text((kilobytes << 10).into());
+    let rows = PRINTED.map(|(kilobytes, s, printed)| {
+        let rlut = rlut(kilobytes, 1, s);
+        let [formula, needed] = [rlut.paper_bits, rlut.needed_bits].map(|bits| count(bits / 8));
+        [
+            size(kilobytes),
+            s.to_string(),
+            count(printed),
+            formula,
+            needed,
+        ]
+    });
+    let agreeing = rows.iter().filter(|row| row[2] == row[3]).count();
+    let finding = format!(
+        "{agreeing} of the paper's {} entries follow from its formula, which gives {:.1}% at 32K. \
+         With a valid bit for each copy the table needs {:.1}%. An 8-way cache must keep whole \
+         virtual tags, and needs {:.1}%.",
+        rows.len(),
+        share(rlut(32, 1, 1).paper_bits, 32),
+        share(rlut(32, 1, 1).needed_bits, 32),
+        share(rlut(32, 8, 1).needed_bits, 32),
+    );
+
+    let sizes = [4, 8, 16, 32, 64, 128, 256, 512, 1024];
+    let series = |name: &str, bits: fn(u32) -> u64| Series {
+        name: name.into(),
+        points: (0..)
+            .map(f64::from)
+            .zip(sizes.map(|k| share(bits(k), k)))
+            .collect(),
+    };
+    let plot = Plot {
+        x: Axis::categories("Cache size", sizes.map(size).into()),
+        y: Axis::linear("RLUT bits (% of the cache's data)"),
+        series: vec![
+            series("the paper's formula, S = 1", |k| rlut(k, 1, 1).paper_bits),
+            series("needed, direct-mapped, S = 1", |k| {
+                rlut(k, 1, 1).needed_bits
+            }),
+            series("needed, direct-mapped, S = 2", |k| {
+                rlut(k, 1, 2).needed_bits
+            }),
+            series("needed, 8 ways, S = 1", |k| rlut(k, 8, 1).needed_bits),
+        ],
+        joined: true,
+        markers: true,
+        width: Plot::WIDE,
+    };
+    Ok(Evidence {
+        table: table(
+            [
+                "cache",
+                "S",
+                "bytes in the paper",
+                "by its formula",
+                "needed",
+            ],
+            rows,
+        ),
+        finding,
+        chart: Some(plot.svg()),
+    })
+}
+
+fn latency(lab: &mut Lab) -> Result<Evidence, Error> {
+    let (with, without) = (
+        lab.run(&WORKLOADS, "")?,
+        lab.run(&WORKLOADS, "no-rlut=true")?,
+    );
+    let pairs = with.iter().zip(&without);
+    let rows = pairs.clone().map(|(with, without)| {
+        [
+            with.program.clone(),
+            count(with.instructions()),
+            count(with.cycles()),
+            count(without.cycles()),
+            format!("{:.2}", with.per_thousand_instructions(misses(with))),
+        ]
+    });
+    let header = [
+        "workload",
+        "instructions",
+        "cycles",
+        "with no RLUT",
+        "RLUT inserts per 1,000",
+    ];
+    let same = pairs.filter(|(a, b)| (a.cycles(), misses(a)) == (b.cycles(), misses(b)));
+    Ok(Evidence {
+        table: table(header, rows),
+        finding: format!(
+            "{} of {} workloads have the same misses and cycles with the RLUT as without it.",
+            same.count(),
+            with.len()
+        ),
+        chart: None,
+    })
+}

@@ -1,0 +1,73 @@
+//! Synonyms under an operating system.
+
+use super::{Claim, Evidence, Lab, bars, extremes, job, measure, misses, table};
+use crate::analysis::report::Run;
+use crate::files::Error;
+
+pub(super) const CLAIM: Claim = Claim {
+    title: "Synonyms under Linux",
+    statement: "Synonyms are rare in most software, so S = 1 loses too few hits to matter.",
+    assumption: "The board is `leon3`. Busy cycles leave out the time that a core sleeps. S moves \
+                 the timer's interrupts, and so the schedule, so a small change in misses is noise. \
+                 A store hit costs one more cycle if S > 1, as above.",
+    chart: Some("linux.svg"),
+    test,
+};
+
+const MACHINES: [&str; 4] = [
+    "cores=1 contexts=flush",
+    "cores=1 contexts=tag",
+    "cores=4 contexts=flush",
+    "cores=4 contexts=tag",
+];
+
+fn test(lab: &mut Lab) -> Result<Evidence, Error> {
+    let kernel = lab.kernel.as_ref().ok_or_else(|| Error::new("no kernel"))?;
+    let jobs = MACHINES.iter().flat_map(|machine| {
+        [1, 2].map(|s| job(kernel, &format!("board=leon3 {machine} synonyms={s}")))
+    });
+    let runs = measure(&lab.runner, &jobs.collect::<Result<Vec<_>, _>>()?)?;
+    let pairs: Vec<_> = MACHINES.iter().zip(runs.as_chunks::<2>().0).collect();
+
+    let synonym_misses = |run: &Run| run.in_both(&["causes.synonym"]);
+    let rate = |run: &Run| run.per_thousand_instructions(synonym_misses(run));
+    let share = |run: &Run| 100.0 * synonym_misses(run) as f64 / misses(run) as f64;
+    let busy = |run: &Run| run.cycles() * run.config.cores as u64 - run.sum(["idle_cycles"]);
+    let change = |[one, two]: &[Run; 2], count: fn(&Run) -> u64| {
+        100.0 * (count(two) as f64 / count(one) as f64 - 1.0)
+    };
+    let rows = pairs.iter().map(|&(machine, pair @ [one, two])| {
+        [
+            machine.to_string(),
+            format!("{:.0}", one.instructions() as f64 / 1e6),
+            format!("{:.1}", one.per_thousand_instructions(misses(one))),
+            format!("{:.2}", rate(one)),
+            format!("{:.2}", rate(two)),
+            format!("{:+.1}%", change(pair, busy)),
+        ]
+    });
+    let header = [
+        "machine",
+        "million instructions",
+        "misses per 1,000",
+        "synonym misses per 1,000, S = 1",
+        "S = 2",
+        "busy cycles, S = 2",
+    ];
+    let (least, most) = extremes(pairs.iter().map(|(_, [one, _])| share(one)));
+    let (best, worst) = extremes(pairs.iter().map(|(_, pair)| change(pair, busy)));
+    Ok(Evidence {
+        table: table(header, rows),
+        finding: format!(
+            "With S = 1, synonyms cause {least:.1}% to {most:.1}% of the misses. S = 2 changes \
+             busy cycles by {best:+.1}% to {worst:+.1}%."
+        ),
+        chart: bars(
+            "Synonym misses per 1,000 instructions",
+            ["S = 1", "S = 2"],
+            pairs
+                .iter()
+                .map(|(machine, pair)| (machine.to_string(), pair.each_ref().map(rate))),
+        ),
+    })
+}
