@@ -2,14 +2,13 @@
 
 mod common;
 
-use std::fs;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
-use common::{Finished, finish, sparcache, succeed};
+use common::scratch::{Scratch, mmap};
+use common::succeed;
 use serde_json::Value;
-use tempfile::TempDir;
 
 /// Loads two words 8K apart, 100 times each.
 const PING_PONG: [u32; 9] = [
@@ -28,70 +27,45 @@ const ENDLESS: [u32; 3] = [0x8200_6001, 0x10bf_ffff, 0x0100_0000];
 /// `unimp`
 const CRASH: [u32; 1] = [0];
 
-struct Lab(TempDir);
+fn lab() -> Scratch {
+    let lab = Scratch::new();
+    lab.write("ping.mmap", mmap(&PING_PONG));
+    lab.write("endless.mmap", mmap(&ENDLESS));
+    lab.write("crash.mmap", mmap(&CRASH));
+    lab
+}
 
-impl Lab {
-    fn new() -> Self {
-        let lab = Self(tempfile::tempdir().unwrap());
-        lab.write_image("ping.mmap", &PING_PONG);
-        lab.write_image("endless.mmap", &ENDLESS);
-        lab.write_image("crash.mmap", &CRASH);
-        lab
-    }
+/// The rows of a file in a fixed order, without the one field that differs between runs.
+fn rows_of(lab: &Scratch, name: &str) -> Vec<Value> {
+    let row = |line| {
+        let mut row: Value = serde_json::from_str(line).unwrap();
+        row["host_seconds"].take();
+        row
+    };
+    let mut rows: Vec<Value> = lab.text(name).lines().map(row).collect();
+    rows.sort_by_key(Value::to_string);
+    rows
+}
 
-    fn write_image(&self, name: &str, words: &[u32]) {
-        let bytes = words.iter().flat_map(|word| word.to_be_bytes()).enumerate();
-        let lines = bytes.map(|(address, byte)| format!("{address:x}\t{byte:x}\n"));
-        fs::write(self.0.path().join(name), lines.collect::<String>()).unwrap();
+/// Starts a sweep into `out`, and returns once it has written `rows` rows.
+fn start(lab: &Scratch, args: &str, out: &str, rows: usize) -> Child {
+    let mut child = lab.command(args).stderr(Stdio::piped()).spawn().unwrap();
+    while lab.text(out).matches('\n').count() < rows {
+        assert_eq!(child.try_wait().unwrap(), None);
+        std::thread::sleep(Duration::from_millis(2));
     }
-
-    fn command(&self, args: &str) -> Command {
-        let mut command = sparcache();
-        command.current_dir(&self.0).args(args.split(' '));
-        command
-    }
-
-    fn run(&self, args: &str) -> Finished {
-        finish(&mut self.command(args))
-    }
-
-    fn text(&self, name: &str) -> String {
-        fs::read_to_string(self.0.path().join(name)).unwrap_or_default()
-    }
-
-    /// The rows of a file in a fixed order, without the one field that differs between runs.
-    fn rows(&self, name: &str) -> Vec<Value> {
-        let row = |line| {
-            let mut row: Value = serde_json::from_str(line).unwrap();
-            row["host_seconds"].take();
-            row
-        };
-        let mut rows: Vec<Value> = self.text(name).lines().map(row).collect();
-        rows.sort_by_key(Value::to_string);
-        rows
-    }
-
-    /// Starts a sweep into `out`, and returns once it has written `rows` rows.
-    fn start(&self, args: &str, out: &str, rows: usize) -> Child {
-        let mut command = self.command(args);
-        let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
-        while self.text(out).matches('\n').count() < rows {
-            assert_eq!(child.try_wait().unwrap(), None);
-            std::thread::sleep(Duration::from_millis(2));
-        }
-        child
-    }
+    child
 }
 
 const GRID: &str = "sweep ping.mmap crash.mmap --vary dcache=8K,16K --vary dcache-ways=1..3";
 
 #[test]
 fn every_combination_is_a_row_even_if_it_fails() {
-    let lab = Lab::new();
+    let lab = lab();
     let sweep = lab.run(&format!("{GRID} --out all.jsonl"));
     assert_eq!(sweep.status, 0, "{sweep:?}");
     assert!(sweep.stderr.contains("12 of 12 runs"), "{sweep:?}");
-    let rows = lab.rows("all.jsonl");
+    let rows = rows_of(&lab, "all.jsonl");
     assert_eq!(rows.len(), 12);
     for row in &rows {
         let config = &row["config"];
@@ -106,7 +80,10 @@ fn every_combination_is_a_row_even_if_it_fails() {
             // The two words share a slot only in a direct-mapped cache of 8K.
             (_, cache) => {
                 let conflicts = if cache == (8192, 1) { 198 } else { 0 };
-                assert_eq!(row["cores"][0]["dcache"]["read_misses"], 2 + conflicts);
+                let dcache = &row["cores"][0]["dcache"];
+                assert_eq!(dcache["read_misses"], 2 + conflicts);
+                assert_eq!(dcache["causes"]["compulsory"], 2);
+                assert_eq!(dcache["causes"]["conflict"], conflicts);
             }
         }
     }
@@ -120,19 +97,15 @@ fn every_combination_is_a_row_even_if_it_fails() {
 
 #[test]
 fn a_row_is_what_run_gives() {
-    let lab = Lab::new();
-    fs::write(
-        lab.0.path().join("m.toml"),
-        "line = 32\ndcache = '1K'\nseed = 1",
-    )
-    .unwrap();
+    let lab = lab();
+    lab.write("m.toml", "line = 32\ndcache = '1K'\nseed = 1");
     let machine = "ping.mmap --config m.toml --seed 7";
     succeed(&mut lab.command(&format!(
         "sweep {machine} --vary dcache=8K,8192 --no-causes --out s"
     )));
     let single = succeed(&mut lab.command(&format!("run {machine} --dcache 8K --stats -")));
     let single: Value = serde_json::from_str(&single).unwrap();
-    let [row] = &lab.rows("s")[..] else {
+    let [row] = &rows_of(&lab, "s")[..] else {
         panic!("one machine, named twice, is one row");
     };
     assert_eq!(row["config"], single["config"]);
@@ -148,7 +121,7 @@ fn a_row_is_what_run_gives() {
 
 #[test]
 fn a_file_cut_anywhere_resumes_to_the_same_rows() {
-    let lab = Lab::new();
+    let lab = lab();
     succeed(&mut lab.command(&format!("{GRID} --out all.jsonl")));
     let whole = lab.text("all.jsonl");
     let first = whole.find('\n').unwrap();
@@ -162,9 +135,9 @@ fn a_file_cut_anywhere_resumes_to_the_same_rows() {
         whole.len() / 2,
         whole.len(),
     ] {
-        fs::write(lab.0.path().join("cut.jsonl"), &whole[..cut]).unwrap();
+        lab.write("cut.jsonl", &whole[..cut]);
         succeed(&mut lab.command(&format!("{GRID} --out cut.jsonl")));
-        assert_eq!(lab.rows("cut.jsonl"), lab.rows("all.jsonl"));
+        assert_eq!(rows_of(&lab, "cut.jsonl"), rows_of(&lab, "all.jsonl"));
         let kept = whole[..cut].rfind('\n').unwrap_or(0);
         assert!(lab.text("cut.jsonl").starts_with(&whole[..kept]));
     }
@@ -172,13 +145,13 @@ fn a_file_cut_anywhere_resumes_to_the_same_rows() {
 
 #[test]
 fn a_killed_sweep_loses_and_doubles_nothing() {
-    let lab = Lab::new();
-    let args = "sweep endless.mmap --vary seed=1..24 --max-instructions 3000000 -j2 --out s";
-    let mut child = lab.start(args, "s", 1);
+    let lab = lab();
+    let args = "sweep endless.mmap --vary seed=1..24 --max-instructions 300000 -j2 --out s";
+    let mut child = start(&lab, args, "s", 1);
     child.kill().unwrap();
     child.wait().unwrap();
     succeed(&mut lab.command(args));
-    let rows = lab.rows("s");
+    let rows = rows_of(&lab, "s");
     let mut seeds: Vec<_> = rows
         .iter()
         .flat_map(|r| r["config"]["seed"].as_u64())
@@ -189,15 +162,15 @@ fn a_killed_sweep_loses_and_doubles_nothing() {
 
 #[test]
 fn ctrl_c_keeps_finished_runs_only_and_a_second_writer_is_refused() {
-    let lab = Lab::new();
+    let lab = lab();
     let args = "sweep ping.mmap endless.mmap --vary seed=1,2 --out s";
-    let child = lab.start(args, "s", 2);
+    let child = start(&lab, args, "s", 2);
     let rival = lab.run("sweep ping.mmap --out s");
     succeed(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]));
     let output = child.wait_with_output().unwrap();
     assert_eq!(output.status.code(), Some(130));
     assert!(String::from_utf8_lossy(&output.stderr).contains("2 of 4 runs"));
-    assert_eq!(lab.rows("s").len(), 2);
+    assert_eq!(rows_of(&lab, "s").len(), 2);
     assert!(
         rival.status == 2 && rival.stderr.contains("another sweep"),
         "{rival:?}"
@@ -211,11 +184,11 @@ fn ctrl_c_keeps_finished_runs_only_and_a_second_writer_is_refused() {
 
 #[test]
 fn other_files_and_outdated_rows_are_left_alone() {
-    let lab = Lab::new();
+    let lab = lab();
     succeed(&mut lab.command("sweep ping.mmap crash.mmap --out s"));
     succeed(&mut lab.command("run ping.mmap --stats stats.json"));
-    fs::write(lab.0.path().join("notes"), "no line end").unwrap();
-    lab.write_image("crash.mmap", &PING_PONG);
+    lab.write("notes", "no line end");
+    lab.write("crash.mmap", mmap(&PING_PONG));
     for (args, out, expected) in [
         ("ping.mmap", "ping.mmap", "overwrite the input"),
         ("ping.mmap", "notes", "not a row of a sweep"),
@@ -235,22 +208,18 @@ fn other_files_and_outdated_rows_are_left_alone() {
         ),
     ] {
         let before = lab.text(out);
-        let refusal = lab.run(&format!("sweep {args} --out {out}"));
-        assert!(
-            refusal.status == 2 && refusal.stderr.contains(expected),
-            "{refusal:?}"
-        );
+        lab.assert_refuses(&format!("sweep {args} --out {out}"), &[expected]);
         assert_eq!(lab.text(out), before);
     }
-    assert!(!lab.0.path().join("new").exists());
+    assert!(!lab.path("new").exists());
 }
 
-fn assert_shards_add_up(lab: &Lab) {
+fn assert_shards_add_up(lab: &Scratch) {
     succeed(&mut lab.command(&format!("{GRID} --out all.jsonl")));
     let parts = ["part1", "part2", "part3", "part4", "part5"];
-    let mut rows = parts.map(|part| lab.rows(part)).concat();
+    let mut rows = parts.map(|part| rows_of(lab, part)).concat();
     rows.sort_by_key(Value::to_string);
-    assert_eq!(rows, lab.rows("all.jsonl"));
+    assert_eq!(rows, rows_of(lab, "all.jsonl"));
     // A shard that is named twice counts once.
     let merged = lab.run(&format!("report part3 {}", parts.join(" ")));
     assert_eq!(merged.stdout, lab.run("report all.jsonl").stdout);
@@ -259,7 +228,7 @@ fn assert_shards_add_up(lab: &Lab) {
 
 #[test]
 fn shards_add_up_to_the_whole() {
-    let lab = Lab::new();
+    let lab = lab();
     for k in 1..=5 {
         succeed(&mut lab.command(&format!("{GRID} --shard {k}/5 --out part{k}")));
     }
@@ -269,13 +238,13 @@ fn shards_add_up_to_the_whole() {
 #[test]
 #[ignore = "needs GNU parallel; tests/run runs it"]
 fn shards_add_up_under_gnu_parallel() {
-    let lab = Lab::new();
+    let lab = lab();
     let binary = Path::new(env!("CARGO_BIN_EXE_sparcache"));
     let args = format!("{GRID} --shard {{}}/5 --out part{{}} ::: 1 2 3 4 5");
     let mut parallel = Command::new("parallel");
     succeed(
         parallel
-            .current_dir(&lab.0)
+            .current_dir(lab.path("."))
             .arg("--quote")
             .arg(binary)
             .args(args.split(' ')),

@@ -30,19 +30,21 @@ pub fn blocks(page: &str, language: &str) -> Vec<String> {
     blocks.map(String::from).collect()
 }
 
-/// Runs a script that must succeed, and gives both its streams together.
-pub fn shell(folder: &Path, script: &str) -> String {
+/// A shell script that stops at its first failure, with `sparcache` on its path.
+pub fn script(folder: &Path, text: &str) -> Command {
     let binaries = Path::new(env!("CARGO_BIN_EXE_sparcache")).parent().unwrap();
     let mut command = Command::new("sh");
+    command.arg("-ec").arg(format!("PATH=\"$0:$PATH\"\n{text}"));
     command
-        .arg("-ec")
-        .arg(format!("exec 2>&1; PATH=\"$0:$PATH\"\n{script}"));
-    succeed(
-        command
-            .arg(binaries)
-            .current_dir(folder)
-            .stdin(Stdio::null()),
-    )
+        .arg(binaries)
+        .current_dir(folder)
+        .stdin(Stdio::null());
+    command
+}
+
+/// Runs a script that must succeed, and gives both its streams together.
+pub fn shell(folder: &Path, text: &str) -> String {
+    succeed(&mut script(folder, &format!("exec 2>&1\n{text}")))
 }
 
 /// Runs the `$ ` lines of a page's `console` blocks in `folder`; they must print what it shows.

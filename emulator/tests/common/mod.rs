@@ -3,6 +3,7 @@
 #![allow(dead_code, reason = "each test file uses its own part of this")]
 
 pub mod manual;
+pub mod scratch;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};

@@ -1,0 +1,95 @@
+//! Keeps the pages on files, experiments and the paper's claims true.
+
+mod common;
+
+use std::fs;
+
+use common::manual::{assert_page, assert_transcripts, blocks, page, shell};
+
+#[test]
+fn the_transcripts_of_experiments_are_true() {
+    assert_transcripts("experiments.md", tempfile::tempdir().unwrap().path());
+}
+
+#[test]
+#[ignore = "needs GNU parallel; tests/run runs it"]
+fn the_scripts_for_shards_do_every_run() {
+    let [parallel, slurm] = &blocks(&page("experiments.md"), "sh")[..] else {
+        panic!("the page has two scripts");
+    };
+    let runs = |table: &str| table.matches("exit 0").count();
+    let folder = tempfile::tempdir().unwrap();
+    assert_eq!(runs(&shell(folder.path(), parallel)), 4);
+
+    let folder = tempfile::tempdir().unwrap();
+    for task in 1..=4 {
+        let script = format!("SLURM_ARRAY_TASK_ID={task} SLURM_CPUS_PER_TASK=2\n{slurm}");
+        shell(folder.path(), &script);
+    }
+    assert_eq!(
+        runs(&shell(folder.path(), "sparcache report part*")),
+        2 * 4 * 3
+    );
+}
+
+#[test]
+fn the_sample_files_are_read_as_described() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = page("files.md");
+    let samples = [blocks(&text, "text"), blocks(&text, "toml")].concat();
+    for (name, sample) in ["a.mmap", "a.results", "a.toml"].iter().zip(samples) {
+        fs::write(folder.path().join(name), sample).unwrap();
+    }
+    // The image is `ta 0`, so of the three checks none holds.
+    let script = "sparcache run a.mmap -q --expect a.results || echo status $?";
+    let output = shell(folder.path(), script);
+    assert!(
+        output.contains("m[0x10000] is 0x00000000, expected 0x0000002a"),
+        "{output}"
+    );
+    assert!(
+        output.contains("3 of 3") && output.ends_with("status 121\n"),
+        "{output}"
+    );
+
+    let config = |options: &str| {
+        let stats = shell(
+            folder.path(),
+            &format!("sparcache run demo:ring -q {options} --stats s"),
+        );
+        assert!(!stats.contains("sparcache:"), "{stats}");
+        let stats = fs::read(folder.path().join("s")).unwrap();
+        serde_json::from_slice::<serde_json::Value>(&stats).unwrap()["config"].take()
+    };
+    let flags = "--board leon3 --cores 4 --dcache 16K --dcache-ways 2 --replacement lru";
+    assert_eq!(
+        config("--config a.toml"),
+        config(&format!("{flags} --miss-penalty 60"))
+    );
+}
+
+#[test]
+fn the_page_of_claims_is_what_the_command_prints() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = page("claims.md");
+    let output = shell(folder.path(), &blocks(&text, "sh")[0]);
+    let (begins, ends) = ("<!-- output begins -->\n", "<!-- output ends -->\n");
+    let (before, after) = (
+        text.split_once(begins).unwrap().0,
+        text.split_once(ends).unwrap().1,
+    );
+    assert_page(
+        "claims.md",
+        &format!("{before}{begins}{output}{ends}{after}"),
+    );
+
+    let charts: Vec<_> = fs::read_dir(folder.path().join("claims"))
+        .unwrap()
+        .flatten()
+        .collect();
+    assert_eq!(charts.len(), output.matches("](claims/").count());
+    for chart in charts {
+        let name = format!("claims/{}", chart.file_name().display());
+        assert_page(&name, &fs::read_to_string(chart.path()).unwrap());
+    }
+}
