@@ -3,6 +3,8 @@
 mod ajit;
 mod console;
 mod leon3;
+#[cfg(test)]
+mod tests;
 
 use sparcache_memsys::{Devices, MemorySystem, Ram, Space, Width};
 
@@ -45,6 +47,7 @@ pub(crate) enum CompareAndSwap {
 pub(crate) struct Reset {
     pub psr: u32,
     pub wim: u32,
+    pub fsr: u32,
     pub sp: u32,
     pub asleep: bool,
 }

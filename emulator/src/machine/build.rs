@@ -44,6 +44,7 @@ impl Machine {
                 let reset = board.reset(id);
                 let mut registers = Registers::new(reset.psr);
                 registers.set_wim(reset.wim);
+                registers.fsr = reset.fsr;
                 registers.set(14, reset.sp);
                 registers.jump(program.entry);
                 Thread::new(

@@ -220,6 +220,7 @@ impl Board for Ajit {
         Reset {
             psr: 0x0000_10c7,
             wim: 0,
+            fsr: 0,
             sp: 0,
             asleep: false,
         }

@@ -17,6 +17,8 @@ use irqmp::Irqmp;
 
 pub(super) const RAM_START: u64 = 0x4000_0000;
 const ROM_SIZE: u64 = 8 << 20;
+/// Each further core starts with its stack this much lower, as on SIS.
+const STACK_SIZE: u64 = 128 << 10;
 const UART_LINE: u32 = 3;
 const FIRST_TIMER_LINE: u32 = 6;
 
@@ -29,6 +31,8 @@ const MMU_CONTROL_WRITABLE: u32 = 0x8083;
 
 /// CASA, GRFPU, multiply and divide, 8 windows.
 const ASR17_FEATURES: u32 = 1 << 26 | 1 << 10 | 1 << 8 | 7;
+/// FSR.ver of the FPU that %asr17 names.
+const FSR_GRFPU: u32 = 2 << 17;
 const ASR17_SINGLE_VECTOR: u32 = 1 << 13;
 const ASR17_WRITABLE: u32 = 1 << 14 | ASR17_SINGLE_VECTOR;
 
@@ -142,10 +146,12 @@ impl Board for Leon3 {
 
     /// As QEMU leaves it: supervisor, traps and FPU off, the stack at the end of RAM.
     fn reset(&self, thread: ThreadId) -> Reset {
-        let sp = (RAM_START + self.ram_size) as u32;
+        let above = thread.core as u64 * STACK_SIZE;
+        let sp = (RAM_START + self.ram_size.saturating_sub(above)) as u32;
         Reset {
             psr: 0xf300_00c0,
             wim: 1,
+            fsr: FSR_GRFPU,
             sp,
             asleep: thread.core != 0,
         }
