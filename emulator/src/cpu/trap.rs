@@ -70,6 +70,13 @@ pub(crate) struct TrapRecord {
 }
 
 impl Cpu {
+    /// Where the running thread's trap table has the handler of a trap.
+    pub fn table_slot(&self, trap: Trap) -> u32 {
+        let single_vector = self.board.has_single_vector(self.thread.id);
+        let tt = if single_vector { 0 } else { trap.0 };
+        self.thread.registers.tbr & !0xfff | u32::from(tt) << 4
+    }
+
     /// Takes a trap at the current PC or, with traps disabled, enters error mode.
     pub(super) fn trap(&mut self, trap: Trap) {
         let thread = &mut self.thread;
@@ -98,12 +105,9 @@ impl Cpu {
         registers.set(17, pc);
         registers.set(18, npc);
         registers.set_trap_type(trap);
-        let single_vector = self.board.has_single_vector(thread.id);
-        registers.jump(if single_vector {
-            registers.tbr & !0xfff
-        } else {
-            registers.tbr
-        });
+        let slot = self.table_slot(trap);
+        let thread = &mut self.thread;
+        thread.registers.jump(slot);
         thread.handling = Some(record);
         thread.traps += 1;
         thread.cycles += u64::from(self.timing.trap);

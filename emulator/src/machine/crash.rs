@@ -3,8 +3,7 @@
 use std::fmt::Write;
 
 use super::{Machine, Stop};
-use crate::board::{ThreadId, ram_start};
-use crate::config::Board;
+use crate::board::ThreadId;
 use crate::cpu::{Trap, TrapRecord};
 use crate::isa;
 
@@ -12,8 +11,6 @@ use crate::isa;
 const EXIT: u32 = 0x4558_4954;
 /// How long other cores run on after one has crashed. They may be waiting for it for ever.
 const GRACE_CYCLES: u64 = 50_000_000;
-/// The instructions without output or a store after which a foreign program is taken to be stuck.
-const STUCK_INSTRUCTIONS: u64 = 10_000_000;
 
 /// The first crash of a run.
 #[derive(Clone, Copy, Debug)]
@@ -24,7 +21,7 @@ pub(super) struct Crash {
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Cause {
+pub(super) enum Cause {
     /// The thread halted in the table slot of this trap.
     Unhandled(TrapRecord),
     /// It trapped with traps disabled, perhaps inside the handler of another trap.
@@ -36,21 +33,15 @@ enum Cause {
     Stuck { pc: u32 },
 }
 
-#[derive(Default)]
-pub(super) struct Watchdog {
-    instructions: u64,
-    memory_writes: u64,
-}
-
 impl Machine {
     /// The running thread has entered error mode.
     pub(super) fn halted(&mut self, halt: TrapRecord) {
         let thread = &self.cpu.thread;
         let registers = &thread.registers;
         log::debug!("{:?} halts with {} at {:#x}", thread.id, halt.trap, halt.pc);
-        let in_slot = thread.handling.filter(|handling| {
-            halt.pc & !15 == registers.tbr & !0xfff | u32::from(handling.trap.0) << 4
-        });
+        let in_slot = thread
+            .handling
+            .filter(|handling| halt.pc & !15 == self.cpu.table_slot(handling.trap));
         let cause = match in_slot {
             Some(unhandled) if unhandled.trap != Trap::HALT => Cause::Unhandled(unhandled),
             _ if halt.trap != Trap::HALT => Cause::ErrorMode {
@@ -80,69 +71,13 @@ impl Machine {
         })
     }
 
-    fn record_crash(&mut self, cause: Cause) {
+    pub(super) fn record_crash(&mut self, cause: Cause) {
         let thread = &self.cpu.thread;
         self.crash.get_or_insert(Crash {
             thread: thread.id,
             cause,
             grace_ends: thread.cycles + GRACE_CYCLES,
         });
-    }
-
-    /// Ends a run that silently polls the other board's devices.
-    #[inline]
-    pub(super) fn watch_for_hang(&mut self) {
-        if self.instructions >= self.watchdog.instructions + STUCK_INSTRUCTIONS {
-            self.look_for_hang();
-        }
-    }
-
-    /// The instruction at which [`Self::watch_for_hang`] next looks.
-    pub(super) fn next_look_for_hang(&self) -> u64 {
-        self.watchdog.instructions + STUCK_INSTRUCTIONS
-    }
-
-    fn look_for_hang(&mut self) {
-        let counters = (0..self.config.cores).map(|core| self.cpu.memory.counters(core));
-        let memory_writes = counters.map(|counters| counters.memory_writes).sum();
-        let is_stuck = memory_writes == self.watchdog.memory_writes;
-        self.watchdog = Watchdog {
-            instructions: self.instructions,
-            memory_writes,
-        };
-        if self.hint_at_other_board() && is_stuck {
-            self.record_crash(Cause::Stuck {
-                pc: self.cpu.thread.registers.pc,
-            });
-            self.end = Some(Stop::Trap);
-        }
-    }
-
-    /// Notes that the program seems built for the other board, if it does. Gives whether it does.
-    pub(crate) fn hint_at_other_board(&mut self) -> bool {
-        if self.program.built_for.is_some() || self.console().last_sent().is_some() {
-            return false;
-        }
-        let crashed = self.crash.is_some();
-        let in_leon3_ram = u64::from(self.program.entry) >= ram_start(Board::Leon3);
-        let used_its_devices = self.cpu.board.seems_foreign(&self.cpu.memory);
-        let hint = match self.config.board {
-            Board::Ajit if used_its_devices => {
-                "hint: the guest printed nothing and used LEON3's devices or ASIs; \
-                 if it was built for LEON3, run it with --board leon3"
-            }
-            Board::Ajit if crashed && self.program.entry == 0x4000_0000 => {
-                "hint: the program starts where LEON3's RAM does; \
-                 if it was built for LEON3, run it with --board leon3"
-            }
-            Board::Leon3 if used_its_devices || crashed && !in_leon3_ram => {
-                "hint: the guest printed nothing and used AJIT's memory map; \
-                 if it was built for AJIT, run it with --board ajit"
-            }
-            _ => return false,
-        };
-        self.console().note(hint);
-        true
     }
 
     pub(super) fn explain_crash(&self) -> String {

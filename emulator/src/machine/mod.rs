@@ -3,6 +3,7 @@
 mod build;
 mod crash;
 mod findings;
+mod foreign;
 mod inspect;
 mod run;
 mod schedule;
@@ -44,7 +45,7 @@ pub struct Machine {
     pub(crate) pauses_at_crash: bool,
     findings: Findings,
     regions: tally::Regions,
-    watchdog: crash::Watchdog,
+    watchdog: foreign::Watchdog,
     host_time: Duration,
 }
 

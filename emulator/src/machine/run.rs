@@ -134,7 +134,7 @@ impl Machine {
             let (cycles, instructions) = (self.cpu.thread.cycles, self.cpu.thread.instructions);
             let stepping = goal.step == Some(self.cpu.thread.id);
             // An instruction takes at least a cycle, so this many cycles cannot overshoot.
-            let left = limit.min(self.next_look_for_hang()) - self.instructions;
+            let left = limit.min(self.watchdog.next_look) - self.instructions;
             let most = if stepping {
                 1
             } else {
