@@ -28,19 +28,19 @@ macro_rules! constants {
     };
 }
 
-const fn arithmetic(op3: u32) -> u32 {
+pub const fn arithmetic(op3: u32) -> u32 {
     2 << 30 | op3 << 19
 }
 
-const fn memory(op3: u32) -> u32 {
+pub const fn memory(op3: u32) -> u32 {
     3 << 30 | op3 << 19
 }
 
-const fn fpop1(opf: u32) -> u32 {
+pub const fn fpop1(opf: u32) -> u32 {
     arithmetic(0x34) | opf << 5
 }
 
-const fn fpop2(opf: u32) -> u32 {
+pub const fn fpop2(opf: u32) -> u32 {
     arithmetic(0x35) | opf << 5
 }
 
@@ -61,7 +61,7 @@ constants! { u32, arithmetic;
 constants! { u32, memory;
     LD = 0x00, LDUB = 0x01, LDUH = 0x02, LDD = 0x03, ST = 0x04, STB = 0x05, STH = 0x06,
     STD = 0x07, LDSB = 0x09, LDSH = 0x0a, LDSTUB = 0x0d, SWAP = 0x0f,
-    LDF = 0x20, LDFSR = 0x21, LDDF = 0x23, STF = 0x24, STFSR = 0x25, STDF = 0x27,
+    LDF = 0x20, LDFSR = 0x21, LDDF = 0x23, STF = 0x24, STFSR = 0x25, STDFQ = 0x26, STDF = 0x27,
     CSWAP = 0x2f, CASA = 0x3c,
 }
 
@@ -81,6 +81,8 @@ pub const ALTERNATE: u32 = 0x10 << 19;
 /// Added to a branch.
 pub const ANNUL: u32 = 1 << 29;
 
+pub const NEVER: u32 = 0;
+pub const EQUAL: u32 = 1;
 pub const ALWAYS: u32 = 8;
 pub const NOT_EQUAL: u32 = 9;
 
@@ -131,4 +133,9 @@ pub fn ta(number: i32) -> u32 {
 pub fn store_to(asi: u8, address: u32, value: u32) -> Vec<u32> {
     let store = alternate(ST, L3, asi, L4);
     [&set(address, L3)[..], &set(value, L4), &[store]].concat()
+}
+
+/// Writes the PSR: supervisor, with traps and the FPU on. EF is the sign of simm13.
+pub fn enable_traps(pil: i32, cwp: i32) -> u32 {
+    op(WRPSR, G0, -0x1000 | pil << 8 | 0xe0 | cwp, G0)
 }

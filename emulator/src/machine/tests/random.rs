@@ -11,7 +11,7 @@ use crate::{Board, Config, Contexts, Program, Replacement, Tagging};
 // Offsets into RAM. The trap table is at 0.
 const HANDLERS: u32 = 0x1000;
 const START: u32 = 0x1400;
-const TABLES: u32 = 0x2000;
+pub const TABLES: u32 = 0x2000;
 pub const BODY: u32 = 0x4000;
 const BODY_PAGES: u32 = 2;
 pub const DATA: u32 = 0x8000;
@@ -269,9 +269,4 @@ impl Layout {
         }
         tables
     }
-}
-
-/// Writes the PSR: supervisor, with traps and the FPU on. EF is the sign of simm13.
-pub fn enable_traps(pil: i32, cwp: i32) -> u32 {
-    op(WRPSR, G0, -0x1000 | pil << 8 | 0xe0 | cwp, G0)
 }

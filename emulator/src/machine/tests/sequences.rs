@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::asm::*;
-use super::random::{Layout, enable_traps, pick, value};
+use super::random::{Layout, pick, value};
 use crate::Board;
 
 /// Mostly a few registers, so that neighbours depend on each other.

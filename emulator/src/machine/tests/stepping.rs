@@ -155,7 +155,7 @@ fn facts(machine: &mut Machine) -> Vec<String> {
 }
 
 /// Compares every manner of running the instructions from `start` to `end`. Gives the plain run.
-fn compare(name: &str, config: &Config, program: &Program, start: u64, end: u64) -> Machine {
+pub fn compare(name: &str, config: &Config, program: &Program, start: u64, end: u64) -> Machine {
     let run_in = |manner| {
         let mut machine = Machine::new(config, program).unwrap();
         machine.send_input(b"input, which arrives byte by byte");
