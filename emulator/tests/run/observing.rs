@@ -169,7 +169,12 @@ fn observing_changes_no_counter_and_everything_adds_up() {
 #[test]
 fn the_report_names_the_worst_functions() {
     let run = Guest::named("demo:code-alias").run("--profile profile");
-    run.says(&["function cycles", "aliased page", "<increment>"]);
+    // It is called 2,000 times, through aliases that have no symbol, and is 2 instructions long.
+    run.says(&[
+        "snoop inv. increment ",
+        "% 4,000 2,000 0 1,999 0",
+        "<increment>",
+    ]);
     // Code with no symbol goes by its page.
     let run = Guest::new(&[load(DATA), halt()]).run("--profile profile");
     run.says(&["page 0x00000000 100.00% 4 1 1 0 0"]);

@@ -101,9 +101,28 @@ impl Costs {
     }
 }
 
+struct Site {
+    /// Where it was first fetched from, which names code that runs through an alias.
+    physical: Option<u32>,
+    costs: Costs,
+}
+
+impl Site {
+    fn new(events: &[Event]) -> Self {
+        let physical = events.iter().find_map(|event| match *event {
+            Event::Done { access, pa, .. } if access.side == Side::Instruction => {
+                pa.try_into().ok()
+            }
+            _ => None,
+        });
+        let costs = Costs::default();
+        Self { physical, costs }
+    }
+}
+
 pub(super) struct Profile {
     /// By virtual address, in whatever context and on whatever core.
-    costs: HashMap<u32, Costs>,
+    sites: HashMap<u32, Site>,
     /// Each thread's instructions and waking cycles at its last step.
     clocks: Vec<[(u64, u64); 2]>,
     /// Each core's TLB misses at its last step. A walk that faults makes no event to count.
@@ -117,14 +136,14 @@ fn clock(thread: &Thread) -> (u64, u64) {
 impl Profile {
     pub fn new(config: &Config) -> Self {
         Self {
-            costs: HashMap::default(),
+            sites: HashMap::default(),
             clocks: vec![Default::default(); config.cores],
             tlb_misses: vec![0; config.cores],
         }
     }
 
     pub fn clear(&mut self) {
-        self.costs.clear();
+        self.sites.clear();
     }
 
     /// Charges a step, whose misses had these `causes`, to its instruction.
@@ -145,9 +164,10 @@ impl Profile {
         if !counting {
             return;
         }
-        let is_full = self.costs.len() >= MAX_ADDRESSES && !self.costs.contains_key(&step.pc);
+        let is_full = self.sites.len() >= MAX_ADDRESSES && !self.sites.contains_key(&step.pc);
         let pc = if is_full { ELSEWHERE } else { step.pc };
-        let costs = self.costs.entry(pc).or_default();
+        let site = self.sites.entry(pc);
+        let costs = &mut site.or_insert_with(|| Site::new(step.events)).costs;
         costs.charge(Cost::Instructions, now.0 - before.0);
         costs.charge(Cost::Cycles, now.1 - before.1);
         costs.charge(Cost::TlbMisses, self.tlb_misses[core] - earlier_misses);
@@ -160,13 +180,15 @@ impl Profile {
     /// Each function's instructions in order of address. Code with no symbol goes by its page.
     pub fn by_function(&self, program: &Program) -> BTreeMap<String, Vec<(u32, &Costs)>> {
         let mut functions = BTreeMap::<_, Vec<_>>::new();
-        for (&pc, costs) in &self.costs {
-            let name = match program.symbols.locate(pc) {
-                _ if pc == ELSEWHERE => "(other addresses)".into(),
-                Some((name, _)) => name.into(),
-                None => format!("page {:#010x}", pc & !0xfff),
+        for (&pc, site) in &self.sites {
+            let locate = |address| Some((program.symbols.locate(address)?.0, address));
+            let (name, address) = match locate(pc).or_else(|| locate(site.physical?)) {
+                _ if pc == ELSEWHERE => ("(other addresses)".into(), pc),
+                Some((name, address)) => (name.into(), address),
+                None => (format!("page {:#010x}", pc & !0xfff), pc),
             };
-            functions.entry(name).or_default().push((pc, costs));
+            let instructions = functions.entry(name).or_default();
+            instructions.push((address, &site.costs));
         }
         for instructions in functions.values_mut() {
             instructions.sort_by_key(|&(pc, _)| pc);
