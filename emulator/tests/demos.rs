@@ -400,6 +400,11 @@ fn the_demo_command_fails_only_if_a_chosen_design_does() {
     );
     assert_eq!(demo(&["demo:spinlock", "--no-rlut"]).status, 1);
 
+    let file = demo(&[env!("CARGO_BIN_EXE_sparcache")]);
+    assert!(
+        file.status == 2 && file.stderr.contains("sparcache run"),
+        "{file:?}"
+    );
     let misspelt = demo(&["spinlok"]);
     assert!(
         misspelt.status == 2 && misspelt.stderr.contains("spinlock"),

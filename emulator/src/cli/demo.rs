@@ -1,7 +1,9 @@
 //! `sparcache demo`.
 
 use std::fmt::Write;
+use std::path::Path;
 
+use anyhow::bail;
 use sparcache_firmware::{Demo, demos};
 use sparcache_memsys::Tagging;
 
@@ -43,7 +45,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
         return print(&list()).map(|()| 0);
     }
     let demo = match &args.name {
-        Some(name) => find_demo(name.strip_prefix("demo:").unwrap_or(name))?,
+        Some(name) => find(name)?,
         None => &demos()[0],
     };
     let config = args.machine.resolve(Some(demo.cores))?;
@@ -91,6 +93,27 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     Ok(judged.map(|run| run.stop.status()).max().unwrap_or(0))
 }
 
+fn find(name: &str) -> anyhow::Result<&'static Demo> {
+    match find_demo(name.strip_prefix("demo:").unwrap_or(name)) {
+        Err(_) if Path::new(name).is_file() => bail!(
+            "`demo` takes only built-in programs; give a file to `sparcache run`, or compare \
+             designs on it with `sparcache sweep`"
+        ),
+        found => Ok(found?),
+    }
+}
+
+/// Whether the demo's explanation holds: only the board and the design differ from the default.
+fn is_usual_machine(demo: &Demo, config: &Config) -> bool {
+    let usual = Config {
+        cores: demo.cores,
+        synonyms: config.synonyms,
+        no_rlut: config.no_rlut,
+        ..Config::new(config.board)
+    };
+    *config == usual
+}
+
 fn list() -> String {
     let width = demos()
         .iter()
@@ -125,8 +148,13 @@ fn page(demo: &Demo, config: &Config, runs: &[Run]) -> String {
     ];
     let table = Table::new(heading, rows.concat()).text();
     let machine = describe_machine(config);
+    let caveat = if is_usual_machine(demo, config) {
+        ""
+    } else {
+        "On the default machine:\n"
+    };
     format!(
-        "{}: {}\n{}\n\n{table}\n{}",
+        "{}: {}\n{}\n\n{table}\n{caveat}{}",
         demo.name,
         demo.summary,
         machine.trim_end_matches(&format!(", {}", design_name(config))),
