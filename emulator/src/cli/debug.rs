@@ -1,8 +1,191 @@
 //! `sparcache debug`.
 
-#[derive(clap::Args)]
-pub(super) struct Args {}
+use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
+use std::sync::atomic::Ordering;
 
-pub(super) fn run(_: Args) -> anyhow::Result<u8> {
-    anyhow::bail!("this command is not built yet")
+use anyhow::Context;
+use signal_hook::consts::SIGINT;
+
+use super::options::Target;
+use super::run::instruction_count;
+use super::{BAD_USAGE, tell};
+use crate::analysis::ending::Ending;
+use crate::analysis::summary;
+use crate::board::{self, Input};
+use crate::debug::{self, Prompt, Script, Session};
+use crate::files::{Error, Output, printable};
+use crate::machine::{Machine, Stop};
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// Run the commands in this file and leave; standard input goes to the guest
+    #[arg(short = 'x', long, value_name = "FILE")]
+    script: Option<PathBuf>,
+    /// After the script, go on with the commands on standard input
+    #[arg(short, long, requires = "script")]
+    interactive: bool,
+    /// Write the statistics as JSON on leaving
+    #[arg(long, value_name = "FILE")]
+    stats: Option<PathBuf>,
+    /// Run no more than this many instructions, of all cores together
+    #[arg(long, value_name = "N", value_parser = instruction_count, allow_negative_numbers = true)]
+    max_instructions: Option<u64>,
+    /// Stop at each stale load, instruction or mapping, as `catch check` does
+    #[arg(long)]
+    check: bool,
+    #[command(flatten)]
+    target: Target,
+}
+
+pub(super) fn run(args: Args) -> anyhow::Result<u8> {
+    let (config, program) = args.target.load()?;
+    let script = args.script.as_deref().map(Script::read).transpose()?;
+    let mut machine = Machine::new(&config, &program)?;
+    let mut inputs = args.target.inputs();
+    inputs.extend(args.script.as_deref());
+    let stats_file = args
+        .stats
+        .as_deref()
+        .map(|path| Output::create(path, &inputs));
+    let stats_file = stats_file.transpose()?;
+
+    if args.check {
+        machine.enable_check();
+    }
+    let (reads_stdin, is_terminal) = (
+        script.is_none() || args.interactive,
+        io::stdin().is_terminal(),
+    );
+    let input = match reads_stdin && !is_terminal {
+        true => Input::Nothing,
+        false => Input::StdinKeepingCtrlC,
+    };
+    machine.console().connect(input, board::Output::Stdout);
+    signal_hook::flag::register(SIGINT, machine.console().interrupt.clone())
+        .context("cannot catch Ctrl-C")?;
+
+    let mut nobody = ();
+    let mut console = Console {
+        session: Session::new(&mut machine, args.max_instructions, &mut nobody),
+        script_failed: false,
+        output_failure: None,
+    };
+    let mut read = script.map_or(Ok(()), |script| console.follow(script));
+    if read.is_ok() && reads_stdin {
+        read = match is_terminal {
+            true => console.converse(),
+            false => console.follow(Script::stdin()),
+        };
+    }
+    let Console {
+        script_failed,
+        output_failure,
+        ..
+    } = console;
+
+    let at_limit = args
+        .max_instructions
+        .is_some_and(|limit| machine.instructions() >= limit);
+    let stop = machine.end().unwrap_or(match machine.crash_site() {
+        Some(_) => Stop::Trap,
+        None if at_limit => Stop::Limit,
+        None => Stop::Interrupt,
+    });
+    let ending = Ending::new(&mut machine, stop, None);
+    if let Some(file) = stats_file {
+        let mut stats = machine.stats();
+        stats.stop = ending.stats;
+        file.commit_with(stats.to_json()?.as_bytes())?;
+    }
+    read?;
+    match output_failure {
+        Some(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(error).context("cannot write to standard output")
+        }
+        _ if script_failed => Ok(BAD_USAGE),
+        _ if ending.stop == Stop::Interrupt => Ok(0),
+        _ => Ok(ending.stop.status()),
+    }
+}
+
+struct Console<'a> {
+    session: Session<'a>,
+    script_failed: bool,
+    /// Why standard output takes no more, which ends the session.
+    output_failure: Option<io::Error>,
+}
+
+impl Console<'_> {
+    fn goes_on(&self) -> bool {
+        !self.session.has_quit() && self.output_failure.is_none()
+    }
+
+    /// Each command is shown before its answer, so that the output reads as a session.
+    fn follow(&mut self, mut script: Script) -> Result<(), Error> {
+        while self.goes_on()
+            && let Some(line) = script.next_line()?
+        {
+            let line = debug::bare(&line).replace('\t', " ");
+            if line.is_empty() {
+                continue;
+            }
+            self.show(&format!("{}{}\n", Prompt::TEXT, printable(&line)));
+            if let Err(error) = self.execute(&line) {
+                tell(&format!("sparcache: {}\n", script.locate(error)));
+                self.script_failed = true;
+            }
+        }
+        Ok(())
+    }
+
+    fn converse(&mut self) -> Result<(), Error> {
+        if !self.goes_on() {
+            return Ok(());
+        }
+        let machine = self.session.machine();
+        let mut prompt = Prompt::new(machine.program())?;
+        let (name, design) = (
+            printable(&machine.program().name),
+            summary::describe_machine(machine.config()),
+        );
+        let position = self.session.position();
+        self.show(&format!(
+            "{name} on {design}\n`help` lists the commands.\n{position}"
+        ));
+        while self.goes_on()
+            && let Some(line) = prompt.next_line()?
+        {
+            if let Err(error) = self.execute(&line) {
+                tell(&format!("{error}\n"));
+            }
+        }
+        Ok(())
+    }
+
+    fn execute(&mut self, line: &str) -> Result<(), Error> {
+        if !self.goes_on() {
+            return Ok(());
+        }
+        self.session.interrupt().store(false, Ordering::Relaxed);
+        let reply = self.session.execute(line);
+        let console = self.session.machine().console();
+        console.release();
+        self.output_failure = console.failure().map(|error| error.kind().into());
+        let echoed_ctrl_c = console.interrupt.load(Ordering::Relaxed) && io::stdout().is_terminal();
+        if console.take_open_line() || echoed_ctrl_c {
+            self.show("\n");
+        }
+        reply.map(|text| self.show(&text))
+    }
+
+    fn show(&mut self, text: &str) {
+        let mut stdout = io::stdout().lock();
+        if let Err(error) = stdout
+            .write_all(text.as_bytes())
+            .and_then(|()| stdout.flush())
+        {
+            self.output_failure = Some(error);
+        }
+    }
 }

@@ -62,6 +62,23 @@ impl Machine {
             .unwrap_or(&mut self.cpu.thread)
     }
 
+    pub(crate) fn has_turn(&self, id: ThreadId) -> bool {
+        self.current_thread() == id && !self.turn_is_over()
+    }
+
+    /// Lets a running thread go next, for `cycles` out of turn unless it would go next anyway.
+    pub(crate) fn give_turn(&mut self, id: ThreadId, cycles: u64) {
+        self.run(Some(0));
+        if self.has_turn(id) {
+            return;
+        }
+        if let Some(parked) = self.parked.iter_mut().find(|thread| thread.id == id) {
+            self.cpu.switch(parked);
+            self.cpu.interrupt_level = self.cpu.board.interrupt_level(id);
+        }
+        self.schedule.turn_end = self.cpu.thread.cycles + cycles;
+    }
+
     pub(crate) fn asr(&self, id: ThreadId, number: u8) -> u32 {
         self.cpu
             .board

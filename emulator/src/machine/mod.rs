@@ -23,6 +23,7 @@ use crate::load::Program;
 pub(crate) use findings::Findings;
 pub(crate) use run::{Goal, Observer, Pause, Step};
 pub use stop::Stop;
+pub(crate) use tally::Tally;
 
 /// An emulated computer with a program loaded.
 pub struct Machine {

@@ -12,7 +12,7 @@ pub(super) struct Schedule {
     quantum: u64,
     /// With a seed, turns vary in length and ties are broken by lot.
     random: Option<fastrand::Rng>,
-    turn_end: u64,
+    pub turn_end: u64,
     /// The board's next event.
     next_event: u64,
     /// Whether a device has changed since sleeping threads were last asked.

@@ -1,0 +1,186 @@
+//! The text after a command's name, read from left to right.
+
+use super::{MAX_SHOWN, USUAL_ROWS};
+use crate::config::parse_number;
+use crate::debug::expression::{Expression, is_in_name};
+use crate::debug::{Result, Session, refuse};
+use crate::files::excerpt;
+
+#[derive(Clone, Copy)]
+pub(super) struct Arguments<'a> {
+    rest: &'a str,
+}
+
+/// Something in the program's text.
+pub(super) enum Location {
+    Line(String, u32),
+    Address(u32),
+}
+
+impl<'a> Arguments<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Self { rest: text.trim() }
+    }
+
+    pub fn rest(self) -> &'a str {
+        self.rest
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.rest.is_empty()
+    }
+
+    pub fn end(self) -> Result<()> {
+        match self.rest {
+            "" => Ok(()),
+            rest => refuse(format!(
+                "unexpected {}; `help COMMAND` shows what a command takes",
+                excerpt(rest)
+            )),
+        }
+    }
+
+    fn take_while(&mut self, belongs: impl Fn(char) -> bool) -> &'a str {
+        let length = self.rest.find(|c| !belongs(c)).unwrap_or(self.rest.len());
+        let (taken, rest) = self.rest.split_at(length);
+        self.rest = rest.trim_start();
+        taken
+    }
+
+    /// Everything up to the next space.
+    pub fn word(&mut self) -> &'a str {
+        self.take_while(|c| !c.is_whitespace())
+    }
+
+    /// A name, which need not be followed by a space: `x/4`, `b*0x100`.
+    pub fn keyword(&mut self) -> &'a str {
+        match self.take_while(|c| is_in_name(c) && c != '$' || c == '-') {
+            "" => self.word(),
+            name => name,
+        }
+    }
+
+    pub fn take_sign(&mut self, sign: char) -> bool {
+        let rest = self.rest.strip_prefix(sign);
+        rest.inspect(|rest| self.rest = rest.trim_start()).is_some()
+    }
+
+    /// Takes `word` if it comes next.
+    pub fn take(&mut self, word: &str) -> bool {
+        let mut after = *self;
+        let found = after.keyword().eq_ignore_ascii_case(word);
+        if found {
+            *self = after;
+        }
+        found
+    }
+
+    /// Takes any of these flags, each of which may be cut short, and gives which were there.
+    pub fn flags<const N: usize>(&mut self, names: [&str; N]) -> [bool; N] {
+        let mut found = [false; N];
+        loop {
+            let mut after = *self;
+            let word = after.word().to_lowercase();
+            let flag = word.trim_start_matches('-');
+            let is_flag = word.starts_with('-') && !flag.is_empty();
+            match names.iter().position(|name| name.starts_with(flag)) {
+                Some(index) if is_flag => (found[index], *self) = (true, after),
+                _ => return found,
+            }
+        }
+    }
+
+    /// The letters of `/4xw`.
+    pub fn format(&mut self) -> String {
+        match self.take_sign('/') {
+            true => self.take_while(char::is_alphanumeric).to_lowercase(),
+            false => String::new(),
+        }
+    }
+
+    pub fn number(&mut self, what: &str, range: std::ops::RangeInclusive<u64>) -> Result<u64> {
+        let word = self.word();
+        let cure = format!("use {} to {}", range.start(), range.end());
+        match parse_number(word) {
+            Some(number) if range.contains(&number) => Ok(number),
+            _ if word.is_empty() => refuse(format!("the {what} is missing; {cure}")),
+            _ => refuse(format!("{} is no valid {what}; {cure}", excerpt(word))),
+        }
+    }
+
+    /// The last argument, a count that may be left out.
+    pub fn count(mut self, usual: u64, most: u64) -> Result<u64> {
+        if self.is_empty() {
+            return Ok(usual);
+        }
+        let count = self.number("count", 1..=most)?;
+        self.end().map(|()| count)
+    }
+
+    pub fn expression(&mut self, session: &Session<'_>) -> Result<Expression> {
+        Expression::parse(&mut self.rest, &session.machine.program().symbols)
+    }
+
+    pub fn address(&mut self, session: &Session<'_>) -> Result<u32> {
+        let expression = self.expression(session)?;
+        session.evaluate(|scope| expression.address(scope))
+    }
+
+    /// The memory that an address stands for.
+    pub fn physical(&mut self, session: &Session<'_>, is_physical: bool) -> Result<u64> {
+        let expression = self.expression(session)?;
+        session.evaluate(|scope| match is_physical || expression.is_physical() {
+            true => expression.physical_address(scope),
+            false => scope.view.physical(expression.address(scope)?),
+        })
+    }
+
+    /// `FILE:LINE`, a line of the current file, `*ADDRESS`, or any other expression.
+    pub fn location(&mut self, session: &Session<'_>) -> Result<Location> {
+        let is_decimal = |text: &str| !text.is_empty() && text.bytes().all(|b| b.is_ascii_digit());
+        let mut after = *self;
+        let file = match self.rest.split_once(':') {
+            Some((file, rest)) => {
+                after = Self::new(rest);
+                Some(file.trim().trim_matches(['"', '\'']).to_owned())
+            }
+            None if is_decimal({ after }.word()) => session.current_line().map(|(file, _)| file),
+            None => None,
+        };
+        if let Some(file) = file {
+            *self = after;
+            let line = self.number("line number", 1..=u32::MAX.into())?;
+            return Ok(Location::Line(file, line as u32));
+        }
+        self.take_sign('*');
+        self.address(session).map(Location::Address)
+    }
+
+    /// The instructions at a location: a line can have several.
+    pub fn code(&mut self, session: &Session<'_>) -> Result<Vec<u32>> {
+        match self.location(session)? {
+            Location::Address(address) if address.is_multiple_of(4) => Ok(vec![address]),
+            Location::Address(address) => refuse(format!(
+                "no instruction starts at {address:#x}; use a multiple of 4"
+            )),
+            Location::Line(file, line) => code_of_line(session, &file, line),
+        }
+    }
+}
+
+pub(super) fn code_of_line(session: &Session<'_>, file: &str, line: u32) -> Result<Vec<u32>> {
+    let program = session.machine.program();
+    let addresses = program.addresses_of(file, line);
+    match (addresses.is_empty(), excerpt(file)) {
+        (false, _) => Ok(addresses),
+        (_, name) if program.addresses_of(file, 1).is_empty() => refuse(format!(
+            "the program has no lines from {name}; check the name, and compile it with -g"
+        )),
+        (_, name) => refuse(format!("{name} has no code at line {line} or after it")),
+    }
+}
+
+/// How many rows of a table to show.
+pub(super) fn rows(all: bool) -> usize {
+    if all { MAX_SHOWN as usize } else { USUAL_ROWS }
+}

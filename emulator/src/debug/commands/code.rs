@@ -1,0 +1,303 @@
+//! Commands that show the program: its instructions, its source, its calls and its past.
+
+use sparcache_memsys::{Event, Side};
+
+use super::arguments::{Location, code_of_line};
+use super::{Arguments, MAX_SHOWN, columns, explain};
+use crate::debug::history::KEPT;
+use crate::debug::source;
+use crate::debug::stack::{Frame, Left, SP};
+use crate::debug::view::{View, hex};
+use crate::debug::{Result, Session, refuse};
+use crate::files::excerpt;
+
+const LISTED_LINES: u32 = 10;
+const USUAL_FRAMES: u64 = 100;
+/// What is disassembled where no function has a size.
+const USUAL_BYTES: u32 = 64;
+
+impl Session<'_> {
+    /// The source line of an instruction, with its number, if the file can be read.
+    pub(super) fn source_line(&mut self, pc: u32) -> String {
+        let program = self.machine.program();
+        let line = program
+            .line_at(pc)
+            .and_then(|(file, n)| self.sources.line(program, file, n));
+        line.map_or(String::new(), |line| line + "\n")
+    }
+
+    /// The line that `list` shows next, or else the chosen frame's; before main, main's.
+    pub(super) fn current_line(&self) -> Option<(String, u32)> {
+        let program = self.machine.program();
+        let main = program
+            .symbols
+            .address_of("main")
+            .filter(|_| self.machine.instructions() == 0);
+        let line = program.line_at(main.unwrap_or(self.registers().pc));
+        (self.memo.next_line.clone()).or(line.map(|(file, number)| (file.into(), number)))
+    }
+}
+
+/// One line of a disassembly.
+pub(super) fn instruction_line(view: View<'_>, pc: u32) -> Result<String> {
+    let Some(word) = view.instruction(pc) else {
+        view.load(pc, 4)?;
+        return refuse(format!(
+            "no instruction starts at {pc:#x}; use a multiple of 4"
+        ));
+    };
+    let is_stale = (0..4).any(|n| view.is_stale_at(Side::Instruction, pc + n));
+    Ok(format!(
+        "{} {}:  {word:08x}  {}{}",
+        if pc == view.registers().pc {
+            "=>"
+        } else {
+            "  "
+        },
+        view.machine.describe_address(pc),
+        source::disassemble(view.machine, word, pc),
+        if is_stale {
+            "  ! stale in the I-cache"
+        } else {
+            ""
+        }
+    ))
+}
+
+pub(super) fn disassemble(
+    session: &mut Session<'_>,
+    mut arguments: Arguments<'_>,
+) -> Result<String> {
+    // GDB's /s, /m and /r ask for what is always shown.
+    arguments.format();
+    let at = match arguments.is_empty() {
+        true => session.registers().pc,
+        false => arguments.code(session)?[0],
+    };
+    let symbols = &session.machine.program().symbols;
+    let function = symbols.locate(at).and_then(|(name, offset)| {
+        let size = symbols.size_of(name).filter(|&size| size > offset)?;
+        Some((at - offset, size))
+    });
+    let (start, size) = match (arguments.take_sign(','), function) {
+        (true, _) if arguments.take_sign('+') => (at, arguments.address(session)?),
+        (true, _) => (at, arguments.address(session)?.saturating_sub(at)),
+        (false, Some((start, size))) if u64::from(size) <= 4 * MAX_SHOWN => (start, size),
+        (false, _) => (at, USUAL_BYTES),
+    };
+    arguments.end()?;
+    if !(1..=4 * MAX_SHOWN).contains(&size.into()) {
+        return refuse(format!(
+            "the end must lie 1 to {MAX_SHOWN} instructions after the start"
+        ));
+    }
+    let (mut text, mut last_line) = (String::new(), None);
+    for pc in (start..=start.saturating_add(size - 1)).step_by(4) {
+        let instruction = match instruction_line(session.view(), pc) {
+            Ok(instruction) => instruction,
+            Err(error) if pc == start => return Err(error),
+            Err(error) => return Ok(format!("{text}{error}")),
+        };
+        let program = session.machine.program();
+        let line = program.line_at(pc);
+        if let Some((file, number)) = line.filter(|_| line != last_line) {
+            let name = file.rsplit('/').next().unwrap_or(file);
+            let source = session.sources.line(program, file, number);
+            text += &format!("{name}:{}\n", source.unwrap_or(number.to_string()));
+        }
+        last_line = line;
+        text = text + &instruction + "\n";
+    }
+    Ok(text)
+}
+
+/// A location's file, by its whole path, and line.
+fn file_and_line(session: &Session<'_>, location: Location) -> Result<(String, u32)> {
+    let (pc, line) = match location {
+        Location::Address(pc) => (pc, None),
+        Location::Line(file, line) => (code_of_line(session, &file, 1)?[0], Some((file, line))),
+    };
+    // Code that is inlined there can come from another file.
+    let found = session.machine.program().line_at(pc);
+    match (found, line) {
+        (Some((path, _)), Some((file, line))) if path.ends_with(&file) => Ok((path.into(), line)),
+        (_, Some(line)) => Ok(line),
+        (Some((path, line)), None) => Ok((path.into(), line)),
+        (None, None) => refuse(format!(
+            "{} has no source line; compile with -g, or use `disassemble`",
+            session.machine.describe_address(pc)
+        )),
+    }
+}
+
+pub(super) fn list(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<String> {
+    let around = |(file, line): (String, u32)| (file, line.saturating_sub(LISTED_LINES / 2).max(1));
+    let (file, first) = match (arguments.is_empty(), session.current_line()) {
+        (true, Some(line)) if session.memo.next_line.is_some() => line,
+        (true, Some(line)) => around(line),
+        (true, None) => file_and_line(session, Location::Address(session.registers().pc))?,
+        (false, _) => around(file_and_line(session, arguments.location(session)?)?),
+    };
+    arguments.end()?;
+    let (program, sources) = (session.machine.program(), &mut session.sources);
+    let end = first.saturating_add(LISTED_LINES);
+    let lines: Vec<_> = (first..end)
+        .map_while(|n| sources.line(program, &file, n))
+        .collect();
+    match sources.lines(program, &file).len() {
+        0 => refuse(format!(
+            "cannot read {}; put it beside the program, or use `disassemble`",
+            excerpt(file.rsplit('/').next().unwrap_or(&file))
+        )),
+        length if lines.is_empty() => refuse(format!("the file ends at line {length}")),
+        _ => {
+            session.memo.next_line = Some((file, end));
+            Ok(lines.join("\n"))
+        }
+    }
+}
+
+pub(super) fn line(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<String> {
+    let addresses = match arguments.is_empty() {
+        true => vec![session.registers().pc],
+        false => arguments.code(session)?,
+    };
+    arguments.end()?;
+    let lines = addresses.into_iter().map(|pc| {
+        let (file, line) = file_and_line(session, Location::Address(pc))?;
+        Ok(format!(
+            "{} is in line {line} of {file}\n",
+            session.machine.describe_address(pc)
+        ))
+    });
+    lines.collect()
+}
+
+pub(super) fn symbol(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<String> {
+    let address = arguments.address(session)?;
+    arguments.end()?;
+    Ok(match session.machine.program().symbols.locate(address) {
+        Some(_) => session.machine.describe_address(address),
+        None => format!("No symbol holds {address:#010x}."),
+    })
+}
+
+fn frame_row(session: &Session<'_>, number: usize, frame: &Frame) -> Vec<String> {
+    let window = match frame.spilled {
+        true => "spilled".into(),
+        false => format!("window {}", frame.registers.cwp()),
+    };
+    let trapped = if frame.left == Left::ByTrap {
+        ", trapped"
+    } else {
+        ""
+    };
+    vec![
+        format!("#{number}"),
+        session.machine.describe_pc(frame.registers.pc),
+        format!("%sp {:#010x}, {window}{trapped}", frame.registers.get(SP)),
+    ]
+}
+
+pub(super) fn backtrace(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
+    let most = arguments.count(USUAL_FRAMES, MAX_SHOWN)? as usize;
+    let frames = session.frames(most + 1);
+    let rows = frames.iter().take(most).enumerate();
+    let text = columns(
+        "",
+        rows.map(|(n, frame)| frame_row(session, n, frame)),
+        most,
+    );
+    Ok(text
+        + if frames.len() > most {
+            "More frames follow; give a larger count."
+        } else {
+            ""
+        })
+}
+
+/// Chooses frame `number`, or the outermost if there are fewer.
+fn choose_frame(session: &mut Session<'_>, number: usize) -> String {
+    let frames = session.frames(number.min(MAX_SHOWN as usize) + 1);
+    (session.frame, session.memo.next_line) = (frames.len() - 1, None);
+    let frame = &frames[session.frame];
+    frame_row(session, session.frame, frame).join("  ")
+        + "\n"
+        + &session.source_line(frame.registers.pc)
+}
+
+pub(super) fn frame(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<String> {
+    let number = match arguments.is_empty() {
+        true => session.frame,
+        false => {
+            let outermost = session.frames(MAX_SHOWN as usize).len() - 1;
+            arguments.number("frame", 0..=outermost as u64)? as usize
+        }
+    };
+    arguments.end().map(|()| choose_frame(session, number))
+}
+
+pub(super) fn climb(
+    session: &mut Session<'_>,
+    arguments: Arguments<'_>,
+    up: bool,
+) -> Result<String> {
+    let count = arguments.count(1, MAX_SHOWN)? as usize;
+    match up {
+        true if session.caller().is_none() => refuse("this is the outermost frame"),
+        true => Ok(choose_frame(session, session.frame + count)),
+        false if session.frame == 0 => refuse("this is the innermost frame"),
+        false => Ok(choose_frame(session, session.frame.saturating_sub(count))),
+    }
+}
+
+pub(super) fn history(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
+    let count = arguments.count(10, KEPT)?;
+    let records = session
+        .history
+        .last(session.machine, session.focus, count)?;
+    if records.is_empty() {
+        return Ok(format!(
+            "{} has run no instruction yet.",
+            session.machine.name(session.focus)
+        ));
+    }
+    let machine = &*session.machine;
+    let rows = records.iter().map(|record| {
+        let accesses = record.events.iter().filter_map(|event| match *event {
+            Event::Done {
+                access,
+                value,
+                outcome,
+                ..
+            } if access.side == Side::Data => {
+                let (did, way) = if access.store {
+                    ("stored", "to")
+                } else {
+                    ("loaded", "from")
+                };
+                let (value, outcome) = (
+                    hex(value, access.width.bytes()),
+                    explain::outcome_name(outcome),
+                );
+                Some(format!(
+                    "{did} {value} {way} {:#010x} ({outcome})",
+                    access.va
+                ))
+            }
+            _ => None,
+        });
+        let effects: Vec<_> = accesses
+            .chain(record.trap.map(|r| r.trap.to_string()))
+            .collect();
+        let instruction = record
+            .word()
+            .map(|word| source::disassemble(machine, word, record.pc));
+        vec![
+            machine.describe_pc(record.pc),
+            instruction.unwrap_or_default(),
+            effects.join(", "),
+        ]
+    });
+    Ok(columns("", rows, usize::MAX))
+}

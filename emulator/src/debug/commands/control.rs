@@ -1,0 +1,262 @@
+//! Commands that run the machine, and what is said when it stops.
+
+use std::ops::ControlFlow::{Break, Continue};
+
+use super::{Arguments, columns, data};
+use crate::board::ThreadId;
+use crate::cpu::State;
+use crate::debug::motion::{Place, Progress, Reason};
+use crate::debug::points::{Hit, Kind, UNNUMBERED};
+use crate::debug::source::describe_instruction;
+use crate::debug::stack::{Left, SP};
+use crate::debug::view::View;
+use crate::debug::{Result, Session, refuse};
+use crate::machine::Stop;
+
+const MAX_STEPS: u64 = 1_000_000_000;
+const O0: u8 = 8;
+
+/// Makes a motion from where the chosen thread stands, and says where it ends.
+pub(super) fn go<'a>(
+    session: &mut Session<'a>,
+    motion: impl FnOnce(&mut Session<'a>) -> Progress,
+) -> Result<String> {
+    if let Some(end) = session.machine.end() {
+        let story = session.machine.explain(end);
+        let story = story.lines().next().unwrap_or_default();
+        return Ok(format!("The run is over ({story}); `reset` starts again."));
+    }
+    session.pass_breakpoint();
+    let progress = motion(session);
+    Ok(tell_stop(session, progress))
+}
+
+/// The same for a motion of the chosen thread, which must be able to make it.
+pub(super) fn advance_thread<'a>(
+    session: &mut Session<'a>,
+    motion: impl FnOnce(&mut Session<'a>) -> Progress,
+) -> Result<String> {
+    if matches!(session.thread().state, State::Halted(_)) && session.machine.end().is_none() {
+        let name = session.machine.name(session.focus);
+        return refuse(format!(
+            "{name} has halted; choose another with `core`, or `continue`"
+        ));
+    }
+    go(session, motion)
+}
+
+fn tell_stop(session: &mut Session<'_>, progress: Progress) -> String {
+    session.select(session.focus);
+    let mut text = match progress {
+        Continue(()) => tell_hits(&session.breakpoints_underfoot()),
+        Break(Reason::Hits(hits)) => tell_hits(&hits),
+        Break(Reason::Crash) => session.machine.explain(Stop::Trap) + "\n",
+        Break(Reason::Stop(Stop::Interrupt)) => "Interrupted.\n".into(),
+        Break(Reason::Stop(Stop::Limit)) => "Reached --max-instructions.\n".into(),
+        Break(Reason::Stop(Stop::Trap)) => return "The run has ended in a crash.".into(),
+        Break(Reason::Stop(end)) => {
+            return format!("The run has ended: {}.", session.machine.explain(end));
+        }
+    };
+    text += &session.position();
+    text + &data::show_displays(session)
+}
+
+/// A line or more for each point that has fired.
+pub(in crate::debug) fn tell_hits(hits: &[Hit]) -> String {
+    let hits = hits.iter().filter(|hit| hit.number != UNNUMBERED);
+    let tell = |hit: &Hit| match hit.news.trim_end() {
+        "" => format!("{} {}\n", hit.kind.title(), hit.number),
+        news => format!("{} {}: {news}\n", hit.kind.title(), hit.number),
+    };
+    hits.map(tell).collect()
+}
+
+impl Session<'_> {
+    /// The instruction that the chosen thread stands at, and its source line.
+    pub(crate) fn position(&mut self) -> String {
+        let pc = self.view().registers().pc;
+        let mut labels = Vec::new();
+        if self.threads().len() > 1 {
+            labels.push(self.machine.name(self.focus));
+        }
+        if self.thread().state != State::Running {
+            labels.push(self.view().state().into());
+        }
+        let label = match labels.is_empty() {
+            true => String::new(),
+            false => format!("[{}] ", labels.join(", ")),
+        };
+        let instruction = describe_instruction(self.view(), pc);
+        format!("=> {label}{instruction}\n{}", self.source_line(pc))
+    }
+}
+
+pub(super) fn resume(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
+    let count = arguments.count(1, MAX_STEPS)?;
+    if count > 1 {
+        let Some(number) = session.points.last_hit else {
+            return refuse("no breakpoint has stopped the machine; leave out the count");
+        };
+        session.points.get(number)?.ignore = count - 1;
+    }
+    go(session, |session| session.run_to(&[]))
+}
+
+fn repeat<'a>(
+    session: &mut Session<'a>,
+    arguments: Arguments<'_>,
+    step: fn(&mut Session<'a>) -> Progress,
+) -> Result<String> {
+    let count = arguments.count(1, MAX_STEPS)?;
+    advance_thread(session, |session| {
+        (0..count).try_for_each(|_| step(session))
+    })
+}
+
+pub(super) fn step(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
+    repeat(session, arguments, |session| session.step_line(true))
+}
+
+pub(super) fn next(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
+    repeat(session, arguments, |session| session.step_line(false))
+}
+
+pub(super) fn step_instruction(
+    session: &mut Session<'_>,
+    arguments: Arguments<'_>,
+) -> Result<String> {
+    repeat(session, arguments, Session::step_instruction)
+}
+
+pub(super) fn next_instruction(
+    session: &mut Session<'_>,
+    arguments: Arguments<'_>,
+) -> Result<String> {
+    repeat(session, arguments, Session::next_instruction)
+}
+
+pub(super) fn finish(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
+    arguments.end()?;
+    let Some(caller) = session.caller() else {
+        return refuse("this frame has no caller to return to; use `continue`");
+    };
+    let mut news = String::new();
+    let stop = advance_thread(session, |session| {
+        session.run_to(&caller.resumptions())?;
+        if caller.left == Left::ByCall {
+            let value = session.thread().registers.get(O0);
+            news = format!("Returned with %o0 = {value:#x} ({})\n", value.cast_signed());
+        }
+        Continue(())
+    })?;
+    Ok(news + &stop)
+}
+
+pub(super) fn until(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
+    match arguments.is_empty() {
+        true => advance_thread(session, Session::step_forward),
+        false => run_to_location(session, arguments, false),
+    }
+}
+
+pub(super) fn advance(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
+    run_to_location(session, arguments, true)
+}
+
+fn run_to_location(
+    session: &mut Session<'_>,
+    mut arguments: Arguments<'_>,
+    in_any_call: bool,
+) -> Result<String> {
+    let addresses = arguments.code(session)?;
+    arguments.end()?;
+    let (registers, symbols) = (session.registers(), &session.machine.program().symbols);
+    let function = |pc| symbols.locate(pc).map(|(name, _)| name);
+    // Before its SAVE, a function's frame has no %sp of its own to tell it by.
+    let is_framed = symbols
+        .locate(registers.pc)
+        .is_some_and(|(_, offset)| offset > 0);
+    let place = |pc| match !in_any_call && is_framed && function(pc) == function(registers.pc) {
+        true => Place {
+            pc,
+            sp: registers.get(SP),
+        },
+        false => Place { pc, sp: 0 },
+    };
+    let mut places: Vec<Place> = addresses.into_iter().map(place).collect();
+    places.extend(
+        session
+            .caller()
+            .iter()
+            .flat_map(|caller| caller.resumptions()),
+    );
+    advance_thread(session, |session| session.run_to(&places))
+}
+
+pub(super) fn reset(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
+    arguments.end()?;
+    session.reset()?;
+    Ok(session.position())
+}
+
+pub(super) fn run(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
+    arguments.end()?;
+    // What was changed before the first instruction is meant for this run.
+    if session.machine.instructions() > 0 || session.machine.end().is_some() {
+        session.reset()?;
+    }
+    let progress = session.run_to(&[]);
+    Ok(tell_stop(session, progress))
+}
+
+pub(super) fn start(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
+    arguments.end()?;
+    let Some(main) = session.machine.program().symbols.address_of("main") else {
+        return refuse("the program has no symbol `main`; use `reset` and `stepi`");
+    };
+    session.points.add(Kind::Break(vec![main]))?.temporary = true;
+    run(session, arguments)
+}
+
+pub(super) fn core(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<String> {
+    if arguments.is_empty() {
+        return list_threads(session, arguments);
+    }
+    let config = session.machine.config();
+    let core = arguments.number("core", 0..=config.cores as u64 - 1)? as usize;
+    arguments.take("thread");
+    let thread = match arguments.is_empty() {
+        true => 0,
+        false => arguments.number("thread", 0..=config.threads as u64 - 1)? as usize,
+    };
+    arguments.end()?;
+    session.select(ThreadId { core, thread });
+    Ok(session.position())
+}
+
+pub(super) fn thread(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<String> {
+    if !arguments.is_empty() {
+        let threads = session.threads();
+        let id = arguments.number("thread", 1..=threads.len() as u64)?;
+        arguments.end()?;
+        session.select(threads[id as usize - 1]);
+    }
+    Ok(session.position())
+}
+
+pub(super) fn list_threads(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
+    arguments.end()?;
+    let machine = &*session.machine;
+    let rows = session.threads().into_iter().zip(1..).map(|(id, number)| {
+        let thread = machine.thread(id);
+        vec![
+            format!("{} {number}", if id == session.focus { '*' } else { ' ' }),
+            machine.name(id),
+            View::new(machine, id).state().into(),
+            thread.instructions.to_string(),
+            machine.describe_pc(View::new(machine, id).registers().pc),
+        ]
+    });
+    Ok(columns("  id||state|instructions|at", rows, usize::MAX))
+}

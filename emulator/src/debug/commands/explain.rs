@@ -1,0 +1,215 @@
+//! `explain`: one instruction's accesses, told as the paper's time line.
+
+use std::ops::ControlFlow::Continue;
+
+use sparcache_memsys::{Access, Cause, Event, Outcome, Side};
+
+use super::{Arguments, control, counted, mmu};
+use crate::debug::history::Record;
+use crate::debug::motion::Leg;
+use crate::debug::source::disassemble;
+use crate::debug::view::{View, access_name, cache_name, hex};
+use crate::debug::{Result, Session};
+
+const MAX_EXPLAINED: u64 = 1000;
+
+pub(super) fn explain(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
+    let count = arguments.count(1, MAX_EXPLAINED)?;
+    let mut text = String::new();
+    let stop = control::advance_thread(session, |session| {
+        for _ in 0..count {
+            let (thread, mut records) = (session.focus, Vec::new());
+            let start = session.thread().cycles - session.thread().idle_cycles;
+            let progress = session.travel(Leg {
+                step: true,
+                records: Some(&mut records),
+                ..Leg::default()
+            });
+            let view = View::new(session.machine, thread);
+            text.extend(records.iter().map(|record| tell(view, record)));
+            if !records.is_empty() {
+                let thread = session.machine.thread(thread);
+                let cycles = thread.cycles - thread.idle_cycles - start;
+                text += &format!("  {}\n", counted(cycles as usize, "cycle", "cycles"));
+            }
+            progress?;
+        }
+        Continue(())
+    })?;
+    Ok(text + &stop)
+}
+
+pub(super) fn outcome_name(outcome: Outcome) -> &'static str {
+    match outcome {
+        Outcome::Hit => "hit",
+        Outcome::Miss => "miss",
+        Outcome::Uncached => "uncached",
+    }
+}
+
+/// The access that an event ends.
+fn ended(event: &Event) -> Option<Access> {
+    match event {
+        Event::Done { access, .. } => Some(*access),
+        Event::Fault(fault) => Some(fault.access),
+        _ => None,
+    }
+}
+
+fn tell(view: View<'_>, record: &Record) -> String {
+    let instruction = record
+        .word()
+        .map(|word| disassemble(view.machine, word, record.pc));
+    let instruction = instruction.unwrap_or("not run".into());
+    let mut text = format!("{}: {instruction}\n", view.machine.describe_pc(record.pc));
+    // After a store, memory no longer shows what the instruction's load should have found.
+    let wrote = record
+        .events
+        .iter()
+        .any(|event| matches!(event, Event::Write { .. }));
+    for events in record
+        .events
+        .split_inclusive(|event| ended(event).is_some())
+    {
+        let access = events.last().and_then(ended);
+        if let Some(access) = access {
+            let (name, cache) = (access_name(access), cache_name(access.side));
+            text += &format!("  {name} {:#010x}, through the {cache}\n", access.va);
+        }
+        let mut reached_memory = false;
+        for event in events {
+            // Before the translation is done, only the MMU writes.
+            reached_memory |= matches!(event, Event::Translation { .. }) || !view.mmu_is_on();
+            let by_mmu = !reached_memory
+                && events
+                    .iter()
+                    .any(|e| matches!(e, Event::Translation { .. }));
+            if let Some((stage, what)) = stage(view, event, by_mmu, wrote) {
+                text += &format!("    {stage:<16}{what}\n");
+            }
+        }
+    }
+    text.extend(
+        record
+            .trap
+            .map(|record| format!("  takes {}\n", record.trap)),
+    );
+    text
+}
+
+fn stage(
+    view: View<'_>,
+    event: &Event,
+    by_mmu: bool,
+    wrote: bool,
+) -> Option<(&'static str, String)> {
+    Some(match *event {
+        Event::TagCheck {
+            side,
+            set,
+            slot,
+            denied,
+            ..
+        } => {
+            let result = match slot.map(|slot| view.slot_name(side, slot)) {
+                Some(slot) if denied => format!("{slot} matches, but may not serve this access"),
+                Some(slot) => format!("{slot} matches"),
+                None => format!("no match in set {set}"),
+            };
+            ("tag check", result)
+        }
+        Event::Translation {
+            pa,
+            pte,
+            level,
+            tlb_hit,
+            ..
+        } => {
+            let how = match tlb_hit {
+                true => "TLB hit".into(),
+                false => format!("TLB miss, walk to level {level}"),
+            };
+            let cacheable = if pte.cacheable() {
+                ""
+            } else {
+                ", not cacheable"
+            };
+            let rights = mmu::rights(pte.acc());
+            (
+                "translation",
+                format!("{how}: physical {pa:#010x}, {rights}{cacheable}"),
+            )
+        }
+        Event::ReverseLookup { pa, copies, .. } => {
+            let copies = counted(copies as usize, "copy", "copies");
+            (
+                "reverse lookup",
+                format!("the RLUT knows {copies} of physical {pa:#010x}"),
+            )
+        }
+        Event::Drop {
+            core,
+            side,
+            slot,
+            va,
+            cause,
+            ..
+        } => {
+            let line = format!(
+                "{}, which held virtual {va:#010x}",
+                view.slot_name(side, slot)
+            );
+            match cause {
+                Cause::Eviction => ("eviction", line),
+                Cause::Synonym => ("invalidation", format!("{line}, a synonym")),
+                Cause::Snoop => (
+                    "snoop",
+                    format!("core {core} invalidates {} {line}", cache_name(side)),
+                ),
+                _ => (
+                    "invalidation",
+                    format!("{line}, now written past the cache"),
+                ),
+            }
+        }
+        Event::Fill { side, slot, pa, .. } => (
+            "fill",
+            format!("{} from physical {pa:#010x}", view.slot_name(side, slot)),
+        ),
+        Event::Write {
+            pa,
+            width,
+            old,
+            new,
+        } => {
+            let (old, new) = (hex(old, width.bytes()), hex(new, width.bytes()));
+            let stage = if by_mmu {
+                "R and M bits"
+            } else {
+                "write-through"
+            };
+            (stage, format!("{new} over {old} at physical {pa:#010x}"))
+        }
+        Event::Flush { side } => ("flush", format!("the {} is emptied", cache_name(side))),
+        Event::Fault(fault) => ("fault", fault.to_string()),
+        Event::Done {
+            access,
+            pa,
+            value,
+            outcome,
+            ..
+        } => {
+            let size = access.width.bytes();
+            let mut result = format!("{}, {}", outcome_name(outcome), hex(value, size));
+            if let Ok(memory) = view.load_physical(pa, size)
+                && memory != value
+                && !access.store
+                && (!wrote || access.side == Side::Instruction)
+            {
+                result += &format!(", STALE: memory holds {}", hex(memory, size));
+            }
+            ("result", result)
+        }
+        _ => return None,
+    })
+}

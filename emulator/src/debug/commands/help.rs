@@ -1,0 +1,74 @@
+//! Commands about commands: `help`, `info` and `quit`.
+
+use super::{Action, Arguments, Command, GROUPS, choose, columns};
+use super::{breakpoints, code, control, data, registers};
+use crate::debug::{Result, Session};
+
+const TOPICS: [(&str, Action); 13] = [
+    ("registers", registers::integer),
+    ("float", registers::float),
+    ("mmu", registers::mmu),
+    ("all-registers", registers::all),
+    ("windows", registers::windows),
+    ("breakpoints", breakpoints::list),
+    ("watchpoints", breakpoints::list),
+    ("threads", control::list_threads),
+    ("cores", control::list_threads),
+    ("stack", code::backtrace),
+    ("display", data::list_displays),
+    ("symbol", code::symbol),
+    ("line", code::line),
+];
+
+pub(super) const TOPIC_NAMES: [&str; TOPICS.len()] = {
+    let (mut names, mut n) = ([""; TOPICS.len()], 0);
+    while n < names.len() {
+        names[n] = TOPICS[n].0;
+        n += 1;
+    }
+    names
+};
+
+pub(super) fn info(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<String> {
+    choose("topic", arguments.keyword(), &TOPICS)?(session, arguments)
+}
+
+pub(super) fn help(_: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<String> {
+    if arguments.is_empty() {
+        return Ok(overview());
+    }
+    let command = Command::named(arguments.keyword())?;
+    let (summary, details) = command.help.split_once('\n').unwrap_or((command.help, ""));
+    let usage = format!("{} {}", command.name(), command.arguments);
+    let mut lines = vec![usage.trim_end().into(), format!("{summary}.")];
+    lines.extend(details.lines().map(String::from));
+    if let Some((_, others)) = command.names.split_once(' ') {
+        lines.push(format!("Also: {}", others.replace(' ', ", ")));
+    }
+    lines.push("Examples:".into());
+    lines.extend(command.examples.iter().map(|line| format!("  {line}")));
+    Ok(lines.join("\n"))
+}
+
+fn overview() -> String {
+    let rows = GROUPS.iter().flat_map(|(title, commands)| {
+        let rows = commands.iter().map(|command| {
+            let summary = command.help.lines().next().unwrap_or_default();
+            vec![
+                format!("  {}", command.names.replace(' ', ", ")),
+                summary.into(),
+            ]
+        });
+        [vec![format!("{title}:"), String::new()]]
+            .into_iter()
+            .chain(rows)
+    });
+    columns("", rows, usize::MAX)
+        + "`help COMMAND` gives details and examples. Tab completes; an empty line steps again."
+}
+
+pub(super) fn quit(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
+    arguments.end()?;
+    session.memo.has_quit = true;
+    Ok(String::new())
+}

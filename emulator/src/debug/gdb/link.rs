@@ -1,0 +1,142 @@
+//! The socket. Every wait on it also looks for the user's Ctrl-C.
+
+use std::io::{self, BufRead, BufReader, ErrorKind, Write};
+use std::net::{TcpListener, TcpStream};
+use std::os::fd::AsFd;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
+
+use gdbstub::conn::Connection;
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::io::Errno;
+
+/// The most text in one packet.
+pub(super) const TEXT_SIZE: usize = 256;
+
+fn is_readable(socket: impl AsFd, milliseconds: i64) -> io::Result<bool> {
+    let timeout = Timespec {
+        tv_sec: 0,
+        tv_nsec: milliseconds * 1_000_000,
+    };
+    match poll(&mut [PollFd::new(&socket, PollFlags::IN)], Some(&timeout)) {
+        Err(Errno::INTR) => Ok(false),
+        ready => Ok(ready? > 0),
+    }
+}
+
+/// Waits for input, and gives false if `interrupt` comes first.
+fn await_input(socket: impl AsFd, interrupt: &AtomicBool) -> io::Result<bool> {
+    while !interrupt.load(Ordering::Relaxed) {
+        if is_readable(&socket, 100)? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// The next connection, unless `interrupt` comes first.
+pub(crate) fn accept(
+    listener: &TcpListener,
+    interrupt: &AtomicBool,
+) -> io::Result<Option<TcpStream>> {
+    let has_caller = await_input(listener, interrupt)?;
+    has_caller.then(|| Ok(listener.accept()?.0)).transpose()
+}
+
+/// Does `work`, setting `interrupt` for as long as it lasts if GDB speaks meanwhile.
+///
+/// A thread watches, because a guest that waits for input runs no instructions to count.
+pub(super) fn listening<T>(
+    stream: &TcpStream,
+    interrupt: &AtomicBool,
+    work: impl FnOnce() -> T,
+) -> io::Result<T> {
+    let (done, working) = io::pipe()?;
+    thread::scope(|scope| {
+        let watcher = thread::Builder::new().spawn_scoped(scope, || {
+            let mut ends = [stream.as_fd(), done.as_fd()]
+                .map(|fd| PollFd::from_borrowed_fd(fd, PollFlags::IN));
+            while poll(&mut ends, None) == Err(Errno::INTR) {}
+            !ends[0].revents().is_empty() && !interrupt.swap(true, Ordering::Relaxed)
+        })?;
+        let result = work();
+        drop(working);
+        if watcher.join().is_ok_and(|interrupted| interrupted) {
+            interrupt.store(false, Ordering::Relaxed);
+        }
+        Ok(result)
+    })
+}
+
+/// Buffered both ways: gdbstub reads and writes a byte at a time.
+pub(super) struct Link {
+    stream: BufReader<TcpStream>,
+    unsent: Vec<u8>,
+    interrupt: Arc<AtomicBool>,
+}
+
+impl Link {
+    pub fn new(stream: TcpStream, interrupt: Arc<AtomicBool>) -> Self {
+        Self {
+            stream: BufReader::new(stream),
+            unsent: Vec::new(),
+            interrupt,
+        }
+    }
+
+    pub fn has_input(&mut self) -> io::Result<bool> {
+        // gdbstub does not flush its acknowledgement of a packet that resumes the guest.
+        self.flush()?;
+        Ok(!self.stream.buffer().is_empty() || is_readable(self.stream.get_ref(), 0)?)
+    }
+
+    /// `None` if the user interrupts.
+    pub fn next_byte(&mut self) -> io::Result<Option<u8>> {
+        self.flush()?;
+        if self.stream.buffer().is_empty() && !await_input(self.stream.get_ref(), &self.interrupt)?
+        {
+            return Ok(None);
+        }
+        let Some(&byte) = self.stream.fill_buf()?.first() else {
+            return Err(io::Error::new(
+                ErrorKind::UnexpectedEof,
+                "the connection was closed",
+            ));
+        };
+        self.stream.consume(1);
+        Ok(Some(byte))
+    }
+
+    /// Sends a packet that gdbstub has no call for.
+    pub fn send(&mut self, packet: &str) -> io::Result<()> {
+        let checksum = packet.bytes().fold(0, u8::wrapping_add);
+        write!(self.unsent, "${packet}#{checksum:02x}")?;
+        self.flush()
+    }
+
+    /// Shows text at GDB's console, which is allowed while the guest runs.
+    pub fn print(&mut self, text: &str) -> io::Result<()> {
+        text.as_bytes().chunks(TEXT_SIZE).try_for_each(|piece| {
+            let digits: String = piece.iter().map(|byte| format!("{byte:02x}")).collect();
+            self.send(&format!("O{digits}"))
+        })
+    }
+}
+
+impl Connection for Link {
+    type Error = io::Error;
+
+    fn write(&mut self, byte: u8) -> io::Result<()> {
+        self.unsent.push(byte);
+        Ok(())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Write::write_all(self.stream.get_mut(), &std::mem::take(&mut self.unsent))
+    }
+
+    fn on_session_start(&mut self) -> io::Result<()> {
+        self.stream.get_ref().set_nodelay(true)
+    }
+}

@@ -1,0 +1,85 @@
+//! GDB takes every caller's window to be on the stack. This makes it seem so, spilling nothing.
+
+use crate::board::ThreadId;
+use crate::cpu::Registers;
+use crate::debug::register::Register;
+use crate::debug::stack::{self, FP, SAVED, SP};
+use crate::debug::view::View;
+use crate::debug::{Result, Session};
+
+/// The window, register and byte that a spill would put at `va`.
+fn owner(windows: &[Registers], va: u32) -> Option<(&Registers, u8, usize)> {
+    windows.iter().find_map(|window| {
+        let offset = va.wrapping_sub(window.get(SP)) as usize;
+        (offset < 4 * SAVED.len()).then(|| (window, SAVED.start + offset as u8 / 4, offset % 4))
+    })
+}
+
+/// Reads as far as memory goes, and gives how many bytes that is.
+pub(super) fn read(view: View<'_>, start: u32, data: &mut [u8]) -> usize {
+    let windows: Vec<_> = stack::unspilled(&view.registers()).collect();
+    let bytes = (start..=u32::MAX).map_while(|va| match owner(&windows, va) {
+        Some((window, n, byte)) => Some(window.get(n).to_be_bytes()[byte]),
+        None => view.byte(va).ok(),
+    });
+    data.iter_mut()
+        .zip(bytes)
+        .map(|(place, byte)| *place = byte)
+        .count()
+}
+
+pub(super) fn write(
+    session: &mut Session<'_>,
+    thread: ThreadId,
+    start: u32,
+    data: &[u8],
+) -> Result<()> {
+    session.write(thread, start, data)?;
+    let mut registers = View::new(session.machine, thread).registers();
+    let (cwp, windows): (_, Vec<_>) = (registers.cwp(), stack::unspilled(&registers).collect());
+    let mut changed = false;
+    for (va, &value) in (start..=u32::MAX).zip(data) {
+        if let Some((window, n, byte)) = owner(&windows, va) {
+            registers.set_cwp(window.cwp());
+            let mut bytes = registers.get(n).to_be_bytes();
+            bytes[byte] = value;
+            registers.set(n, u32::from_be_bytes(bytes));
+            changed = true;
+        }
+    }
+    match changed {
+        true => session.set_registers(thread, registers.in_window(cwp)),
+        false => Ok(()),
+    }
+}
+
+/// Writes a register so that the callers' windows stay what GDB takes them to be.
+pub(super) fn write_register(
+    session: &mut Session<'_>,
+    thread: ThreadId,
+    register: Register,
+    value: u32,
+) -> Result<()> {
+    let mut registers = View::new(session.machine, thread).registers();
+    let (cwp, live) = (registers.cwp(), stack::live_callers(&registers));
+    // `return` pops a frame without a RESTORE, so the next one must come from the stack.
+    if register == Register::Integer(FP) && value != registers.get(FP) {
+        for window in stack::unspilled(&registers.clone()) {
+            let bytes: Vec<u8> = SAVED.flat_map(|n| window.get(n).to_be_bytes()).collect();
+            session.write(thread, window.get(SP), &bytes)?;
+            registers.set_wim(1 << registers.in_window(cwp + 1).cwp());
+        }
+    }
+    register.write(&mut registers, value.into())?;
+    // After `call`, GDB puts WIM back, though the call may have spilled and reused windows.
+    if register == Register::Wim {
+        let view = View::new(session.machine, thread);
+        for above in live + 1..=stack::live_callers(&registers) {
+            let mut window = registers.in_window(cwp + above);
+            if stack::fill(view, &mut window).is_some() {
+                registers = window.in_window(cwp);
+            }
+        }
+    }
+    session.set_registers(thread, registers)
+}

@@ -1,0 +1,309 @@
+//! Running the machine: by an instruction, a line, a call, or until something stops it.
+//!
+//! Every thread keeps its turns, so a run is the same however it is stepped.
+
+use std::ops::ControlFlow::{self, Break, Continue};
+
+use sparcache_memsys::Observation;
+
+use super::Session;
+use super::history::{Edit, Record};
+use super::points::{Hit, UNNUMBERED};
+use super::stack::{self, Frame, Left, O7, SP};
+use super::view::View;
+use super::watcher::Watcher;
+use crate::board::ThreadId;
+use crate::cpu::{State, Thread};
+use crate::machine::{Goal, Pause, Stop};
+
+/// Why the machine stopped short of where it was sent.
+pub(super) enum Reason {
+    Hits(Vec<Hit>),
+    /// The chosen thread has just crashed.
+    Crash,
+    Stop(Stop),
+}
+
+pub(super) type Progress<T = ()> = ControlFlow<Reason, T>;
+
+/// A place for the chosen thread to reach, but not in a deeper call than `sp` marks.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Place {
+    pub pc: u32,
+    pub sp: u32,
+}
+
+/// One stretch of running.
+#[derive(Default)]
+pub(super) struct Leg<'a> {
+    /// Whether it ends after one instruction of the chosen thread.
+    pub step: bool,
+    pub places: &'a [Place],
+    /// Whether the other threads pass breakpoints without stopping.
+    pub alone: bool,
+    /// Where to keep what the chosen thread does.
+    pub records: Option<&'a mut Vec<Record>>,
+}
+
+impl Frame {
+    /// Where it may go on when it runs again.
+    pub(super) fn resumptions(&self) -> Vec<Place> {
+        let (registers, sp) = (&self.registers, self.registers.get(SP));
+        let retried = (self.left != Left::ByCall).then_some(registers.pc);
+        let places = retried.into_iter().chain([registers.npc]);
+        places.map(|pc| Place { pc, sp }).collect()
+    }
+}
+
+impl Session<'_> {
+    pub(super) fn thread(&self) -> &Thread {
+        self.machine.thread(self.focus)
+    }
+
+    pub(super) fn travel(&mut self, mut leg: Leg<'_>) -> Progress {
+        let places = leg.places.iter().map(|place| place.pc);
+        let breakpoints = self.points.addresses().chain(places).collect();
+        self.machine.set_breakpoints(breakpoints);
+        self.machine.findings().keep_going = self.points.checks().next().is_none();
+        let start = self.thread().instructions;
+        loop {
+            let (pause, mut hits) = self.resume(&mut leg);
+            let current = self.machine.current_thread();
+            if !leg.alone || current == self.focus {
+                self.points.sift(&mut hits, self.machine, current);
+                if !hits.is_empty() {
+                    self.select(current);
+                    return Break(Reason::Hits(hits));
+                }
+            }
+            self.notice_crash()?;
+            let registers = &self.thread().registers;
+            let is_at = |place: &Place| place.pc == registers.pc && registers.get(SP) >= place.sp;
+            match pause {
+                Pause::Stop(stop) if stop != Stop::Check => return Break(Reason::Stop(stop)),
+                Pause::Breakpoint if current == self.focus && leg.places.iter().any(is_at) => {
+                    return Continue(());
+                }
+                _ if leg.step && self.thread().instructions > start => return Continue(()),
+                _ => {}
+            }
+        }
+    }
+
+    fn resume(&mut self, leg: &mut Leg<'_>) -> (Pause, Vec<Hit>) {
+        let goal = Goal {
+            instructions: self.instructions_left(),
+            step: leg.step.then_some(self.focus),
+        };
+        let mut watcher = Watcher {
+            points: &self.points,
+            other_observes: self.observer.observation() != Observation::Off,
+            other: &mut *self.observer,
+            other_broke_off: false,
+            records: leg.records.as_deref_mut().map(|kept| (self.focus, kept)),
+            hits: Vec::new(),
+        };
+        let pause = self.machine.resume(goal, &mut watcher);
+        let mut hits = watcher.hits;
+        match pause {
+            _ if watcher.other_broke_off => return (Pause::Stop(Stop::Interrupt), hits),
+            Pause::Breakpoint => hits.extend(self.arrive(self.machine.current_thread())),
+            Pause::Stop(Stop::Check) => {
+                let news = match self.machine.findings().latest.take() {
+                    Some(finding) => self.machine.explain_finding(&finding),
+                    None => self.machine.explain(Stop::Check),
+                };
+                hits.extend(self.points.checks().map(|point| point.hit(news.clone())));
+            }
+            _ => {}
+        }
+        (pause, hits)
+    }
+
+    /// The breakpoints that a thread has just come to.
+    fn arrive(&mut self, id: ThreadId) -> Vec<Hit> {
+        let registers = &self.machine.thread(id).registers;
+        let (pc, sp) = (registers.pc, registers.get(SP));
+        let mut hits = self.points.breakpoints_at(pc);
+        let here = (id, Place { pc, sp });
+        if self.retries.extract_if(.., |retry| *retry == here).count() > 0 {
+            hits.retain(|hit| hit.number == UNNUMBERED);
+        } else if !hits.is_empty() && stack::needs_window(View::new(self.machine, id)) {
+            self.retries.retain(|&(thread, _)| thread != id);
+            self.retries.push(here);
+        }
+        hits
+    }
+
+    /// Runs only the chosen thread, as GDB asks while it has lifted a breakpoint that the others
+    /// might pass. This alone can change the order in which threads run.
+    pub(super) fn travel_alone(&mut self, step: bool) -> Progress {
+        const LONGEST_TURN: u64 = 1 << 30;
+        let mut cycles = 1;
+        loop {
+            if self.thread().state == State::Running && !self.machine.has_turn(self.focus) {
+                self.edit(Edit::Turn(self.focus, cycles));
+                cycles = LONGEST_TURN.min(2 * cycles);
+            }
+            self.travel(Leg {
+                step: true,
+                alone: true,
+                ..Leg::default()
+            })?;
+            match self.breakpoints_underfoot() {
+                hits if !hits.is_empty() => return Break(Reason::Hits(hits)),
+                _ if step => return Continue(()),
+                _ => {}
+            }
+        }
+    }
+
+    /// GDB lifts a breakpoint to pass it, so one that it leaves under a thread must fire again.
+    pub(super) fn rearm_unnumbered(&mut self) {
+        for id in self.threads() {
+            let thread = self.machine.thread_mut(id);
+            let here = self.points.breakpoints_at(thread.registers.pc);
+            if here.iter().any(|hit| hit.number == UNNUMBERED) {
+                thread.passes_breakpoint = None;
+            }
+        }
+    }
+
+    /// Turns to a thread that has crashed, the first time.
+    fn notice_crash(&mut self) -> Progress {
+        match self.machine.crash_site() {
+            Some((thread, _)) if !self.crash_was_told => {
+                (self.crash_was_told, self.machine.pauses_at_crash) = (true, false);
+                self.select(thread);
+                Break(Reason::Crash)
+            }
+            _ => Continue(()),
+        }
+    }
+
+    /// Lets the chosen thread run the instruction that it stands at, breakpoint or not.
+    pub(super) fn pass_breakpoint(&mut self) {
+        let thread = self.machine.thread_mut(self.focus);
+        thread.passes_breakpoint = Some(thread.instructions);
+    }
+
+    /// The breakpoints that the chosen thread has stopped at for some other reason.
+    pub(super) fn breakpoints_underfoot(&mut self) -> Vec<Hit> {
+        let thread = self.thread();
+        if thread.state != State::Running || thread.passes_breakpoint == Some(thread.instructions) {
+            return Vec::new();
+        }
+        let mut hits = self.arrive(self.focus);
+        self.points.sift(&mut hits, self.machine, self.focus);
+        self.pass_breakpoint();
+        hits
+    }
+
+    pub(super) fn run_to(&mut self, places: &[Place]) -> Progress {
+        self.travel(Leg {
+            places,
+            ..Leg::default()
+        })
+    }
+
+    /// One instruction, into a call or a trap handler.
+    pub(super) fn step_instruction(&mut self) -> Progress {
+        self.travel(Leg {
+            step: true,
+            ..Leg::default()
+        })
+    }
+
+    /// One instruction, and the handlers of any traps that come first or that it causes.
+    fn step_over_traps(&mut self) -> Progress {
+        loop {
+            let (before, traps) = (self.frames(1).remove(0), self.thread().traps);
+            self.step_instruction()?;
+            if self.thread().traps == traps {
+                return Continue(());
+            }
+            self.run_to(&before.resumptions())?;
+            if self.thread().registers.pc != before.registers.pc {
+                return Continue(());
+            }
+        }
+    }
+
+    /// The same, but a call goes with its delay slot. Gives whether a function has been entered.
+    fn step_to_callee(&mut self) -> Progress<bool> {
+        let (view, pc) = (self.view(), self.thread().registers.pc);
+        let is_call = |pc| view.instruction(pc).is_some_and(stack::is_call);
+        let in_delay_slot = self.is_in_delay_slot();
+        let (at_call, after_call) = (is_call(pc), in_delay_slot && is_call(pc.wrapping_sub(4)));
+        self.step_over_traps()?;
+        if at_call {
+            self.step_over_traps()?;
+        }
+        Continue(at_call || after_call)
+    }
+
+    /// From a function's first instruction. After a tail call, %o7 names the caller's caller.
+    fn leave_callee(&mut self) -> Progress {
+        let registers = &self.thread().registers;
+        self.run_to(&[Place {
+            pc: stack::return_address(self.view(), registers.get(O7)),
+            sp: registers.get(SP),
+        }])
+    }
+
+    /// One instruction, or one whole call.
+    pub(super) fn next_instruction(&mut self) -> Progress {
+        if self.step_to_callee()? {
+            self.leave_callee()?;
+        }
+        Continue(())
+    }
+
+    /// To another source line or, in code that has none, by one instruction.
+    pub(super) fn step_line(&mut self, enters_calls: bool) -> Progress {
+        let Some(start) = self.line() else {
+            return match enters_calls {
+                true => self.step_instruction(),
+                false => self.next_instruction(),
+            };
+        };
+        loop {
+            if self.step_to_callee()? {
+                if enters_calls && self.line().is_some() {
+                    return Continue(());
+                }
+                self.leave_callee()?;
+            }
+            let has_left = self.line().as_ref() != Some(&start) && !self.is_in_delay_slot();
+            if has_left || self.thread().state != State::Running {
+                return Continue(());
+            }
+        }
+    }
+
+    /// `next`, until the thread is past the loop that it is in or has left the function.
+    pub(super) fn step_forward(&mut self) -> Progress {
+        let registers = &self.thread().registers;
+        let (start, sp, line) = (registers.pc, registers.get(SP), self.line());
+        loop {
+            self.step_line(false)?;
+            let Thread {
+                registers, state, ..
+            } = self.thread();
+            let is_past = registers.pc > start && (line.is_none() || self.line() != line);
+            if is_past || registers.get(SP) > sp || *state != State::Running {
+                return Continue(());
+            }
+        }
+    }
+
+    fn line(&self) -> Option<(String, u32)> {
+        let line = self.machine.program().line_at(self.thread().registers.pc);
+        line.map(|(file, number)| (file.into(), number))
+    }
+
+    fn is_in_delay_slot(&self) -> bool {
+        let registers = &self.thread().registers;
+        registers.npc != registers.pc.wrapping_add(4)
+    }
+}

@@ -1,0 +1,152 @@
+//! Commands that a person types: editing, history and completion.
+
+use std::collections::VecDeque;
+use std::path::PathBuf;
+use std::{env, fs};
+
+use rustyline::completion::Completer;
+use rustyline::error::ReadlineError;
+use rustyline::history::FileHistory;
+use rustyline::{Behavior, CompletionType, Config, Context, Editor};
+
+use super::expression::is_in_name;
+use super::register::Register;
+use super::{Result, commands};
+use crate::files::Error;
+use crate::load::{Program, Symbols};
+
+const HISTORY_LINES: usize = 1000;
+
+pub(crate) struct Prompt {
+    editor: Editor<Completion, FileHistory>,
+    history_file: Option<PathBuf>,
+    /// What an empty line means.
+    repetition: String,
+    /// The lines of a paste that have yet to run.
+    pasted: VecDeque<String>,
+}
+
+impl Prompt {
+    pub(crate) const TEXT: &str = "(sparcache) ";
+
+    pub(crate) fn new(program: &Program) -> Result<Self> {
+        let config = Config::builder().completion_type(CompletionType::List);
+        // Editing needs the terminal even when the answers go to a file.
+        let config = config.behavior(Behavior::PreferTerm);
+        let config = config.max_history_size(HISTORY_LINES).map_err(failure)?;
+        let mut editor = Editor::with_config(config.build()).map_err(failure)?;
+        editor.set_helper(Some(Completion(program.symbols.clone())));
+        let history_file = history_file();
+        if let Some(path) = &history_file
+            && let Err(error) = editor.load_history(path)
+        {
+            log::info!("no history is read from {}: {error}", path.display());
+        }
+        Ok(Self {
+            editor,
+            history_file,
+            repetition: String::new(),
+            pasted: VecDeque::new(),
+        })
+    }
+
+    /// The next command, or `None` after Ctrl-D.
+    pub(crate) fn next_line(&mut self) -> Result<Option<String>> {
+        if let Some(line) = self.pasted.pop_front() {
+            return Ok(Some(line));
+        }
+        match self.editor.readline(Self::TEXT) {
+            Ok(line) if line.trim().is_empty() => Ok(Some(self.repetition.clone())),
+            Ok(line) => {
+                if let Err(error) = self.remember(&line) {
+                    log::info!("the history is not saved: {error}");
+                }
+                self.pasted = line.split(['\r', '\n']).map(String::from).collect();
+                let last = line
+                    .trim_end()
+                    .rsplit(['\r', '\n'])
+                    .next()
+                    .unwrap_or_default();
+                self.repetition = commands::repetition(last).into();
+                Ok(self.pasted.pop_front())
+            }
+            Err(ReadlineError::Interrupted | ReadlineError::Signal(_)) => Ok(Some(String::new())),
+            Err(ReadlineError::Io(error)) if error.kind() == std::io::ErrorKind::InvalidData => {
+                Ok(Some(char::REPLACEMENT_CHARACTER.into()))
+            }
+            Err(ReadlineError::Eof) => Ok(None),
+            Err(error) => Err(failure(error)),
+        }
+    }
+
+    fn remember(&mut self, line: &str) -> rustyline::Result<()> {
+        self.editor.add_history_entry(line)?;
+        if let Some(path) = &self.history_file {
+            path.parent().map(fs::create_dir_all).transpose()?;
+            self.editor.append_history(path)?;
+        }
+        Ok(())
+    }
+}
+
+fn failure(error: ReadlineError) -> Error {
+    Error::new(format!(
+        "cannot use the terminal: {error}; give the commands with --script"
+    ))
+}
+
+fn history_file() -> Option<PathBuf> {
+    let variable = |name| {
+        env::var_os(name)
+            .map(PathBuf::from)
+            .filter(|p| p.is_absolute())
+    };
+    let state = variable("XDG_STATE_HOME").or_else(|| Some(variable("HOME")?.join(".local/state")));
+    Some(state?.join("sparcache/history"))
+}
+
+struct Completion(Symbols);
+
+impl Completer for Completion {
+    type Candidate = String;
+
+    fn complete(
+        &self,
+        line: &str,
+        cursor: usize,
+        _: &Context<'_>,
+    ) -> rustyline::Result<(usize, Vec<String>)> {
+        let before = line[..cursor].trim_end_matches(|c| is_in_name(c) || c == '%');
+        let word = &line[before.len()..cursor];
+        let (keywords, takes_symbols) = commands::completions(before);
+        let mut names: Vec<String> = match word.chars().next() {
+            Some(sigil @ ('%' | '$')) => {
+                let registers = Register::all();
+                registers
+                    .map(|(name, _)| format!("{sigil}{name}"))
+                    .collect()
+            }
+            _ => {
+                // A name that cannot be typed could act on the terminal.
+                let symbols = self.0.names().filter(|name| name.chars().all(is_in_name));
+                let symbols = symbols.filter(|_| takes_symbols);
+                keywords
+                    .into_iter()
+                    .chain(symbols)
+                    .map(String::from)
+                    .collect()
+            }
+        };
+        names.retain(|name| name.starts_with(word));
+        names.sort();
+        names.dedup();
+        Ok((before.len(), names))
+    }
+}
+
+impl rustyline::Helper for Completion {}
+impl rustyline::highlight::Highlighter for Completion {}
+impl rustyline::validate::Validator for Completion {}
+impl rustyline::hint::Hinter for Completion {
+    type Hint = String;
+}

@@ -1,0 +1,204 @@
+//! The chain of calls, through the register windows and then the stack.
+
+use super::view::{PSR_ET, View};
+use crate::cpu::{Registers, WINDOWS};
+use crate::isa::{Word, branch_target};
+
+pub(super) const SP: u8 = 14;
+pub(super) const O7: u8 = 15;
+pub(super) const FP: u8 = 30;
+const I7: u8 = 31;
+/// The locals and ins, which a spilled window leaves at its %sp.
+pub(super) const SAVED: std::ops::Range<u8> = 16..32;
+
+const JMPL: u32 = 0x38;
+const RETT: u32 = 0x39;
+const TICC: u32 = 0x3a;
+const SAVE: u32 = 0x3c;
+const RESTORE: u32 = 0x3d;
+/// How many instructions are read to learn whether a function has a window.
+const MAX_SCAN: u32 = 1024;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Left {
+    /// It is running.
+    Not,
+    /// At the call that PC points to. nPC is where the call returns.
+    ByCall,
+    ByTrap,
+}
+
+#[derive(Clone)]
+pub(super) struct Frame {
+    pub registers: Registers,
+    pub left: Left,
+    /// Whether its window was read from the stack.
+    pub spilled: bool,
+}
+
+/// How many windows above the current one are still in the register file.
+pub(super) fn live_callers(registers: &Registers) -> u8 {
+    let valid = |n: &u8| !registers.is_invalid(registers.cwp() + n);
+    (1..WINDOWS).take_while(valid).count() as u8
+}
+
+/// The callers' windows that have a stack frame but have not been spilled to it.
+pub(super) fn unspilled(registers: &Registers) -> impl Iterator<Item = Registers> {
+    let windows = (1..=live_callers(registers)).map(|n| registers.in_window(registers.cwp() + n));
+    windows.take_while(|window| is_stack(window.get(SP)))
+}
+
+fn is_stack(sp: u32) -> bool {
+    sp != 0 && sp.is_multiple_of(8)
+}
+
+/// At most `most` frames, innermost first.
+pub(super) fn unwind(view: View<'_>, most: usize) -> Vec<Frame> {
+    let registers = view.registers();
+    let mut live = live_callers(&registers);
+    let mut frames = vec![Frame {
+        registers,
+        left: Left::Not,
+        spilled: false,
+    }];
+    while frames.len() < most
+        && let Some(frame) = caller(view, &frames[frames.len() - 1], &mut live)
+    {
+        frames.push(frame);
+    }
+    frames
+}
+
+fn caller(view: View<'_>, frame: &Frame, live: &mut u8) -> Option<Frame> {
+    let inner = &frame.registers;
+    let trapped = is_trap_window(view, inner);
+    let in_bare_handler = trapped && frame.left == Left::Not && inner.psr() & PSR_ET == 0;
+    if frame.left != Left::ByCall && !in_bare_handler && borrows_window(view, inner) {
+        return called_from(view, inner.clone(), inner.get(O7), frame.spilled);
+    }
+    let mut outer = inner.in_window(inner.cwp() + 1);
+    let (sp, spilled) = (outer.get(SP), *live == 0);
+    *live = live.saturating_sub(1);
+    if spilled {
+        // Stacks grow down, so this ends a chain that loops.
+        if !is_stack(sp) || sp <= inner.get(SP) && !trapped {
+            return None;
+        }
+        fill(view, &mut outer)?;
+    }
+    if !trapped {
+        return called_from(view, outer, inner.get(I7), spilled);
+    }
+    (outer.pc, outer.npc) = (inner.get(17), inner.get(18));
+    Some(Frame {
+        registers: outer,
+        left: Left::ByTrap,
+        spilled,
+    })
+}
+
+/// Loads a window from its stack frame.
+pub(super) fn fill(view: View<'_>, window: &mut Registers) -> Option<()> {
+    let sp = Some(window.get(SP)).filter(|&sp| is_stack(sp))?;
+    for (n, offset) in SAVED.zip((0..).step_by(4)) {
+        window.set(n, view.load(sp.wrapping_add(offset), 4).ok()? as u32);
+    }
+    Some(())
+}
+
+/// Whether the next instruction will take a window trap, and so be come to a second time.
+pub(super) fn needs_window(view: View<'_>) -> bool {
+    let registers = view.registers();
+    match view.instruction(registers.pc).and_then(op3) {
+        Some(SAVE) => registers.is_invalid(registers.cwp() + WINDOWS - 1),
+        Some(RESTORE) => registers.is_invalid(registers.cwp() + 1),
+        _ => false,
+    }
+}
+
+fn called_from(
+    view: View<'_>,
+    mut registers: Registers,
+    call: u32,
+    spilled: bool,
+) -> Option<Frame> {
+    view.instruction(call).filter(|&word| is_call(word))?;
+    (registers.pc, registers.npc) = (call, return_address(view, call));
+    Some(Frame {
+        registers,
+        left: Left::ByCall,
+        spilled,
+    })
+}
+
+/// A call for a structure is followed by an UNIMP, which the callee skips.
+pub(super) fn return_address(view: View<'_>, call: u32) -> u32 {
+    let after = call.wrapping_add(8);
+    match view.instruction(after) {
+        Some(1..0x1000) => after.wrapping_add(4),
+        _ => after,
+    }
+}
+
+pub(super) fn is_call(word: u32) -> bool {
+    Word(word).op() == 1 || op3(word) == Some(JMPL) && Word(word).rd() == O7
+}
+
+/// The op3 of an arithmetic or control instruction.
+fn op3(word: u32) -> Option<u32> {
+    (Word(word).op() == 2).then_some(Word(word).op3())
+}
+
+/// A trap leaves PC and nPC in %l1 and %l2, and by convention its handler puts the PSR in %l0.
+fn is_trap_window(view: View<'_>, window: &Registers) -> bool {
+    let (psr, pc, npc) = (window.get(16), window.get(17), window.get(18));
+    let latest = view.machine.thread(view.thread).handling;
+    if latest.is_some_and(|trap| trap.pc == pc && trap.cwp == (window.cwp() + 1) % WINDOWS) {
+        return true;
+    }
+    // The identity, the reserved bits, S set, ET clear, and a CWP in range.
+    let is_psr = psr & 0xff0f_e0b8 == window.psr() & 0xff00_0000 | 0x80;
+    let transfers = |word| branch_target(word, 0).is_some() || op3(word) == Some(JMPL);
+    let follows = || view.instruction(pc.wrapping_sub(4)).is_some_and(transfers);
+    is_psr && pc.is_multiple_of(4) && (npc == pc.wrapping_add(4) || follows())
+}
+
+/// Whether the running function uses its caller's window: it is a leaf, or has yet to SAVE.
+fn borrows_window(view: View<'_>, registers: &Registers) -> bool {
+    let Registers { pc, npc, .. } = *registers;
+    if !view.instruction(registers.get(O7)).is_some_and(is_call) {
+        return false;
+    }
+    let in_delay_slot = npc != pc.wrapping_add(4);
+    let start = pc.wrapping_sub(if in_delay_slot { 4 } else { 0 });
+    borrows_by_code_ahead(view, start).unwrap_or_else(|| {
+        let place = view.machine.program().symbols.locate(pc);
+        place.is_some_and(|(_, offset)| {
+            let before = (0..offset.min(4 * MAX_SCAN)).step_by(4);
+            let mut words = before.filter_map(|n| view.instruction(pc - offset + n));
+            !words.any(|word| op3(word) == Some(SAVE))
+        })
+    })
+}
+
+/// Follows the code to the first instruction that settles it, which needs no symbols.
+fn borrows_by_code_ahead(view: View<'_>, mut pc: u32) -> Option<bool> {
+    const BA: u32 = 0x1080_0000;
+    for _ in 0..MAX_SCAN {
+        let word = view.instruction(pc).filter(|&word| word != 0)?;
+        if is_call(word) {
+            // A leaf's tail call puts its own return address back.
+            let slot = view.instruction(pc.wrapping_add(4))?;
+            return Some(op3(slot).is_some_and(|op3| op3 != RESTORE) && Word(slot).rd() == O7);
+        }
+        match (op3(word), Word(word).rs1()) {
+            (Some(SAVE), _) | (Some(JMPL), O7) => return Some(true),
+            (Some(RESTORE | RETT), _) | (Some(JMPL), I7 | 17 | 18) => return Some(false),
+            (Some(JMPL), _) => return None,
+            (Some(TICC), _) if word & 0x1e00_207f == 0x1000_2000 => return None,
+            _ if word & 0xdfc0_0000 == BA => pc = branch_target(word, pc)?,
+            _ => pc = pc.wrapping_add(4),
+        }
+    }
+    None
+}
