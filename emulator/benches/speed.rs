@@ -276,15 +276,17 @@ fn linux(_: &Path) {
         .expect("a folder of images");
     println!("| Linux on one core | sparcache, s | QEMU, s | Time against QEMU's |");
     println!("|---|--:|--:|--:|");
-    for (title, image) in [
-        ("boot to the shell", "boot.elf"),
-        ("boot and run the checks", "checks.elf"),
+    for (title, image, last_words) in [
+        ("boot to the shell", "boot.elf", "The shell is up."),
+        (
+            "boot and run the checks",
+            "checks.elf",
+            "ok      kernel_is_untroubled",
+        ),
     ] {
         let elf = Path::new(images).join(image);
         let [(ours, our_output), (theirs, their_output)] = race([run(&elf, &[]).1, qemu(&elf)]);
-        assert!(
-            our_output.contains("The shell is up.") && their_output.contains("The shell is up.")
-        );
+        assert!(our_output.contains(last_words) && their_output.contains(last_words));
         println!(
             "| {title} | {ours:.2} | {theirs:.2} | {:.2} |",
             ours / theirs

@@ -51,6 +51,13 @@ impl Width {
         })
     }
 
+    /// The same for an aligned value inside whole doublewords, with no branch on the width.
+    #[inline(always)]
+    pub(crate) fn read_aligned(self, bytes: &[u8], at: usize) -> u64 {
+        let doubleword = u64::from_be_bytes(bytes.as_chunks().0[at / 8]);
+        doubleword << (8 * (at % 8)) >> (64 - 8 * self.bytes())
+    }
+
     /// Puts `value` at the start of `bytes`.
     #[inline(always)]
     pub(crate) fn write(self, bytes: &mut [u8], value: u64) {
@@ -74,6 +81,7 @@ pub struct Space {
 
 impl Space {
     /// The space of ordinary loads and stores.
+    #[inline(always)]
     pub const fn data(supervisor: bool) -> Self {
         Self {
             supervisor,
@@ -82,6 +90,7 @@ impl Space {
     }
 
     /// The space of fetches.
+    #[inline(always)]
     pub const fn instruction(supervisor: bool) -> Self {
         Self {
             supervisor,

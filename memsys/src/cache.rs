@@ -36,6 +36,7 @@ pub struct LineView<'a> {
 
 /// How a cache gets from a physical address to its lines.
 #[derive(Clone, Debug)]
+#[repr(u8)]
 pub(crate) enum Reverse {
     Rlut(Rlut),
     /// A direct-mapped cache of a page or less: the page offset selects the slot, whatever it holds.
@@ -53,16 +54,24 @@ pub(crate) struct Line {
     pub va: u32,
     pub context: u32,
     pub acc: u8,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-struct Way {
-    /// An address with bit 0 set, and perhaps a context above it; 0 when the slot is empty.
-    tag: u64,
-    line: Line,
+    /// Its entry in the RLUT.
     entry: EntryIndex,
     /// Whether the slot is in `Cache::filled`.
     listed: bool,
+}
+
+impl Line {
+    #[inline(always)]
+    pub fn new(va: u32, pa: u64, context: u32, acc: u8) -> Self {
+        Self {
+            pa,
+            va,
+            context,
+            acc,
+            entry: 0,
+            listed: true,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -78,11 +87,15 @@ pub(crate) struct Cache {
     pub side: Side,
     line_shift: u32,
     set_mask: u32,
-    slots: Box<[Way]>,
+    line_mask: u64,
+    /// An address with bit 0 set, and perhaps a context above it; 0 when the slot is empty.
+    tags: Box<[u64]>,
+    lines: Box<[Line]>,
     /// The slots filled since the last flush, so that a flush costs no more than they did.
     filled: Vec<u16>,
     replacement: Replacement,
-    /// When each slot was filled or, for LRU, last used.
+    /// With several ways: when each slot was filled or, for LRU, last used; 0 when it is empty.
+    /// The slot itself is in the low 16 bits, so that the least age names the victim.
     pub ages: Box<[u64]>,
     clock: u64,
     /// For LRU, each set's most recent slot: the only one whose hits change no order.
@@ -116,7 +129,9 @@ impl Cache {
             side,
             line_shift: geometry.line.ilog2(),
             set_mask: geometry.sets() - 1,
-            slots: vec![Way::default(); lines].into(),
+            line_mask: !u64::from(geometry.line - 1),
+            tags: vec![0; lines].into(),
+            lines: vec![Line::default(); lines].into(),
             filled: Vec::new(),
             // With one way there is no order to keep.
             replacement: if geometry.ways == 1 {
@@ -124,7 +139,7 @@ impl Cache {
             } else {
                 config.replacement
             },
-            ages: vec![0; lines].into(),
+            ages: (0..lines as u64).collect(),
             clock: 0,
             most_recent: vec![0; geometry.sets() as usize].into(),
             random: fastrand::Rng::with_seed(config.seed ^ (core as u64 * 2 + side as u64) << 56),
@@ -145,34 +160,35 @@ impl Cache {
     /// The address of the line around `address`.
     #[inline(always)]
     pub fn line_of(&self, address: u64) -> u64 {
-        address & !u64::from(self.geometry.line - 1)
+        address & self.line_mask
     }
 
     /// The slot whose tag is the line of `address`: a context and virtual address, or a physical one.
     #[inline(always)]
     pub fn find(&self, address: u64) -> Option<Slot> {
         let tag = self.line_of(address) | 1;
-        let set = self.slots_of(self.set(address as u32));
+        let set = self.set(address as u32);
         if self.geometry.ways == 1 {
-            return (self.slots[set.start].tag == tag).then_some(set.start);
+            return (self.tags[set as Slot] == tag).then_some(set as Slot);
         }
-        Some(set.start + self.slots[set].iter().position(|way| way.tag == tag)?)
+        let set = self.slots_of(set);
+        Some(set.start + self.tags[set].iter().position(|&other| other == tag)?)
     }
 
     #[inline(always)]
     pub fn line(&self, slot: Slot) -> &Line {
-        &self.slots[slot].line
+        &self.lines[slot]
     }
 
     #[inline(always)]
     pub fn is_valid(&self, slot: Slot) -> bool {
-        self.slots[slot].tag != 0
+        self.tags[slot] != 0
     }
 
     /// The index in `data` of the byte of `slot` that `address` selects.
     #[inline(always)]
     pub fn index(&self, slot: Slot, address: u32) -> usize {
-        slot << self.line_shift | (address & (self.geometry.line - 1)) as usize
+        slot << self.line_shift | (address & !self.line_mask as u32) as usize
     }
 
     #[inline(always)]
@@ -186,7 +202,8 @@ impl Cache {
             va,
             context,
             acc,
-        } = self.slots.get(slot).filter(|way| way.tag != 0)?.line;
+            ..
+        } = *self.lines.get(slot).filter(|_| self.is_valid(slot))?;
         Some(LineView {
             slot: slot as u32,
             va,
@@ -201,22 +218,28 @@ impl Cache {
     #[inline(always)]
     pub fn touch(&mut self, slot: Slot, va: u32) {
         if self.replacement == Replacement::Lru {
-            self.clock += 1;
-            self.ages[slot] = self.clock;
+            self.make_youngest(slot);
             let set = self.set(va) as usize;
             let previous = std::mem::replace(&mut self.most_recent[set], slot as u16);
             self.disarm(previous.into());
         }
-        // A physically tagged line serves any alias, but is armed for one at a time.
-        if matches!(self.reverse, Reverse::Tags) {
-            self.disarm(slot);
-            self.slots[slot].line.va = self.line_of(va.into()) as u32;
-        }
+    }
+
+    #[inline(always)]
+    fn make_youngest(&mut self, slot: Slot) {
+        self.clock += 1;
+        self.ages[slot] = self.clock << 16 | slot as u64;
+    }
+
+    /// A physically tagged line serves any alias, but is armed for one at a time: now `va`.
+    pub fn rename(&mut self, slot: Slot, va: u32) {
+        self.disarm(slot);
+        self.lines[slot].va = self.line_of(va.into()) as u32;
     }
 
     #[inline(always)]
     pub fn disarm(&mut self, slot: Slot) {
-        self.shortcut.disarm(self.slots[slot].line.va);
+        self.shortcut.disarm(self.lines[slot].va);
     }
 
     /// The valid lines that the hardware would take for copies of `pa`.
@@ -260,7 +283,7 @@ impl Cache {
 
     #[inline(always)]
     fn holds(&self, slot: Slot, line: u64) -> bool {
-        self.slots[slot].line.pa == line && self.is_valid(slot)
+        self.lines[slot].pa == line && self.is_valid(slot)
     }
 
     /// Every slot in which a line with the page offset of `pa` can be.
@@ -274,14 +297,14 @@ impl Cache {
 
     /// Drops the valid line in `slot`, and counts it.
     #[inline(always)]
-    pub fn invalidate(&mut self, slot: Slot, cause: Cause, log: &mut Log) {
+    pub fn invalidate<const PLAIN: bool>(&mut self, slot: Slot, cause: Cause, log: &mut Log) {
         *match cause {
             Cause::Eviction => &mut self.counters.evictions,
             Cause::Synonym => &mut self.counters.synonym_invalidations,
             Cause::Snoop => &mut self.counters.snoop_invalidations,
             Cause::Bypass => &mut self.counters.bypass_invalidations,
         } += 1;
-        log.tell(|| {
+        log.tell::<PLAIN>(|| {
             let Line {
                 pa, va, context, ..
             } = *self.line(slot);
@@ -302,10 +325,13 @@ impl Cache {
 
     #[inline(always)]
     fn empty(&mut self, slot: Slot) {
-        let way = &mut self.slots[slot];
-        way.tag = 0;
+        self.tags[slot] = 0;
+        if self.geometry.ways > 1 {
+            self.ages[slot] = slot as u64;
+        }
         if let Reverse::Rlut(rlut) = &mut self.reverse {
-            rlut.remove(way.line.pa, slot, way.entry);
+            let Line { pa, entry, .. } = self.lines[slot];
+            rlut.remove(pa, slot, entry);
         }
     }
 
@@ -314,7 +340,7 @@ impl Cache {
         self.shortcut.disarm_all();
         while let Some(slot) = self.filled.pop() {
             let slot = Slot::from(slot);
-            self.slots[slot].listed = false;
+            self.lines[slot].listed = false;
             if self.is_valid(slot) {
                 self.empty(slot);
             }
@@ -323,47 +349,53 @@ impl Cache {
 
     /// Empties a slot of the set of `va`, unless one is empty.
     #[inline(always)]
-    pub fn make_room(&mut self, va: u32, log: &mut Log) -> Slot {
-        let set = self.slots_of(self.set(va));
+    pub fn make_room<const PLAIN: bool>(&mut self, va: u32, log: &mut Log) -> Slot {
+        let set = self.set(va);
         let victim = if self.geometry.ways == 1 {
-            set.start
-        } else if let Some(way) = self.slots[set.clone()].iter().position(|way| way.tag == 0) {
-            set.start + way
-        } else if self.replacement == Replacement::Random {
-            set.start + self.random.u32(..self.geometry.ways) as Slot
+            set as Slot
         } else {
-            // With the way in its low bits, the least age names it without a branch.
-            let ages = self.ages[set.clone()].iter().zip(0..);
-            set.start
-                + (ages.fold(u64::MAX, |least, (age, way)| least.min(age << 4 | way)) % 16) as Slot
+            self.choose_victim(set)
         };
         if self.is_valid(victim) {
-            self.invalidate(victim, Cause::Eviction, log);
+            self.invalidate::<PLAIN>(victim, Cause::Eviction, log);
         }
         victim
     }
 
-    /// Puts a line in an empty slot. `has_copies` says whether it may have an RLUT entry already.
     #[inline(always)]
-    pub fn install(&mut self, slot: Slot, tag: u64, line: Line, bytes: &[u8], has_copies: bool) {
-        let entry = match &mut self.reverse {
-            Reverse::Rlut(rlut) => {
-                let existing = if has_copies { rlut.find(line.pa) } else { None };
-                rlut.insert(line.pa, slot, existing)
-            }
-            _ => 0,
-        };
-        if !self.slots[slot].listed {
+    fn choose_victim(&mut self, set: u32) -> Slot {
+        let set = self.slots_of(set);
+        let oldest = self.ages[set.clone()]
+            .iter()
+            .fold(u64::MAX, |least, &age| least.min(age));
+        let oldest = Slot::from(oldest as u16);
+        if self.replacement == Replacement::Random && self.is_valid(oldest) {
+            set.start + self.random.u32(..self.geometry.ways) as Slot
+        } else {
+            oldest
+        }
+    }
+
+    /// Puts a line in an empty slot. `existing` is its RLUT entry, if it has other copies.
+    #[inline(always)]
+    pub fn install(
+        &mut self,
+        slot: Slot,
+        tag: u64,
+        mut line: Line,
+        bytes: &[u8],
+        existing: Option<EntryIndex>,
+    ) {
+        if let Reverse::Rlut(rlut) = &mut self.reverse {
+            line.entry = rlut.insert(line.pa, slot, existing);
+        }
+        self.tags[slot] = self.line_of(tag) | 1;
+        if self.geometry.ways > 1 {
+            self.make_youngest(slot);
+        }
+        if !std::mem::replace(&mut self.lines[slot], line).listed {
             self.filled.push(slot as u16);
         }
-        self.slots[slot] = Way {
-            tag: self.line_of(tag) | 1,
-            line,
-            entry,
-            listed: true,
-        };
-        self.clock += 1;
-        self.ages[slot] = self.clock;
         let start = self.index(slot, 0);
         let data = &mut self.data[start..start + bytes.len()];
         match (data.first_chunk_mut::<64>(), <&[u8; 64]>::try_from(bytes)) {
@@ -411,11 +443,7 @@ impl Cache {
         let Reverse::Rlut(rlut) = &self.reverse else {
             return Ok(());
         };
-        let cached = self
-            .slots
-            .iter()
-            .filter(|way| way.tag != 0)
-            .map(|way| way.line.pa);
+        let cached = (0..self.lines.len()).filter_map(|slot| Some(self.view(slot)?.pa));
         cached
             .chain(rlut.entries().map(|entry| entry.pa))
             .try_for_each(|pa| self.check_line(pa, s))

@@ -139,9 +139,10 @@ impl Log {
         !matches!(self.observation, Observation::Off)
     }
 
+    /// With `PLAIN`, the caller knows that nobody observes.
     #[inline(always)]
-    pub fn tell(&mut self, event: impl FnOnce() -> Event) {
-        if self.is_on() {
+    pub fn tell<const PLAIN: bool>(&mut self, event: impl FnOnce() -> Event) {
+        if !PLAIN && self.is_on() {
             self.push(event());
         }
     }

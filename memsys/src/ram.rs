@@ -6,7 +6,7 @@ use crate::{ConfigError, PAGE_SIZE, Width};
 
 const PAGE: usize = PAGE_SIZE as usize;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Region {
     start: u64,
     size: u64,
@@ -26,6 +26,8 @@ pub(crate) struct Place {
 #[derive(Clone, Debug)]
 pub struct Ram {
     regions: Vec<Region>,
+    /// A copy that is one pointer nearer.
+    first_region: Region,
     /// Where each page starts in `bytes`. Unwritten pages share the zeros at 0.
     starts: Vec<u32>,
     /// For each page, a bit for every core that has ever cached part of it: a snoop filter.
@@ -60,6 +62,7 @@ impl Ram {
             return Err(ConfigError::Ram);
         }
         Ok(Self {
+            first_region: regions.first().copied().unwrap_or_default(),
             regions,
             starts: vec![0; pages],
             sharers: vec![0; pages],
@@ -86,22 +89,26 @@ impl Ram {
 
     #[inline(always)]
     pub(crate) fn find(&self, pa: u64) -> Option<Place> {
-        self.regions.iter().find_map(|region| {
+        let within = |region: &Region| {
             let offset = pa.wrapping_sub(region.start);
             (offset < region.size).then_some(Place {
                 page: region.first_page + (offset / PAGE as u64) as usize,
                 offset: pa as usize % PAGE,
                 writable: region.writable,
             })
-        })
+        };
+        within(&self.first_region).or_else(|| self.regions.iter().find_map(within))
     }
 
     #[inline(always)]
     pub(crate) fn read(&self, place: Place, width: Width) -> u64 {
-        let at = self.starts[place.page] as usize + place.offset;
-        width
-            .read(&self.bytes, at)
-            .expect("an aligned access lies inside its page")
+        width.read_aligned(&self.bytes, self.index(place))
+    }
+
+    /// The index in `bytes` at which `place` can be read, until it is next written.
+    #[inline(always)]
+    pub(crate) fn index(&self, place: Place) -> usize {
+        self.starts[place.page] as usize + place.offset
     }
 
     /// The line of `size` bytes around `place`.
@@ -115,10 +122,15 @@ impl Ram {
     #[inline(always)]
     pub(crate) fn allocate(&mut self, place: Place) -> usize {
         if self.starts[place.page] == 0 {
-            self.starts[place.page] = self.bytes.len() as u32;
-            self.bytes.resize(self.bytes.len() + PAGE, 0);
+            self.add_page(place.page);
         }
-        self.starts[place.page] as usize + place.offset
+        self.index(place)
+    }
+
+    #[cold]
+    fn add_page(&mut self, page: usize) {
+        self.starts[page] = self.bytes.len() as u32;
+        self.bytes.resize(self.bytes.len() + PAGE, 0);
     }
 
     #[inline(always)]

@@ -21,17 +21,22 @@ pub(crate) struct Copies {
 impl Copies {
     #[inline(always)]
     pub fn push(&mut self, slot: Slot) {
-        self.slots[usize::from(self.count)] = slot as u16;
+        self.slots[usize::from(self.count) % MAX_SYNONYMS as usize] = slot as u16;
         self.count += 1;
     }
 
     #[inline(always)]
     fn remove(&mut self, slot: Slot) {
         if self.count > 1 {
-            let index = self.iter().position(|&copy| Slot::from(copy) == slot);
-            self.slots[index.expect("a valid line is in the RLUT")..].rotate_left(1);
+            self.move_to_end(slot);
         }
         self.count -= 1;
+    }
+
+    #[cold]
+    fn move_to_end(&mut self, slot: Slot) {
+        let index = self.iter().position(|&copy| Slot::from(copy) == slot);
+        self.slots[index.expect("a valid line is in the RLUT")..].rotate_left(1);
     }
 }
 

@@ -11,9 +11,10 @@ use crate::Width;
 const ENTRIES: usize = if cfg!(test) { 32 } else { 4096 };
 
 /// A tag is a virtual line number in the low word and a key in the high one. The key holds the
-/// privilege and an epoch, so that a new epoch disarms every line at once.
+/// privilege, whether the line is uncached code, and an epoch, so that a new epoch disarms every line at once.
 const SUPERVISOR: u64 = 1 << 32;
-const EPOCH: u64 = 1 << 33;
+const UNCACHED: u64 = 1 << 33;
+const EPOCH: u64 = 1 << 34;
 
 #[derive(Clone, Debug)]
 struct Table {
@@ -43,7 +44,7 @@ fn with_privilege(key: u64, supervisor: bool) -> u64 {
 fn next_epoch(key: &mut u64, tags: &mut [u64]) {
     *key = key.checked_add(EPOCH).unwrap_or_else(|| {
         tags.fill(0);
-        *key & SUPERVISOR | EPOCH
+        *key & (EPOCH - 1) | EPOCH
     });
 }
 
@@ -135,6 +136,17 @@ impl Shortcut {
 
     pub fn disarm_all_writes(&mut self) {
         next_epoch(&mut self.write_key, &mut self.table.write_tags);
+    }
+
+    /// Whether the lines that match now are uncached code, which `to_data` finds in RAM.
+    #[inline(always)]
+    pub fn is_uncached(&self) -> bool {
+        self.read_key & UNCACHED != 0
+    }
+
+    #[inline(always)]
+    pub fn set_uncached(&mut self, uncached: bool) {
+        self.read_key = self.read_key & !UNCACHED | if uncached { UNCACHED } else { 0 };
     }
 
     #[inline(always)]

@@ -13,6 +13,8 @@ pub(crate) struct Unit {
     pub tagging: Tagging,
     /// Whether RAM is cacheable while the MMU is off.
     pub caches_untranslated: bool,
+    /// Whether uncached code has been armed since the TLB last changed.
+    pub runs_uncached: bool,
     pub memory_writes: u64,
     /// Cycles that the core owes for misses, walks and snoops.
     pub stall: u64,
@@ -27,6 +29,7 @@ impl Unit {
             mmu: Mmu::new(),
             tagging: config.tagging,
             caches_untranslated: true,
+            runs_uncached: false,
             memory_writes: 0,
             stall: 0,
         }
@@ -96,9 +99,10 @@ impl Unit {
 
     /// Disarms the hits that stand for a TLB hit too.
     pub fn tlb_changed(&mut self) {
-        match self.tagging {
-            Tagging::Vivt => self.dcache.shortcut.disarm_all_writes(),
-            Tagging::Vipt => self.disarm_all(),
+        if std::mem::take(&mut self.runs_uncached) || self.tagging == Tagging::Vipt {
+            self.disarm_all();
+        } else {
+            self.dcache.shortcut.disarm_all_writes();
         }
     }
 }

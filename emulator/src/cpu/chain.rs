@@ -13,21 +13,26 @@ use super::execute::{Flow, Outcome, Step};
 use super::kind::Operation;
 
 /// Rust promises no tail calls, so a chain is short enough for the stack without them.
-pub(super) const MAX_CYCLES: u64 = if cfg!(debug_assertions) { 128 } else { 2048 };
+const MAX_INSTRUCTIONS: u64 = if cfg!(debug_assertions) { 128 } else { 2048 };
+/// The most ops that one handler runs.
+pub(super) const GROUP: usize = 3;
 
-pub(super) type Handler = fn(&mut Cpu, Cursor, Cursor, Fuel);
+/// Runs an op, and perhaps some after it, when nPC is PC + 4 and there is fuel.
+pub(super) type Handler = fn(&mut Cpu, Cursor, Fuel);
+/// Runs one op, whatever nPC is and however little fuel there is.
+pub(super) type LoneHandler = fn(&mut Cpu, Cursor, Fuel, Cursor);
 
-/// The cycles left in the chain, less one, above a count of instructions not yet reported.
-/// So one addition does an instruction's bookkeeping, and its sign says when to stop.
+/// The cycles left in the chain, less a [`GROUP`], above a count of instructions not yet reported.
+/// So one addition does a handler's bookkeeping, and its sign says when to stop.
 #[derive(Clone, Copy)]
 pub(super) struct Fuel(i64);
 
 impl Fuel {
-    const CYCLE: i64 = 1 << 16;
+    const SHIFT: u32 = 16;
 
     #[inline(always)]
     fn spend(self, cycles: u32) -> Self {
-        Self(self.0 + 1 - i64::from(cycles) * Self::CYCLE)
+        Self(self.0 + 1 - (i64::from(cycles) << Self::SHIFT))
     }
 
     #[inline(always)]
@@ -36,57 +41,116 @@ impl Fuel {
     }
 }
 
+/// What the chain under way must know to bring its thread up to date.
+#[derive(Default)]
+pub(super) struct Chain {
+    /// No instruction may start at or after this cycle.
+    end: u64,
+    /// The thread's cycles when the fuel is zero, stalls for uncached fetches aside.
+    origin: u64,
+    /// What an instruction takes at least.
+    pace: u64,
+    /// 1 if the first instruction was fetched, and so counted, by the full path.
+    pub fetched: u64,
+}
+
 impl Cpu {
+    /// Runs the op `at`, and then those that start before `deadline`, or some of them.
+    /// `next` stands for nPC, unless the op that follows `at` does.
     #[inline(always)]
-    pub(super) fn fuel(&self) -> Fuel {
-        Fuel((self.chain_end - self.thread.cycles - 1) as i64 * Fuel::CYCLE)
+    pub(super) fn start_chain(&mut self, at: Cursor, next: Option<Cursor>, deadline: u64) {
+        self.chain.pace = 1 + u64::from(self.memory.skipped_fetch_cycles());
+        self.chain.end = deadline.min(self.thread.cycles + MAX_INSTRUCTIONS * self.chain.pace);
+        let fuel = self.fuel();
+        if next.is_none() && !fuel.is_spent() {
+            (at.op().handler)(self, at, fuel);
+        } else {
+            at.op().operands.kind.lone_handler()(self, at, fuel, next.unwrap_or(at.following()));
+        }
+    }
+
+    #[inline(always)]
+    fn fuel(&mut self) -> Fuel {
+        let mut cycles = self.chain.end.saturating_sub(self.thread.cycles);
+        if self.chain.pace > 1 {
+            cycles /= self.chain.pace;
+        }
+        let cycles = cycles as i64 - GROUP as i64;
+        self.chain.origin = self.thread.cycles.wrapping_add_signed(cycles);
+        Fuel(cycles << Fuel::SHIFT)
     }
 
     /// Brings the thread up to date.
     #[inline(always)]
     fn settle(&mut self, pc: u32, npc: u32, fuel: Fuel) {
-        let instructions = fuel.0 as u64 % Fuel::CYCLE as u64;
+        let instructions = fuel.0 as u64 % (1 << Fuel::SHIFT);
+        self.memory
+            .count_fetches(instructions - std::mem::take(&mut self.chain.fetched));
         let thread = &mut self.thread;
         (thread.registers.pc, thread.registers.npc) = (pc, npc);
-        thread.cycles = (self.chain_end - 1).wrapping_add_signed(-fuel.0.div_euclid(Fuel::CYCLE));
+        thread.cycles = self
+            .chain
+            .origin
+            .wrapping_add_signed(-(fuel.0 >> Fuel::SHIFT));
+        thread.cycles += self.memory.take_stall();
         thread.instructions += instructions;
-        self.memory
-            .count_fetches(instructions - std::mem::take(&mut self.fetched));
     }
 }
 
-/// How a handler goes on to the op `at`, having run the op `after`.
+/// How a handler goes on to the op `at`.
 pub(super) trait Continuation {
-    fn run(cpu: &mut Cpu, after: Cursor, at: Cursor, next: Cursor, fuel: Fuel);
+    /// Whether it looks at the fuel itself.
+    const CHECKS_FUEL: bool;
+    fn in_sequence(cpu: &mut Cpu, at: Cursor, fuel: Fuel);
+    /// `at` is a delay slot.
+    fn before(cpu: &mut Cpu, at: Cursor, fuel: Fuel, target: Cursor);
 }
 
 /// Through the op's own handler.
 pub(super) struct Dispatch;
 
 impl Continuation for Dispatch {
-    #[inline(always)]
-    fn run(cpu: &mut Cpu, _: Cursor, at: Cursor, next: Cursor, fuel: Fuel) {
-        dispatch(cpu, at, next, fuel);
-    }
-}
+    const CHECKS_FUEL: bool = true;
 
-/// Straight into `O`, which is known to follow in the line, unless control went elsewhere.
-pub(super) struct Then<O, C = Dispatch>(PhantomData<(O, C)>);
-
-impl<O: Operation, C: Continuation> Continuation for Then<O, C> {
     #[inline(always)]
-    fn run(cpu: &mut Cpu, after: Cursor, at: Cursor, next: Cursor, fuel: Fuel) {
-        if at == after.following() {
-            quick::<O, C>(cpu, after.following(), next, fuel);
+    fn in_sequence(cpu: &mut Cpu, at: Cursor, fuel: Fuel) {
+        if fuel.is_spent() {
+            leave(cpu, at, fuel)
         } else {
-            dispatch(cpu, at, next, fuel);
+            (at.op().handler)(cpu, at, fuel)
+        }
+    }
+
+    #[inline(always)]
+    fn before(cpu: &mut Cpu, at: Cursor, fuel: Fuel, target: Cursor) {
+        if fuel.is_spent() {
+            leave_before(cpu, at, fuel, target);
+        } else {
+            at.op().operands.kind.lone_handler()(cpu, at, fuel, target);
         }
     }
 }
 
-#[inline(always)]
-pub(super) fn dispatch(cpu: &mut Cpu, at: Cursor, next: Cursor, fuel: Fuel) {
-    (at.op().handler)(cpu, at, next, fuel);
+/// Straight into `O`, which is known to be the next op in the line.
+pub(super) struct Then<O, C = Dispatch>(PhantomData<(O, C)>);
+
+impl<O: Operation, C: Continuation> Continuation for Then<O, C> {
+    const CHECKS_FUEL: bool = false;
+
+    #[inline(always)]
+    fn in_sequence(cpu: &mut Cpu, at: Cursor, fuel: Fuel) {
+        quick::<O, C>(cpu, at, fuel, at.following());
+    }
+
+    #[inline(always)]
+    fn before(cpu: &mut Cpu, at: Cursor, fuel: Fuel, target: Cursor) {
+        quick::<O, Dispatch>(cpu, at, fuel, target);
+    }
+}
+
+/// The [`Handler`] that runs `O` and goes on by `C`.
+pub(super) fn group<O: Operation, C: Continuation>(cpu: &mut Cpu, at: Cursor, fuel: Fuel) {
+    quick::<O, C>(cpu, at, fuel, at.following());
 }
 
 /// Runs an op in the usual case, and leaves every other to [`careful`].
@@ -94,76 +158,63 @@ pub(super) fn dispatch(cpu: &mut Cpu, at: Cursor, next: Cursor, fuel: Fuel) {
 pub(super) fn quick<O: Operation, C: Continuation>(
     cpu: &mut Cpu,
     at: Cursor,
-    next: Cursor,
     fuel: Fuel,
+    next: Cursor,
 ) {
-    let op = at.op();
-    let mut step = Step::<true>::new(cpu, &op.operands);
+    let op = &at.op().operands;
+    let mut step = Step::<true>::new(cpu, op);
     let Ok(flow) = O::execute(&mut step) else {
-        return retry::<O>(cpu, at, next, fuel);
+        return retry::<O::General>(cpu, at, fuel, next);
     };
-    let fuel = fuel.spend(step.cycles);
+    let fuel = fuel.spend(step.cycles.unwrap_or(1));
+    // The fuel covers a whole group only at one cycle an op.
+    if !C::CHECKS_FUEL && step.cycles.is_some() && flow == Flow::Next && fuel.is_spent() {
+        return leave(cpu, next, fuel);
+    }
     let Cpu { code, memory, .. } = cpu;
     match flow {
-        Flow::Next => go::<C>(cpu, at, next, next.following(), fuel),
-        Flow::Annul => go::<Dispatch>(
-            cpu,
-            at,
-            next.following(),
-            next.following().following(),
-            fuel,
-        ),
+        Flow::Next => C::in_sequence(cpu, next, fuel),
+        Flow::Annul => Dispatch::in_sequence(cpu, next.following(), fuel),
         Flow::Branch => match code.find_target(memory, op) {
-            Some(target) => go::<C>(cpu, at, next, target, fuel),
-            None => leave_for(cpu, next.pc(), op.operands.imm, fuel),
+            Some(target) => C::before(cpu, next, fuel, target),
+            None => leave_for(cpu, next.pc(), fuel, op.imm),
         },
         Flow::BranchAndAnnul => match code.find_target(memory, op) {
-            Some(target) => go::<Dispatch>(cpu, at, target, target.following(), fuel),
-            None => leave_for(cpu, op.operands.imm, op.operands.imm.wrapping_add(4), fuel),
+            Some(target) => Dispatch::in_sequence(cpu, target, fuel),
+            None => leave_for(cpu, op.imm, fuel, op.imm.wrapping_add(4)),
         },
         Flow::Jump(address) => match code.find(memory, address) {
-            Some(target) => go::<C>(cpu, at, next, target, fuel),
-            None => leave_for(cpu, next.pc(), address, fuel),
+            Some(target) => C::before(cpu, next, fuel, target),
+            None => leave_for(cpu, next.pc(), fuel, address),
         },
-    }
-}
-
-#[inline(always)]
-fn go<C: Continuation>(cpu: &mut Cpu, after: Cursor, at: Cursor, next: Cursor, fuel: Fuel) {
-    if fuel.is_spent() {
-        leave(cpu, at, next, fuel)
-    } else {
-        C::run(cpu, after, at, next, fuel)
     }
 }
 
 #[cold]
 #[inline(never)]
-fn retry<O: Operation>(cpu: &mut Cpu, at: Cursor, next: Cursor, fuel: Fuel) {
-    careful::<O>(cpu, at, next, fuel);
+fn retry<O: Operation>(cpu: &mut Cpu, at: Cursor, fuel: Fuel, next: Cursor) {
+    careful::<O>(cpu, at, fuel, next);
 }
 
 /// Runs an op with the thread up to date, so that it may trap, miss or touch a device.
-#[inline(never)]
-pub(super) fn careful<O: Operation>(cpu: &mut Cpu, at: Cursor, next: Cursor, fuel: Fuel) {
-    if execute_carefully::<O>(cpu, at, next, fuel)
-        && let Some(at) = cpu.code.find(&cpu.memory, cpu.thread.registers.pc)
-    {
-        dispatch(cpu, at, at.following(), cpu.fuel());
+#[inline(always)]
+pub(super) fn careful<O: Operation>(cpu: &mut Cpu, at: Cursor, fuel: Fuel, next: Cursor) {
+    if execute_carefully::<O>(cpu, at, fuel, next) {
+        resume(cpu);
     }
 }
 
 /// Gives whether the chain can go on. It is a function of its own because a caller whose locals
 /// are borrowed by a callee cannot end in a jump.
 #[inline(never)]
-fn execute_carefully<O: Operation>(cpu: &mut Cpu, at: Cursor, next: Cursor, fuel: Fuel) -> bool {
-    let operands = &at.op().operands;
-    cpu.settle(operands.pc, next.pc(), fuel.spend(0));
-    cpu.begin(operands.pc);
-    let mut step = Step::<false>::new(cpu, operands);
+fn execute_carefully<O: Operation>(cpu: &mut Cpu, at: Cursor, fuel: Fuel, next: Cursor) -> bool {
+    let op = &at.op().operands;
+    cpu.settle(op.pc, next.pc(), fuel.spend(0));
+    cpu.begin(op.pc);
+    let mut step = Step::<false>::new(cpu, op);
     let outcome = O::execute(&mut step);
-    let cycles = step.cycles;
-    complete(cpu, outcome, operands.imm, cycles)
+    let cycles = step.cycles.unwrap_or(1);
+    complete(cpu, outcome, op.imm, cycles)
 }
 
 #[inline(always)]
@@ -180,27 +231,54 @@ fn complete(cpu: &mut Cpu, outcome: Outcome, target: u32, cycles: u32) -> bool {
     }
     let registers = &cpu.thread.registers;
     let in_sequence = registers.npc == registers.pc.wrapping_add(4);
-    !cpu.needs_attention() && in_sequence && cpu.thread.cycles < cpu.chain_end
+    in_sequence && !cpu.needs_attention()
 }
 
-/// The handler of an op that only stands for an address.
-pub(super) fn follow_link(cpu: &mut Cpu, link: Cursor, next: Cursor, fuel: Fuel) {
-    match cpu.code.find(&cpu.memory, link.pc()) {
-        Some(at) if next == link.following() => dispatch(cpu, at, at.following(), fuel),
-        Some(at) => dispatch(cpu, at, next, fuel),
-        None => leave(cpu, link, next, fuel),
+/// Goes on from the thread's PC.
+#[inline(always)]
+fn resume(cpu: &mut Cpu) {
+    if let Some(at) = cpu.code.find(&cpu.memory, cpu.thread.registers.pc) {
+        let fuel = cpu.fuel();
+        Dispatch::in_sequence(cpu, at, fuel);
+    }
+}
+
+/// The [`Handler`] of an op that is never quick.
+pub(super) fn careful_in_sequence<O: Operation>(cpu: &mut Cpu, at: Cursor, fuel: Fuel) {
+    careful::<O>(cpu, at, fuel, at.following());
+}
+
+/// The [`Handler`] of an op that only stands for an address.
+pub(super) fn follow_link(cpu: &mut Cpu, link: Cursor, fuel: Fuel) {
+    match cpu.code.find_target(&cpu.memory, &link.op().operands) {
+        Some(at) => (at.op().handler)(cpu, at, fuel),
+        None => leave(cpu, link, fuel),
+    }
+}
+
+/// Its [`LoneHandler`], for a delay slot that lies in the next line.
+pub(super) fn follow_link_before(cpu: &mut Cpu, link: Cursor, fuel: Fuel, target: Cursor) {
+    match cpu.code.find_target(&cpu.memory, &link.op().operands) {
+        Some(at) => at.op().operands.kind.lone_handler()(cpu, at, fuel, target),
+        None => leave_before(cpu, link, fuel, target),
     }
 }
 
 /// Ends the chain before the op `at`. As a handler, it is a breakpoint.
 #[cold]
 #[inline(never)]
-pub(super) fn leave(cpu: &mut Cpu, at: Cursor, next: Cursor, fuel: Fuel) {
+pub(super) fn leave(cpu: &mut Cpu, at: Cursor, fuel: Fuel) {
+    cpu.settle(at.pc(), at.pc().wrapping_add(4), fuel);
+}
+
+#[cold]
+#[inline(never)]
+pub(super) fn leave_before(cpu: &mut Cpu, at: Cursor, fuel: Fuel, next: Cursor) {
     cpu.settle(at.pc(), next.pc(), fuel);
 }
 
 #[cold]
 #[inline(never)]
-fn leave_for(cpu: &mut Cpu, pc: u32, npc: u32, fuel: Fuel) {
+fn leave_for(cpu: &mut Cpu, pc: u32, fuel: Fuel, npc: u32) {
     cpu.settle(pc, npc, fuel);
 }

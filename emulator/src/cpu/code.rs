@@ -26,7 +26,7 @@ use crate::isa::Word;
 /// How much code is kept. Two addresses share a place only if they are a multiple of 1 MB apart.
 const CAPACITY: usize = 4 << 20;
 /// After a line come ops that stand for the next addresses, and lead to the lines that hold them.
-const PADDING: usize = 3;
+const PADDING: usize = 2;
 const MAX_LINE_WORDS: usize = 64;
 
 /// An instruction, ready to run.
@@ -34,23 +34,6 @@ const MAX_LINE_WORDS: usize = 64;
 pub(super) struct Op {
     pub handler: Handler,
     pub operands: Operands,
-    /// Where a branch's target is kept, in bytes from the first op.
-    target: u32,
-}
-
-impl Op {
-    /// Stands for the instruction at `pc`, wherever that is kept.
-    #[inline(always)]
-    fn link(pc: u32) -> Self {
-        Self {
-            handler: chain::follow_link,
-            operands: Operands {
-                pc,
-                ..Operands::default()
-            },
-            target: 0,
-        }
-    }
 }
 
 /// Points at an op.
@@ -58,10 +41,10 @@ impl Op {
 pub(super) struct Cursor(*const Op);
 
 impl Cursor {
-    /// A cursor for the length of one chain, which must start with a link as its nPC.
+    /// Points at ops that outlive the chain: a lone op, or [`Code::links`].
     #[inline(always)]
-    pub fn alone(op: &Op) -> Self {
-        Self(op)
+    pub fn first_of(ops: &[Op]) -> Self {
+        Self(ops.as_ptr())
     }
 
     #[inline(always)]
@@ -79,13 +62,6 @@ impl Cursor {
     pub fn following(self) -> Self {
         Self(self.0.wrapping_add(1))
     }
-}
-
-/// Calls `run` with a cursor that stands for `pc` and, step by step, the addresses after it.
-#[inline(always)]
-pub(super) fn with_link(pc: u32, run: impl FnOnce(Cursor)) {
-    let links: [Op; PADDING] = std::array::from_fn(|n| Op::link(pc.wrapping_add(4 * n as u32)));
-    run(Cursor(links.as_ptr()));
 }
 
 /// One core's decoded lines. The host backs only the parts that are used.
@@ -132,33 +108,50 @@ impl Code {
             .then(|| Cursor(first.wrapping_add(self.index(va))))
     }
 
-    /// As [`find`](Self::find), for the target of a branch.
+    /// As [`find`](Self::find), for the target of a branch or a link.
     #[inline(always)]
-    pub fn find_target(&self, memory: &MemorySystem, branch: &Op) -> Option<Cursor> {
+    pub fn find_target(&self, memory: &MemorySystem, op: &Operands) -> Option<Cursor> {
         let target = self
             .ops
             .as_ptr()
             .cast::<Op>()
-            .wrapping_byte_add(branch.target as usize);
-        memory
-            .can_skip_fetch(branch.operands.imm)
-            .then_some(Cursor(target))
+            .wrapping_byte_add(op.extra as usize);
+        memory.can_skip_fetch(op.imm).then_some(Cursor(target))
     }
 
-    /// One instruction that is kept nowhere.
-    #[inline(always)]
+    /// One instruction that is kept nowhere. It must be run with [`links`](Self::links) as nPC.
     pub fn lone_op(&self, word: Word, pc: u32) -> Op {
-        let (kind, operands) = decode(word, pc, self.variant);
-        self.op(kind.handler(), operands)
+        let operands = self.decode(word, pc);
+        Op {
+            handler: operands.kind.handler(),
+            operands,
+        }
+    }
+
+    /// Ops that stand for `pc` and the address after it.
+    #[inline(always)]
+    pub fn links(&self, pc: u32) -> [Op; PADDING] {
+        std::array::from_fn(|n| {
+            let pc = pc.wrapping_add(4 * n as u32);
+            let operands = Operands {
+                extra: self.place(pc),
+                ..Operands::bare(Kind::Link, pc)
+            };
+            Op {
+                handler: chain::follow_link,
+                operands,
+            }
+        })
     }
 
     #[inline(always)]
-    fn op(&self, handler: Handler, operands: Operands) -> Op {
-        Op {
-            handler,
-            operands,
-            target: (self.index(operands.imm) * size_of::<Op>()) as u32,
-        }
+    fn place(&self, va: u32) -> u32 {
+        (self.index(va) * size_of::<Op>()) as u32
+    }
+
+    #[inline(always)]
+    fn decode(&self, word: Word, pc: u32) -> Operands {
+        decode(word, pc, self.variant, |target| self.place(target))
     }
 
     /// Makes the line around `va` mean `bytes`, and stop at these breakpoints.
@@ -188,22 +181,18 @@ impl Code {
         self.addresses[index >> self.line_shift] = start | 1;
         let (first, words) = (self.index(start), bytes.as_chunks().0);
         let pc = |n: usize| start.wrapping_add(4 * n as u32);
-        for n in words.len()..words.len() + PADDING {
-            self.ops[first + n].write(Op::link(pc(n)));
-        }
+        let links = self.links(pc(words.len()));
+        self.ops[first + words.len()..][..PADDING].copy_from_slice(&links.map(MaybeUninit::new));
         // Backwards, so that each op knows which ones it can run together with.
         let mut kinds = [Kind::Illegal; MAX_LINE_WORDS];
-        let mut end = words.len();
         for (n, word) in words.iter().enumerate().rev() {
-            let operands;
-            (kinds[n], operands) = decode(Word(u32::from_be_bytes(*word)), pc(n), self.variant);
-            let handler = if breakpoints.binary_search(&pc(n)).is_ok() {
-                end = n;
-                chain::leave
-            } else {
-                fuse::handler(&kinds[n..end])
+            let operands = match breakpoints.binary_search(&pc(n)) {
+                Ok(_) => Operands::bare(Kind::Breakpoint, pc(n)),
+                Err(_) => self.decode(Word(u32::from_be_bytes(*word)), pc(n)),
             };
-            self.ops[first + n] = MaybeUninit::new(self.op(handler, operands));
+            kinds[n] = operands.kind;
+            let handler = fuse::handler(&kinds[n..words.len()]);
+            self.ops[first + n].write(Op { handler, operands });
         }
     }
 }

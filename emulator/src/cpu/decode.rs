@@ -10,51 +10,80 @@ const BEGIN_REGION: u32 = 0x3f_0001;
 const END_REGION: u32 = 0x3f_0002;
 
 /// An instruction's fields, ready to use.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Operands {
     /// Its own address.
     pub pc: u32,
     /// The second operand is r\[rs2\] + `imm`, of which one is zero. A branch's is its target.
     pub imm: u32,
-    /// [`DISCARD`] in place of %g0, where it is only written.
+    /// An ASI; or where a branch's target is kept, in bytes from the first op.
+    pub extra: u32,
+    /// [`DISCARD`] in place of %g0, where it is only written; or a condition, and [`ANNUL`].
     pub rd: u8,
     pub rs1: u8,
     pub rs2: u8,
-    /// The ASI, or the condition with the annul bit above it.
-    pub extra: u8,
+    pub kind: Kind,
+}
+
+impl Operands {
+    /// An op that is no instruction, but stands at `pc`.
+    #[inline(always)]
+    pub fn bare(kind: Kind, pc: u32) -> Self {
+        Self {
+            pc,
+            imm: pc,
+            extra: 0,
+            rd: 0,
+            rs1: 0,
+            rs2: 0,
+            kind,
+        }
+    }
 }
 
 pub(super) const ANNUL: u8 = 16;
 
+/// `place` says where the op for an address is kept.
 #[inline(always)]
-pub(super) fn decode(word: Word, pc: u32, variant: Variant) -> (Kind, Operands) {
+pub(super) fn decode(
+    word: Word,
+    pc: u32,
+    variant: Variant,
+    place: impl Fn(u32) -> u32,
+) -> Operands {
     let mut operands = Operands {
         pc,
         imm: if word.i() { word.simm13() } else { 0 },
         rd: if word.rd() == 0 { DISCARD } else { word.rd() },
         rs1: word.rs1(),
         rs2: if word.i() { 0 } else { word.rs2() },
-        extra: word.rd(),
+        extra: 0,
+        kind: Kind::Illegal,
     };
     let kind = match word.op() {
-        0 => format_2(word, &mut operands),
+        0 => format_2(word, &mut operands, place),
         1 => {
             operands.imm = pc.wrapping_add(word.disp30());
+            operands.extra = place(operands.imm);
             Kind::Call
         }
         2 => arithmetic(word, &mut operands),
         _ => memory(word, &mut operands, variant),
     };
-    (kind, operands)
+    Operands {
+        kind: kind.specialised(&operands),
+        ..operands
+    }
 }
 
 #[inline(always)]
-fn format_2(word: Word, operands: &mut Operands) -> Kind {
+fn format_2(word: Word, operands: &mut Operands, place: impl Fn(u32) -> u32) -> Kind {
     use Kind::*;
     const BICC: [Kind; 16] = [
         Bn, Be, Ble, Bl, Bleu, Bcs, Bneg, Bvs, Ba, Bne, Bg, Bge, Bgu, Bcc, Bpos, Bvc,
     ];
     operands.imm = operands.pc.wrapping_add(word.disp22());
+    operands.extra = place(operands.imm);
     match (word.op2(), word.rd(), word.imm22()) {
         (2, ..) => BICC[word.cond() as usize],
         (4, 0, BEGIN_REGION) => BeginRegion,
@@ -155,7 +184,7 @@ fn memory(word: Word, operands: &mut Operands, variant: Variant) -> Kind {
     ) {
         operands.rd = word.rd();
     }
-    operands.extra = word.asi() as u8;
+    operands.extra = word.asi();
     let has_asi = word.op3() & 0x10 != 0 && !matches!(kind, X | CP | PrivilegedCoprocessor);
     let bad_pair = word.rd() % 2 == 1 && variant.odd_pair_traps;
     match kind {

@@ -2,38 +2,73 @@
 
 use sparcache_memsys::Width::{Byte, Double, Half, Word};
 
-use super::chain::{self, Dispatch, Handler};
-use super::execute::{Outcome, Step};
+use super::chain::{self, Dispatch, Handler, LoneHandler};
+use super::decode::Operands;
+use super::execute::{Form, Outcome, Step};
 
 /// An operation as a type, so that handlers can be compiled around it.
 pub(super) trait Operation {
+    /// The same operation, for any form of operands.
+    type General: Operation;
     fn execute<const QUICK: bool>(step: &mut Step<'_, QUICK>) -> Outcome;
 }
 
 macro_rules! kinds {
     (quick { $($quick:ident = $quick_meaning:expr,)* }
-     careful { $($careful:ident = $careful_meaning:expr,)* }) => {
+     careful { $($careful:ident = $careful_meaning:expr,)* }
+     specialised { $($special:ident = $general:ident + $form:ident,)* }) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub(super) enum Kind { $($quick,)* $($careful,)* }
+        pub(super) enum Kind {
+            /// No instruction: it stands for an address, and leads to the line that holds it.
+            Link,
+            /// No instruction: it ends the chain.
+            Breakpoint,
+            $($quick,)* $($careful,)* $($special,)*
+        }
 
         impl Kind {
-            /// The handler that runs this operation alone.
-            #[inline(always)]
+            /// The handler that runs this operation and no more.
             pub fn handler(self) -> Handler {
                 match self {
-                    $(Self::$quick => chain::quick::<$quick, Dispatch>,)*
-                    $(Self::$careful => chain::careful::<$careful>,)*
+                    Self::Link => chain::follow_link,
+                    Self::Breakpoint => chain::leave,
+                    $(Self::$quick => chain::group::<$quick, Dispatch>,)*
+                    $(Self::$careful => chain::careful_in_sequence::<$careful>,)*
+                    $(Self::$special => chain::group::<$special, Dispatch>,)*
+                }
+            }
+
+            #[inline(always)]
+            pub fn lone_handler(self) -> LoneHandler {
+                static HANDLERS: &[LoneHandler] = &[
+                    chain::follow_link_before,
+                    chain::leave_before,
+                    $(chain::quick::<$quick, Dispatch>,)*
+                    $(chain::careful::<$careful>,)*
+                    $(chain::quick::<$special, Dispatch>,)*
+                ];
+                HANDLERS[self as usize]
+            }
+
+            /// The same operation with no work for the operands that `op` does not use.
+            pub fn specialised(self, op: &Operands) -> Self {
+                match self {
+                    $(Self::$general if Form::$form.fits(op) => Self::$special,)*
+                    _ => self,
                 }
             }
         }
 
-        $(kinds!(@type $quick $quick_meaning);)*
-        $(kinds!(@type $careful $careful_meaning);)*
+        $(kinds!(@type $quick, $quick, $quick_meaning);)*
+        $(kinds!(@type $careful, $careful, $careful_meaning);)*
+        $(kinds!(@type $special, $general, |s| $general::execute(s.with_form(Form::$form)));)*
     };
-    (@type $name:ident $meaning:expr) => {
+    (@type $name:ident, $general:ident, $meaning:expr) => {
         pub(super) struct $name;
 
         impl Operation for $name {
+            type General = $general;
+
             #[inline(always)]
             fn execute<const QUICK: bool>(step: &mut Step<'_, QUICK>) -> Outcome {
                 step.apply(#[inline(always)] $meaning)
@@ -190,5 +225,27 @@ kinds! {
         PrivilegedCoprocessor = |s| s.refuse(true, super::Trap::CP_DISABLED),
         UnimplementedFpop = |s| s.unimplemented_fpop(),
         OddFpop = |s| s.odd_fpop(),
+    }
+    specialised {
+        MoveI = Move + IMMEDIATE,
+        MoveR = Move + REGISTER,
+        AddI = Add + IMMEDIATE,
+        AddR = Add + REGISTER,
+        SubR = Sub + REGISTER,
+        AndI = And + IMMEDIATE,
+        AndR = And + REGISTER,
+        OrI = Or + IMMEDIATE,
+        OrR = Or + REGISTER,
+        XorI = Xor + IMMEDIATE,
+        XorR = Xor + REGISTER,
+        SllI = Sll + IMMEDIATE,
+        SrlI = Srl + IMMEDIATE,
+        SraI = Sra + IMMEDIATE,
+        LdI = Ld + IMMEDIATE,
+        LdR = Ld + REGISTER,
+        StI = St + IMMEDIATE,
+        StR = St + REGISTER,
+        CmpI = SubCc + COMPARE_IMMEDIATE,
+        CmpR = SubCc + COMPARE_REGISTER,
     }
 }

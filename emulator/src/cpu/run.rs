@@ -2,8 +2,9 @@
 
 use sparcache_memsys::{Devices, Fault, MemorySystem};
 
-use super::code::{self, Code, Cursor};
-use super::{Thread, Trap, TrapRecord, chain};
+use super::chain::Chain;
+use super::code::{Code, Cursor};
+use super::{Thread, Trap, TrapRecord};
 use crate::board::{Board, Bus, Variant};
 use crate::config::Timing;
 use crate::isa::Word;
@@ -39,10 +40,7 @@ pub(crate) struct Cpu {
     pub(super) variant: Variant,
     /// The fault behind the trap that is about to be taken.
     pub(super) fault: Option<Fault>,
-    /// The cycle at which the chain must end.
-    pub(super) chain_end: u64,
-    /// 1 if the chain's first instruction was fetched, and so counted, by the full path.
-    pub(super) fetched: u64,
+    pub(super) chain: Chain,
     pub(super) code: Code,
     /// The other cores' code, with each core's number.
     parked_code: Vec<(usize, Code)>,
@@ -76,8 +74,7 @@ impl Cpu {
             timing,
             variant,
             fault: None,
-            chain_end: 0,
-            fetched: 0,
+            chain: Chain::default(),
             breakpoints: Vec::new(),
         }
     }
@@ -134,12 +131,13 @@ impl Cpu {
         self.memory.set_supervisor(self.thread.registers.s);
         while self.thread.cycles < deadline && !self.needs_attention() {
             let pc = self.thread.registers.pc;
-            let at_breakpoint = self.breakpoints.binary_search(&pc).is_ok();
+            let at_breakpoint =
+                !self.breakpoints.is_empty() && self.breakpoints.binary_search(&pc).is_ok();
             if at_breakpoint && self.thread.passes_breakpoint != Some(self.thread.instructions) {
                 return true;
             }
             match self.code.find(&self.memory, pc).filter(|_| !at_breakpoint) {
-                Some(at) => self.start_chain(at, deadline),
+                Some(at) => self.start(at, deadline),
                 None => self.fetch_and_start(pc, at_breakpoint, deadline),
             }
         }
@@ -155,47 +153,35 @@ impl Cpu {
         let Some(word) = word else {
             return self.trap(Trap::INSTRUCTION_ACCESS_EXCEPTION);
         };
-        self.fetched = 1;
-        // An instruction that has been fetched is executed, however late it is.
-        let one_more = self.thread.cycles + 1;
-        let deadline = if self.needs_attention() {
-            one_more
-        } else {
-            deadline.max(one_more)
-        };
+        self.chain.fetched = 1;
+        // An instruction that has been fetched is executed, but no more if it has news.
+        let deadline = if self.needs_attention() { 0 } else { deadline };
         if let Some(bytes) = self.memory.code(pc) {
             self.code.refresh(pc, bytes, &self.breakpoints);
         }
         match self.code.find(&self.memory, pc).filter(|_| !at_breakpoint) {
-            Some(at) => self.start_chain(at, deadline),
+            Some(at) => self.start(at, deadline),
             None => {
                 let op = self.code.lone_op(Word(word), pc);
-                self.start_linked_chain(Cursor::alone(&op), deadline);
+                self.start_linked(Cursor::first_of(&[op]), deadline);
             }
         }
     }
 
     #[inline(always)]
-    fn start_chain(&mut self, at: Cursor, deadline: u64) {
+    fn start(&mut self, at: Cursor, deadline: u64) {
         if self.thread.registers.npc == self.thread.registers.pc.wrapping_add(4) {
-            self.dispatch(at, at.following(), deadline);
+            self.start_chain(at, None, deadline);
         } else {
-            self.start_linked_chain(at, deadline);
+            self.start_linked(at, deadline);
         }
     }
 
     /// For an op that is not followed by the one at nPC.
     #[inline(always)]
-    fn start_linked_chain(&mut self, at: Cursor, deadline: u64) {
-        code::with_link(self.thread.registers.npc, |next| {
-            self.dispatch(at, next, deadline)
-        });
-    }
-
-    #[inline(always)]
-    fn dispatch(&mut self, at: Cursor, next: Cursor, deadline: u64) {
-        self.chain_end = deadline.min(self.thread.cycles + chain::MAX_CYCLES);
-        chain::dispatch(self, at, next, self.fuel());
+    fn start_linked(&mut self, at: Cursor, deadline: u64) {
+        let links = self.code.links(self.thread.registers.npc);
+        self.start_chain(at, Some(Cursor::first_of(&links)), deadline);
     }
 
     /// Names the instruction that the events and findings to come belong to.

@@ -14,7 +14,7 @@ impl MemorySystem {
     /// From now on, looks for stale data, stale instructions and stale mappings.
     pub fn enable_checker(&mut self) {
         self.checker.get_or_insert_default();
-        self.forget_hits();
+        self.reconsider_path();
     }
 
     /// Names the instruction whose accesses follow, for findings to quote.

@@ -35,19 +35,26 @@ impl MemorySystem {
 
     /// Makes way for a new copy of `pa`. Gives whether the RLUT knew of any.
     #[inline(always)]
-    pub(super) fn invalidate_synonyms(&mut self, access: Access, pa: u64) -> bool {
+    pub(super) fn reverse_lookup<const PLAIN: bool>(&mut self, access: Access, pa: u64) -> bool {
         let side = access.side;
         let Reverse::Rlut(rlut) = &self.unit.cache(side).reverse else {
             return false;
         };
         let entry = rlut.find(pa);
-        self.log.tell(|| {
+        self.log.tell::<PLAIN>(|| {
             let copies = entry.map_or(0, |entry| rlut.copies(entry).len() as u32);
             Event::ReverseLookup { side, pa, copies }
         });
-        let Some(entry) = entry else { return false };
-        let copies = rlut.copies(entry);
-        let doomed = match access.store {
+        if entry.is_some() {
+            self.invalidate_synonyms(side, access.store, pa);
+        }
+        entry.is_some()
+    }
+
+    #[inline(never)]
+    fn invalidate_synonyms(&mut self, side: Side, store: bool, pa: u64) {
+        let copies = self.unit.cache(side).copies(pa);
+        let doomed = match store {
             true if self.obeys(Rule::StoreMiss) => copies.len(),
             _ if self.obeys(Rule::ReadMiss) => {
                 (copies.len() + 1).saturating_sub(self.config.synonyms as usize)
@@ -55,22 +62,23 @@ impl MemorySystem {
             _ => 0,
         };
         for &slot in &copies[..doomed] {
-            self.unit
-                .cache_mut(side)
-                .invalidate(slot.into(), Cause::Synonym, &mut self.log);
+            self.unit.cache_mut(side).invalidate::<false>(
+                slot.into(),
+                Cause::Synonym,
+                &mut self.log,
+            );
         }
         // A store through a remaining copy now has this one to invalidate.
         for &slot in &copies[doomed..] {
             self.unit.cache_mut(side).disarm(slot.into());
         }
-        true
     }
 
     /// After a store hit on `kept`.
     pub(super) fn invalidate_other_copies(&mut self, pa: u64, kept: Slot) {
         let copies = self.unit.dcache.copies(pa);
         let (side, count) = (Side::Data, copies.len() as u32);
-        self.log.tell(|| Event::ReverseLookup {
+        self.log.tell::<false>(|| Event::ReverseLookup {
             side,
             pa,
             copies: count,
@@ -79,7 +87,7 @@ impl MemorySystem {
             if slot != kept && self.obeys(Rule::StoreHit) {
                 self.unit
                     .dcache
-                    .invalidate(slot, Cause::Synonym, &mut self.log);
+                    .invalidate::<false>(slot, Cause::Synonym, &mut self.log);
             }
         }
     }
@@ -90,34 +98,38 @@ impl MemorySystem {
             for &slot in self.unit.dcache.copies(pa).iter() {
                 self.unit
                     .dcache
-                    .invalidate(slot.into(), Cause::Bypass, &mut self.log);
+                    .invalidate::<false>(slot.into(), Cause::Bypass, &mut self.log);
             }
         }
     }
 
     /// Writes RAM, which the other cores snoop. Gives the index written in RAM's bytes.
     #[inline(always)]
-    pub(super) fn write_through(
+    pub(super) fn write_through<const PLAIN: bool>(
         &mut self,
         pa: u64,
         place: Place,
         width: Width,
         value: u64,
     ) -> usize {
-        let old = if self.log.is_on() {
+        let old = if !PLAIN && self.log.is_on() {
             self.ram.read(place, width)
         } else {
             0
         };
         let index = self.ram.allocate(place);
         width.write(&mut self.ram.bytes[index..], value);
-        self.log.tell(|| Event::Write {
+        self.log.tell::<PLAIN>(|| Event::Write {
             pa,
             width,
             old,
             new: self.ram.read(place, width),
         });
         self.unit.memory_writes += 1;
+        if self.uncached_code.contains(&pa) {
+            self.uncached_code = 0..0;
+            self.forget_hits();
+        }
         let sharers = if self.blind_snoops {
             u8::MAX
         } else {
@@ -129,6 +141,7 @@ impl MemorySystem {
         index
     }
 
+    #[inline(never)]
     fn snoop(&mut self, pa: u64, sharers: u8) {
         for side in Side::BOTH {
             if !self.obeys(Rule::Snoop(side)) {
@@ -140,8 +153,11 @@ impl MemorySystem {
                 .filter(|unit| sharers >> unit.core & 1 != 0)
             {
                 for &slot in unit.cache(side).copies(pa).iter() {
-                    unit.cache_mut(side)
-                        .invalidate(slot.into(), Cause::Snoop, &mut self.log);
+                    unit.cache_mut(side).invalidate::<false>(
+                        slot.into(),
+                        Cause::Snoop,
+                        &mut self.log,
+                    );
                     unit.stall += 1;
                 }
             }
@@ -156,9 +172,13 @@ impl MemorySystem {
         }
         let sharers = self.ram.sharers(place);
         self.ram.add_sharer(place, self.unit.core);
-        if sharers & !(1 << self.unit.core) == 0 {
-            return;
+        if sharers & !(1 << self.unit.core) != 0 {
+            self.disarm_others_writes(pa, sharers);
         }
+    }
+
+    #[inline(never)]
+    fn disarm_others_writes(&mut self, pa: u64, sharers: u8) {
         for unit in self
             .others
             .iter_mut()

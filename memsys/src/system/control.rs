@@ -7,7 +7,7 @@ impl MemorySystem {
     /// Empties a cache and its RLUT.
     pub fn flush_cache(&mut self, side: Side) {
         self.unit.cache_mut(side).flush();
-        self.log.tell(|| Event::Flush { side });
+        self.log.tell::<false>(|| Event::Flush { side });
     }
 
     /// Empties both caches.

@@ -2,6 +2,7 @@
 
 use super::MemorySystem;
 use crate::Width;
+use crate::ram::Place;
 
 /// An optional short path for interpreters. Each method either does all that the full access
 /// would do, or does nothing and says so; the full access then usually makes the next try succeed.
@@ -48,20 +49,64 @@ impl MemorySystem {
             .is_some()
     }
 
-    /// The I-cache's line around `va`, if [`can_skip_fetch`](Self::can_skip_fetch).
+    /// The line around `va`, if [`can_skip_fetch`](Self::can_skip_fetch).
     #[inline(always)]
     pub fn code(&self, va: u32) -> Option<&[u8]> {
         let cache = &self.unit.icache;
         let start = cache
             .shortcut
             .readable(cache.line_of(va.into()) as u32, Width::Byte)?;
-        cache.data.get(start..start + cache.geometry.line as usize)
+        let source = if cache.shortcut.is_uncached() {
+            &self.ram.bytes
+        } else {
+            &*cache.data
+        };
+        source.get(start..start + cache.geometry.line as usize)
     }
 
-    /// Counts fetches that were skipped. Call it before the MMU is next turned on or off.
+    /// The cycles that each skipped fetch stalls: none, unless the last full fetch was uncached.
     #[inline(always)]
-    pub fn count_fetches(&mut self, hits: u64) {
-        self.unit.icache.shortcut.reads += hits;
+    pub fn skipped_fetch_cycles(&self) -> u32 {
+        if self.unit.icache.shortcut.is_uncached() {
+            self.config.miss_penalty
+        } else {
+            0
+        }
+    }
+
+    /// Counts fetches that were skipped. Call it before the next full access or control operation.
+    #[inline(always)]
+    pub fn count_fetches(&mut self, fetches: u64) {
+        if self.unit.icache.shortcut.is_uncached() {
+            self.unit.icache.counters.uncached += fetches;
+            self.unit.mmu.counters.tlb_hits += fetches * u64::from(self.unit.mmu.is_enabled());
+            self.wait_for_memory(fetches);
+        } else {
+            self.unit.icache.shortcut.reads += fetches;
+        }
+    }
+
+    /// Arms the line of code at `place`, which was just fetched past the cache.
+    #[inline(never)]
+    pub(super) fn arm_uncached_code(&mut self, va: u32, supervisor: bool, pa: u64, place: Place) {
+        let cache = &mut self.unit.icache;
+        cache.shortcut.set_uncached(true);
+        cache
+            .shortcut
+            .arm_reads(va, supervisor, self.ram.index(place));
+        self.unit.runs_uncached = true;
+        let start = cache.line_of(pa);
+        let end = start + u64::from(cache.geometry.line);
+        let known = &mut self.uncached_code;
+        if !known.contains(&pa) {
+            *known = if known.is_empty() {
+                start..end
+            } else {
+                start.min(known.start)..end.max(known.end)
+            };
+            self.units_mut()
+                .for_each(|unit| unit.dcache.shortcut.disarm_all_writes());
+        }
     }
 
     /// Makes every try fail until the full access has been made again.

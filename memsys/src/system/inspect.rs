@@ -113,7 +113,7 @@ impl MemorySystem {
     pub fn observe(&mut self, observation: Observation) {
         if self.log.observation != observation {
             self.log.observation = observation;
-            self.forget_hits();
+            self.reconsider_path();
         }
     }
 

@@ -3,6 +3,7 @@
 mod checking;
 mod coherence;
 mod control;
+mod entry;
 #[cfg(test)]
 mod exhaustive;
 mod hit;
@@ -10,11 +11,13 @@ mod inspect;
 mod path;
 mod translate;
 
+use std::ops::Range;
+
 use crate::cache::Reverse;
 use crate::check::Checker;
 use crate::event::Log;
 use crate::unit::Unit;
-use crate::{Config, ConfigError, Ram};
+use crate::{Config, ConfigError, Contexts, Ram, Tagging};
 
 /// The caches, RLUTs and MMUs of every core, and their RAM.
 ///
@@ -31,6 +34,12 @@ pub struct MemorySystem {
     checker: Option<Box<Checker>>,
     config: Config,
     bus_mask: u64,
+    /// Whether the tags are virtual and nobody observes or checks; see `path`.
+    plain: bool,
+    /// All ones if the context is part of a virtual tag.
+    context_mask: u32,
+    /// Spans the uncached code that is armed, which a store must disarm.
+    uncached_code: Range<u64>,
     store_hit_cycles: u32,
     /// Whether a store can cost another core a line of some other page.
     blind_snoops: bool,
@@ -54,6 +63,13 @@ impl MemorySystem {
                 .map(|core| Unit::new(config, core))
                 .collect(),
             ram,
+            plain: config.tagging == Tagging::Vivt,
+            context_mask: if config.contexts == Contexts::Tag {
+                u32::MAX
+            } else {
+                0
+            },
+            uncached_code: 0..0,
             log: Log::default(),
             checker: None,
             config: config.clone(),
@@ -76,6 +92,13 @@ impl MemorySystem {
     #[inline(always)]
     pub fn take_stall(&mut self) -> u64 {
         std::mem::take(&mut self.unit.stall)
+    }
+
+    /// After an observer or the checker has come or gone.
+    fn reconsider_path(&mut self) {
+        self.plain =
+            self.config.tagging == Tagging::Vivt && !self.log.is_on() && self.checker.is_none();
+        self.forget_hits();
     }
 
     fn units(&self) -> impl Iterator<Item = &Unit> {

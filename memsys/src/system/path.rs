@@ -1,158 +1,70 @@
 //! An access from top to bottom: tag check, translation, reverse lookup, fetch, fill.
+//!
+//! The path is compiled twice. With `PLAIN` the tags are known to be virtual and nobody observes
+//! or checks, which halves what a miss costs the host.
 
 use super::MemorySystem;
 use super::translate::Translation;
-use crate::cache::Line;
+use crate::cache::{Line, Reverse};
 use crate::ram::Place;
 use crate::rlut::Slot;
-use crate::{
-    Access, CacheState, Cause, Contexts, Devices, Event, Fault, FaultType, Outcome, Side, Space,
-    Tagging, Width,
-};
+use crate::{Access, CacheState, Cause, Devices, Event, Fault, FaultType, Outcome, Side, Tagging};
 
-/// A fault that NF suppresses is recorded but not returned: the load gives 0, the store vanishes.
+/// A tag check that found no line to serve the access.
+#[derive(Clone, Copy)]
+pub(super) struct Miss {
+    /// A line whose tag matched, though its permissions or its mapping did not.
+    outdated: Option<Slot>,
+}
+
 impl MemorySystem {
-    /// Fetches an instruction through the I-cache.
-    pub fn fetch(
-        &mut self,
-        va: u32,
-        supervisor: bool,
-        devices: &mut dyn Devices,
-    ) -> Result<u32, Fault> {
-        let result = self.read(Access::fetch(va, supervisor), devices);
-        result
-            .or_else(|fault| self.unless_no_fault(fault))
-            .map(|word| word as u32)
-    }
-
-    /// Loads through the D-cache.
-    pub fn load(
-        &mut self,
-        va: u32,
-        width: Width,
-        space: Space,
-        devices: &mut dyn Devices,
-    ) -> Result<u64, Fault> {
-        let result = self.read(Access::load(va, width, space), devices);
-        result.or_else(|fault| self.unless_no_fault(fault))
-    }
-
-    /// Loads from memory as if the page were not cacheable.
-    pub fn load_uncached(
-        &mut self,
-        va: u32,
-        width: Width,
-        space: Space,
-        devices: &mut dyn Devices,
-    ) -> Result<u64, Fault> {
-        let access = Access::load(va, width, space);
-        let result = self
-            .translate(access)
-            .and_then(|to| self.read_past(access, to, devices));
-        result.or_else(|fault| self.unless_no_fault(fault))
-    }
-
-    /// Stores through the D-cache to memory, allocating a line.
-    pub fn store(
-        &mut self,
-        va: u32,
-        width: Width,
-        value: u64,
-        space: Space,
-        devices: &mut dyn Devices,
-    ) -> Result<(), Fault> {
-        let access = Access::store(va, width, space);
-        let result = self
-            .translate(access)
-            .and_then(|to| self.write(access, to, value, devices));
-        result.or_else(|fault| self.unless_no_fault(fault).map(drop))
-    }
-
-    /// Atomically reads memory, filling no line, and stores `update` of it. Gives the old value.
-    pub fn exchange(
-        &mut self,
-        va: u32,
-        width: Width,
-        space: Space,
-        devices: &mut dyn Devices,
-        update: impl FnOnce(u64) -> u64,
-    ) -> Result<u64, Fault> {
-        let (read, write) = (
-            Access::load(va, width, space),
-            Access::store(va, width, space),
-        );
-        let result = self.translate(write).and_then(|to| {
-            let old = match self.cacheable(Side::Data, to) {
-                Some(place) => {
-                    let present = self.tag_check(read, Some(to)).is_some();
-                    let old = self.ram.read(place, width);
-                    self.done(
-                        read,
-                        to.pa,
-                        old,
-                        if present { Outcome::Hit } else { Outcome::Miss },
-                    );
-                    old
-                }
-                None => self.read_past(read, to, devices)?,
-            };
-            self.write(write, to, update(old), devices)?;
-            Ok(old)
-        });
-        result.or_else(|fault| self.unless_no_fault(fault))
-    }
-
-    /// Loads from a physical address, past the MMU and the cache.
-    pub fn load_physical(
-        &mut self,
-        pa: u64,
-        width: Width,
-        devices: &mut dyn Devices,
-    ) -> Result<u64, Fault> {
-        let access = Access::load(pa as u32, width, Space::data(true));
-        let result = self.read_past(access, self.bypass(pa, width), devices);
-        result.or_else(|fault| self.unless_no_fault(fault))
-    }
-
-    /// Stores to a physical address, past the MMU and the cache.
-    pub fn store_physical(
-        &mut self,
-        pa: u64,
-        width: Width,
-        value: u64,
-        devices: &mut dyn Devices,
-    ) -> Result<(), Fault> {
-        let access = Access::store(pa as u32, width, Space::data(true));
-        let result = self.write_past(access, self.bypass(pa, width), value, devices);
-        result.or_else(|fault| self.unless_no_fault(fault).map(drop))
-    }
-
     #[inline(always)]
-    fn read(&mut self, access: Access, devices: &mut dyn Devices) -> Result<u64, Fault> {
+    pub(super) fn read<const PLAIN: bool>(
+        &mut self,
+        access: Access,
+        devices: &mut dyn Devices,
+    ) -> Result<u64, Fault> {
         // With virtual tags, a hit touches neither the MMU nor the TLB.
-        let virtual_tags = self.config.tagging == Tagging::Vivt;
-        if virtual_tags && let Some(slot) = self.tag_check(access, None) {
-            return Ok(self.read_line(access, slot, Outcome::Hit, true));
+        let mut miss = Miss { outdated: None };
+        if self.has_virtual_tags::<PLAIN>() {
+            match self.tag_check::<PLAIN>(access, None) {
+                Ok(slot) => return Ok(self.read_hit::<PLAIN>(access, slot, true)),
+                Err(found) => miss = found,
+            }
         }
-        let to = self.translate(access)?;
+        let to = self.translate::<PLAIN>(access)?;
         let Some(place) = self.cacheable(access.side, to) else {
-            return self.read_past(access, to, devices);
+            return self.read_past::<PLAIN>(access, to, devices);
         };
-        if !virtual_tags && let Some(slot) = self.tag_check(access, Some(to)) {
-            return Ok(self.read_line(access, slot, Outcome::Hit, to.stands));
+        if !self.has_virtual_tags::<PLAIN>()
+            && let Ok(slot) = self.tag_check::<PLAIN>(access, Some(to))
+        {
+            return Ok(self.read_hit::<PLAIN>(access, slot, to.stands));
         }
         self.wait_for_memory(1);
-        if self.unit.cache(access.side).state == CacheState::Frozen {
-            let value = self.ram.read(place, access.width);
-            self.done(access, to.pa, value, Outcome::Miss);
-            return Ok(value);
+        let value = self.ram.read(place, access.width);
+        if self.unit.cache(access.side).state != CacheState::Frozen {
+            let slot = self.fill::<PLAIN>(access, miss, to, place);
+            self.arm::<PLAIN>(access, slot, to.stands);
         }
-        let slot = self.fill(access, to, place);
-        Ok(self.read_line(access, slot, Outcome::Miss, to.stands))
+        self.done::<PLAIN>(access, to.pa, value, Outcome::Miss);
+        Ok(value)
+    }
+
+    /// Every store is translated, so that M is set, and reaches memory.
+    #[inline(always)]
+    pub(super) fn write<const PLAIN: bool>(
+        &mut self,
+        access: Access,
+        value: u64,
+        devices: &mut dyn Devices,
+    ) -> Result<(), Fault> {
+        let to = self.translate::<PLAIN>(access)?;
+        self.write_translated::<PLAIN>(access, to, value, devices)
     }
 
     #[inline(always)]
-    fn write(
+    pub(super) fn write_translated<const PLAIN: bool>(
         &mut self,
         access: Access,
         to: Translation,
@@ -163,29 +75,33 @@ impl MemorySystem {
             .cacheable(Side::Data, to)
             .filter(|place| place.writable)
         else {
-            return self.write_past(access, to, value, devices);
+            return self.write_past::<PLAIN>(access, to, value, devices);
         };
-        let hit = self.tag_check(access, Some(to));
-        let in_ram = self.write_through(to.pa, place, access.width, value);
-        let slot = if let Some(slot) = hit {
-            let cache = &mut self.unit.dcache;
-            let index = cache.index(slot, access.va);
-            access.width.write(&mut cache.data[index..], value);
-            if self.store_hit_cycles > 0 {
-                self.unit.stall += u64::from(self.store_hit_cycles);
-                self.invalidate_other_copies(to.pa, slot);
+        let hit = self.tag_check::<PLAIN>(access, Some(to));
+        let in_ram = self.write_through::<PLAIN>(to.pa, place, access.width, value);
+        let slot = match hit {
+            Ok(slot) => {
+                let cache = &mut self.unit.dcache;
+                let index = cache.index(slot, access.va);
+                access.width.write(&mut cache.data[index..], value);
+                if self.store_hit_cycles > 0 {
+                    self.unit.stall += u64::from(self.store_hit_cycles);
+                    self.invalidate_other_copies(to.pa, slot);
+                }
+                Some(slot)
             }
-            Some(slot)
-        } else if self.unit.dcache.state == CacheState::Frozen {
-            self.invalidate_own_copies(to.pa);
-            None
-        } else {
-            self.wait_for_memory(1);
-            Some(self.fill(access, to, place))
+            Err(_) if self.unit.dcache.state == CacheState::Frozen => {
+                self.invalidate_own_copies(to.pa);
+                None
+            }
+            Err(miss) => {
+                self.wait_for_memory(1);
+                Some(self.fill::<PLAIN>(access, miss, to, place))
+            }
         };
-        let is_plain = self.check_store(Some(access.va), to.pa, access.width, slot);
+        let is_safe = PLAIN || self.check_store(Some(access.va), to.pa, access.width, slot);
         if let Some(slot) = slot
-            && self.arm(access, slot, is_plain && to.stands)
+            && self.arm::<PLAIN>(access, slot, is_safe && to.stands)
             && !self.blind_snoops
         {
             self.unit
@@ -193,11 +109,11 @@ impl MemorySystem {
                 .shortcut
                 .arm_writes(access.va, access.space.supervisor, in_ram);
         }
-        self.done(
+        self.done::<PLAIN>(
             access,
             to.pa,
             value,
-            if hit.is_some() {
+            if hit.is_ok() {
                 Outcome::Hit
             } else {
                 Outcome::Miss
@@ -206,32 +122,40 @@ impl MemorySystem {
         Ok(())
     }
 
+    #[inline(always)]
+    fn has_virtual_tags<const PLAIN: bool>(&self) -> bool {
+        PLAIN || self.config.tagging == Tagging::Vivt
+    }
+
     /// What a line is tagged with.
     #[inline(always)]
-    fn tag(&self, va: u32, to: Option<Translation>) -> u64 {
-        match (self.config.tagging, to, self.config.contexts) {
-            (Tagging::Vipt, Some(to), _) => to.pa,
-            (_, _, Contexts::Tag) => u64::from(self.unit.mmu.context) << 32 | u64::from(va),
-            (_, _, Contexts::Flush) => va.into(),
+    fn tag<const PLAIN: bool>(&self, va: u32, to: Option<Translation>) -> u64 {
+        match to {
+            Some(to) if !self.has_virtual_tags::<PLAIN>() => to.pa,
+            _ => u64::from(self.unit.mmu.context & self.context_mask) << 32 | u64::from(va),
         }
     }
 
     /// The slot that may serve `access`, whose translation is `to` if it has been made.
     #[inline(always)]
-    fn tag_check(&mut self, access: Access, to: Option<Translation>) -> Option<Slot> {
+    pub(super) fn tag_check<const PLAIN: bool>(
+        &mut self,
+        access: Access,
+        to: Option<Translation>,
+    ) -> Result<Slot, Miss> {
         let Access { side, va, .. } = access;
         let cache = self.unit.cache(side);
         if cache.state == CacheState::Disabled {
-            return None;
+            return Err(Miss { outdated: None });
         }
-        let found = cache.find(self.tag(va, to));
+        let found = cache.find(self.tag::<PLAIN>(va, to));
         let hit = found.filter(|&slot| {
             let line = cache.line(slot);
-            self.config.tagging == Tagging::Vipt
+            !self.has_virtual_tags::<PLAIN>()
                 || access.is_allowed_by(line.acc)
                     && to.is_none_or(|to| cache.line_of(to.pa) == line.pa)
         });
-        self.log.tell(|| {
+        self.log.tell::<PLAIN>(|| {
             let slot = found.map(|slot| slot as u32);
             Event::TagCheck {
                 side,
@@ -241,12 +165,12 @@ impl MemorySystem {
                 denied: found != hit,
             }
         });
-        hit
+        hit.ok_or(Miss { outdated: found })
     }
 
     /// Where a translated address is in memory, if the cache may hold it. Devices it may not.
     #[inline(always)]
-    fn cacheable(&self, side: Side, to: Translation) -> Option<Place> {
+    pub(super) fn cacheable(&self, side: Side, to: Translation) -> Option<Place> {
         let enabled = self.unit.cache(side).state != CacheState::Disabled;
         if enabled && to.cacheable {
             self.ram.find(to.pa)
@@ -255,76 +179,82 @@ impl MemorySystem {
         }
     }
 
-    /// Drops a line whose tag matched but which could not serve, as its mapping has changed.
     #[inline(always)]
-    fn evict_outdated(&mut self, access: Access, to: Translation) {
-        let tag = self.tag(access.va, Some(to));
-        let cache = self.unit.cache_mut(access.side);
-        if let Some(slot) = cache.find(tag) {
-            cache.invalidate(slot, Cause::Eviction, &mut self.log);
-        }
-    }
-
-    #[inline(always)]
-    fn fill(&mut self, access: Access, to: Translation, place: Place) -> Slot {
+    fn fill<const PLAIN: bool>(
+        &mut self,
+        access: Access,
+        miss: Miss,
+        to: Translation,
+        place: Place,
+    ) -> Slot {
         let Access { side, va, .. } = access;
-        let tag = self.tag(va, Some(to));
-        // In a direct-mapped cache, a synonym in the same slot is just the victim.
-        let only_slot = if self.unit.cache(side).geometry.ways == 1 {
-            Some(self.unit.cache_mut(side).make_room(va, &mut self.log))
-        } else {
-            self.evict_outdated(access, to);
-            None
-        };
-        let has_copies = self.invalidate_synonyms(access, to.pa);
         let cache = self.unit.cache_mut(side);
-        let slot = only_slot.unwrap_or_else(|| cache.make_room(va, &mut self.log));
-        let (va, pa) = (cache.line_of(va.into()) as u32, cache.line_of(to.pa));
-        let bytes = self.ram.line(place, cache.geometry.line as usize);
-        let line = Line {
-            pa,
-            va,
-            context: self.unit.mmu.context,
-            acc: to.acc,
+        // Setting R in the page table may have invalidated it since the tag check.
+        if let Some(slot) = miss.outdated.filter(|&slot| cache.is_valid(slot)) {
+            cache.invalidate::<PLAIN>(slot, Cause::Eviction, &mut self.log);
+        }
+        // In a direct-mapped cache, a synonym in the same slot is just the victim.
+        let only_slot = match cache.geometry.ways {
+            1 => Some(cache.make_room::<PLAIN>(va, &mut self.log)),
+            _ => None,
         };
-        self.unit
-            .cache_mut(side)
-            .install(slot, tag, line, bytes, has_copies);
-        self.log.tell(|| Event::Fill {
+        let had_copies = self.reverse_lookup::<PLAIN>(access, to.pa);
+        let (tag, context) = (self.tag::<PLAIN>(va, Some(to)), self.unit.mmu.context);
+        let cache = self.unit.cache_mut(side);
+        let slot = match only_slot {
+            Some(slot) => slot,
+            None => cache.make_room::<PLAIN>(va, &mut self.log),
+        };
+        let (va, pa) = (cache.line_of(va.into()) as u32, cache.line_of(to.pa));
+        let entry = match &cache.reverse {
+            Reverse::Rlut(rlut) if had_copies => rlut.find(pa),
+            _ => None,
+        };
+        let bytes = self.ram.line(place, cache.geometry.line as usize);
+        cache.install(slot, tag, Line::new(va, pa, context, to.acc), bytes, entry);
+        self.log.tell::<PLAIN>(|| Event::Fill {
             side,
             slot: slot as u32,
             va,
             pa,
         });
         self.share(pa, place);
-        self.check_fill(side, pa);
+        if !PLAIN {
+            self.check_fill(side, pa);
+        }
         slot
     }
 
     #[inline(always)]
-    fn read_line(&mut self, access: Access, slot: Slot, outcome: Outcome, stands: bool) -> u64 {
+    fn read_hit<const PLAIN: bool>(&mut self, access: Access, slot: Slot, stands: bool) -> u64 {
         let cache = self.unit.cache(access.side);
-        let index = cache.index(slot, access.va);
         let value = access
             .width
-            .read(&cache.data, index)
-            .expect("an access lies inside its line");
+            .read_aligned(&cache.data, cache.index(slot, access.va));
         let pa = cache.line(slot).pa + u64::from(access.va & (cache.geometry.line - 1));
-        let is_plain = outcome == Outcome::Miss || self.check_hit(access, slot, pa, value);
-        self.arm(access, slot, is_plain && stands);
-        self.done(access, pa, value, outcome);
+        let is_safe = PLAIN || self.check_hit(access, slot, pa, value);
+        self.arm::<PLAIN>(access, slot, is_safe && stands);
+        self.done::<PLAIN>(access, pa, value, Outcome::Hit);
         value
     }
 
     /// Notes the use of a line and, if nobody needs to see its next hits, arms it for reads.
     #[inline(always)]
-    fn arm(&mut self, access: Access, slot: Slot, is_plain: bool) -> bool {
+    fn arm<const PLAIN: bool>(&mut self, access: Access, slot: Slot, is_safe: bool) -> bool {
+        let virtual_tags = self.has_virtual_tags::<PLAIN>();
         let cache = self.unit.cache_mut(access.side);
         cache.touch(slot, access.va);
-        let line = cache.line(slot);
-        let armed = is_plain
+        if !virtual_tags {
+            cache.rename(slot, access.va);
+        }
+        let armed = is_safe
             && access.space.instruction == (access.side == Side::Instruction)
-            && self.log.ignores(line.va, line.pa, cache.geometry.line);
+            && (PLAIN
+                || self.log.ignores(
+                    cache.line(slot).va,
+                    cache.line(slot).pa,
+                    cache.geometry.line,
+                ));
         if armed {
             let index = cache.index(slot, access.va);
             cache
@@ -335,24 +265,30 @@ impl MemorySystem {
     }
 
     #[inline(always)]
-    fn read_past(
+    pub(super) fn read_past<const PLAIN: bool>(
         &mut self,
         access: Access,
         to: Translation,
         devices: &mut dyn Devices,
     ) -> Result<u64, Fault> {
         let value = match self.ram.find(to.pa) {
-            Some(place) => self.ram.read(place, access.width),
+            Some(place) => {
+                if PLAIN && access.side == Side::Instruction {
+                    self.arm_uncached_code(access.va, access.space.supervisor, to.pa, place);
+                }
+                self.ram.read(place, access.width)
+            }
             None => devices
                 .read(to.pa, access.width)
                 .ok_or_else(|| self.fault(access, FaultType::AccessBus, 0))?,
         };
         self.wait_for_memory(1);
-        self.done(access, to.pa, value, Outcome::Uncached);
+        self.done::<PLAIN>(access, to.pa, value, Outcome::Uncached);
         Ok(value)
     }
 
-    fn write_past(
+    #[inline(always)]
+    pub(super) fn write_past<const PLAIN: bool>(
         &mut self,
         access: Access,
         to: Translation,
@@ -361,21 +297,29 @@ impl MemorySystem {
     ) -> Result<(), Fault> {
         match self.ram.find(to.pa) {
             Some(place) if place.writable => {
-                self.write_through(to.pa, place, access.width, value);
+                self.write_through::<PLAIN>(to.pa, place, access.width, value);
                 self.invalidate_own_copies(to.pa);
-                self.check_store(Some(access.va), to.pa, access.width, None);
+                if !PLAIN {
+                    self.check_store(Some(access.va), to.pa, access.width, None);
+                }
             }
             Some(_rom) => {}
             None => devices
                 .write(to.pa, access.width, value)
                 .ok_or_else(|| self.fault(access, FaultType::AccessBus, 0))?,
         }
-        self.done(access, to.pa, value, Outcome::Uncached);
+        self.done::<PLAIN>(access, to.pa, value, Outcome::Uncached);
         Ok(())
     }
 
     #[inline(always)]
-    fn done(&mut self, access: Access, pa: u64, value: u64, outcome: Outcome) {
+    pub(super) fn done<const PLAIN: bool>(
+        &mut self,
+        access: Access,
+        pa: u64,
+        value: u64,
+        outcome: Outcome,
+    ) {
         let cache = self.unit.cache_mut(access.side);
         if outcome == Outcome::Miss {
             cache.set_misses[cache.set(access.va) as usize] += 1;
@@ -388,7 +332,7 @@ impl MemorySystem {
             (Outcome::Miss, true) => &mut counters.write_misses,
             (Outcome::Uncached, _) => &mut counters.uncached,
         } += 1;
-        self.log.tell(|| {
+        self.log.tell::<PLAIN>(|| {
             let value = value & u64::MAX >> (64 - 8 * access.width.bytes());
             Event::Done {
                 access,

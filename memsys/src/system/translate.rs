@@ -19,7 +19,10 @@ const ANY_ACCESS: u8 = 3;
 
 impl MemorySystem {
     #[inline(always)]
-    pub(super) fn translate(&mut self, access: Access) -> Result<Translation, Fault> {
+    pub(super) fn translate<const PLAIN: bool>(
+        &mut self,
+        access: Access,
+    ) -> Result<Translation, Fault> {
         let va = access.va;
         let mmu = &mut self.unit.mmu;
         if !mmu.is_enabled() {
@@ -36,7 +39,7 @@ impl MemorySystem {
         let mapping = match cached {
             Some(mapping) => {
                 mmu.counters.tlb_hits += 1;
-                stands = self.check_tlb_entry(access, mapping);
+                stands = PLAIN || self.check_tlb_entry(access, mapping);
                 mapping
                     .allows(access)
                     .map_err(|kind| self.fault(access, kind, mapping.level))?;
@@ -55,7 +58,7 @@ impl MemorySystem {
         };
         let Mapping { pte, level } = mapping;
         let pa = mapping.physical(va) & self.bus_mask;
-        self.log.tell(|| Event::Translation {
+        self.log.tell::<PLAIN>(|| Event::Translation {
             va,
             pa,
             pte,
@@ -121,7 +124,7 @@ impl MemorySystem {
 
     fn write_pte(&mut self, pa: u64, pte: u32) {
         if let Some(place) = self.ram.find(pa).filter(|place| place.writable) {
-            self.write_through(pa, place, Width::Word, pte.into());
+            self.write_through::<false>(pa, place, Width::Word, pte.into());
             self.invalidate_own_copies(pa);
             self.check_store(None, pa, Width::Word, None);
         }
@@ -175,7 +178,7 @@ impl MemorySystem {
     fn record(&mut self, fault: Fault, class: Class) -> Fault {
         self.unit.mmu.counters.faults += 1;
         self.unit.mmu.faults.record(fault, class);
-        self.log.tell(|| Event::Fault(fault));
+        self.log.tell::<false>(|| Event::Fault(fault));
         fault
     }
 

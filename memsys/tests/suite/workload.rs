@@ -93,7 +93,7 @@ impl Op {
                 let line = memory.code(at.va).unwrap();
                 let word = *line[at.va as usize % line.len()..].first_chunk().unwrap();
                 memory.count_fetches(1);
-                Some((u32::from_be_bytes(word).into(), 0))
+                Some((u32::from_be_bytes(word).into(), memory.take_stall()))
             }
             _ if at.space.instruction => None,
             Self::Store(_, value) => Some((0, memory.try_store(at.va, at.width, value)?.into())),

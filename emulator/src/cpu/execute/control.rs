@@ -20,7 +20,7 @@ impl<const QUICK: bool> Step<'_, QUICK> {
             0b0000, 0b1110, 0b0110, 0b1010, 0b0010, 0b1100, 0b0100, 0b1000,
         ];
         self.require_fpu()?;
-        let (cond, fcc) = (self.op.extra & 15, self.registers().fsr >> 10 & 3);
+        let (cond, fcc) = (self.op.rd & 15, self.registers().fsr >> 10 & 3);
         let holds = HOLDS[usize::from(cond & 7)] >> fcc & 1 != 0;
         self.branch(holds != (cond & 8 != 0), cond)
     }
@@ -30,11 +30,11 @@ impl<const QUICK: bool> Step<'_, QUICK> {
         if taken && cond != ALWAYS {
             return Ok(Flow::Branch);
         }
-        if self.op.extra & ANNUL == 0 {
+        if self.op.rd & ANNUL == 0 {
             return Ok(if taken { Flow::Branch } else { Flow::Next });
         }
         // An annulled slot takes a cycle, though it is not fetched.
-        self.cycles = 2;
+        self.cycles = Some(2);
         Ok(if taken {
             Flow::BranchAndAnnul
         } else {
@@ -57,7 +57,7 @@ impl<const QUICK: bool> Step<'_, QUICK> {
 
     #[inline(always)]
     pub fn ticc(&mut self) -> Outcome {
-        let taken = self.cpu.thread.registers.icc.holds(self.op.extra & 15);
+        let taken = self.cpu.thread.registers.icc.holds(self.op.rd & 15);
         require(!taken, Trap(0x80 | self.sum() as u8))?;
         Ok(Flow::Next)
     }
@@ -79,7 +79,7 @@ impl<const QUICK: bool> Step<'_, QUICK> {
         let window = registers.cwp().wrapping_add_signed(by);
         require(!registers.is_invalid(window), trap)?;
         registers.set_cwp(window);
-        self.cycles = self.cpu.timing.window;
+        self.cycles = Some(self.cpu.timing.window);
         self.write(sum)
     }
 

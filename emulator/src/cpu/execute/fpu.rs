@@ -252,7 +252,7 @@ impl<const QUICK: bool> Step<'_, QUICK> {
             return Err(self.fp_exception(IEEE_754_EXCEPTION));
         }
         self.registers().fsr = fsr | u32::from(exceptions) << 5 | u32::from(exceptions);
-        self.cycles = self.cpu.timing.float;
+        self.cycles = Some(self.cpu.timing.float);
         Ok(result)
     }
 
@@ -260,11 +260,11 @@ impl<const QUICK: bool> Step<'_, QUICK> {
     fn takes_a_division<F: Stored>(&mut self) -> Outcome {
         let timing = &self.cpu.timing;
         let double = F::WIDTH == Width::Double;
-        self.cycles = if double {
+        self.cycles = Some(if double {
             timing.float_divide_double
         } else {
             timing.float_divide_single
-        };
+        });
         Ok(Flow::Next)
     }
 

@@ -92,7 +92,7 @@ impl<const QUICK: bool> Step<'_, QUICK> {
         if cc {
             self.registers().icc = Icc::of_logic(quotient).or_overflow(overflow);
         }
-        self.cycles = self.cpu.timing.divide;
+        self.cycles = Some(self.cpu.timing.divide);
         self.write(quotient)
     }
 }

@@ -51,7 +51,7 @@ impl<const QUICK: bool> Step<'_, QUICK> {
 
     /// LEON3's compare-and-swap: r\[rd\] always gets the old word.
     pub fn casa(&mut self) -> Outcome {
-        let space = match self.op.extra {
+        let space = match self.op.extra as u8 {
             USER_DATA => Alternate::Translated(Space::data(false)),
             _ => self.space(true)?,
         };
@@ -121,11 +121,12 @@ impl<const QUICK: bool> Step<'_, QUICK> {
     pub(super) fn write_data(&mut self, width: Width, value: u64) -> Outcome {
         let address = self.sum();
         if QUICK {
-            self.cycles += self
+            let stall = self
                 .cpu
                 .memory
                 .try_store(address, width, value)
                 .ok_or(NOT_QUICK)?;
+            self.cycles = Some(1 + stall);
         } else {
             self.write_space(
                 self.space(false)?,
@@ -141,7 +142,7 @@ impl<const QUICK: bool> Step<'_, QUICK> {
     fn space(&self, alternate: bool) -> Result<Alternate, Trap> {
         if alternate {
             self.require_supervisor()?;
-            Ok(self.cpu.board.alternate(self.op.extra))
+            Ok(self.cpu.board.alternate(self.op.extra as u8))
         } else {
             Ok(Alternate::Translated(Space::data(
                 self.cpu.thread.registers.s,
@@ -195,6 +196,8 @@ impl<const QUICK: bool> Step<'_, QUICK> {
                 } as u32;
                 cpu.board
                     .write_control(&mut cpu.memory, cpu.thread.id, asi, address, word);
+                // The machine watches the MMU's control register.
+                cpu.attention = true;
                 Ok(())
             }
         }
@@ -220,7 +223,7 @@ impl<const QUICK: bool> Step<'_, QUICK> {
                 old
             }
         };
-        self.cycles = self.cpu.timing.atomic;
+        self.cycles = Some(self.cpu.timing.atomic);
         Ok(old as u32)
     }
 

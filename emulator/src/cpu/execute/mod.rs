@@ -12,6 +12,7 @@ mod memory;
 mod state;
 
 use super::decode::Operands;
+use super::registers::DISCARD;
 use super::{Cpu, Registers, Trap};
 
 /// Where control goes after an instruction.
@@ -34,18 +35,66 @@ pub(super) type Outcome = Result<Flow, Trap>;
 /// How a quick try gives up. The trap is never taken.
 const NOT_QUICK: Trap = Trap(0);
 
+/// Which operands an instruction may have. A handler compiled for one form skips the others.
+#[derive(Clone, Copy)]
+pub(super) struct Form {
+    rs2: bool,
+    imm: bool,
+    rd: bool,
+}
+
+impl Form {
+    const ANY: Self = Self {
+        rs2: true,
+        imm: true,
+        rd: true,
+    };
+    pub const IMMEDIATE: Self = Self {
+        rs2: false,
+        ..Self::ANY
+    };
+    pub const REGISTER: Self = Self {
+        imm: false,
+        ..Self::ANY
+    };
+    pub const COMPARE_IMMEDIATE: Self = Self {
+        rd: false,
+        ..Self::IMMEDIATE
+    };
+    pub const COMPARE_REGISTER: Self = Self {
+        rd: false,
+        ..Self::REGISTER
+    };
+
+    pub fn fits(self, op: &Operands) -> bool {
+        (self.rs2 || op.rs2 == 0) && (self.imm || op.imm == 0) && (self.rd || op.rd == DISCARD)
+    }
+}
+
 /// One instruction being executed.
 pub(super) struct Step<'a, const QUICK: bool> {
     cpu: &'a mut Cpu,
     op: &'a Operands,
-    /// Its cost, beyond what the memory system charges on its full path.
-    pub cycles: u32,
+    form: Form,
+    /// Its cost if that may not be one cycle, beyond what the memory system's full path charges.
+    pub cycles: Option<u32>,
 }
 
 impl<'a, const QUICK: bool> Step<'a, QUICK> {
     #[inline(always)]
     pub fn new(cpu: &'a mut Cpu, op: &'a Operands) -> Self {
-        Self { cpu, op, cycles: 1 }
+        Self {
+            cpu,
+            op,
+            form: Form::ANY,
+            cycles: None,
+        }
+    }
+
+    #[inline(always)]
+    pub fn with_form(&mut self, form: Form) -> &mut Self {
+        self.form = form;
+        self
     }
 
     #[inline(always)]
@@ -85,7 +134,12 @@ impl<'a, const QUICK: bool> Step<'a, QUICK> {
     /// r\[rs2\] or simm13.
     #[inline(always)]
     fn b(&self) -> u32 {
-        self.r(self.op.rs2).wrapping_add(self.op.imm)
+        let register = if self.form.rs2 {
+            self.r(self.op.rs2)
+        } else {
+            0
+        };
+        register.wrapping_add(if self.form.imm { self.op.imm } else { 0 })
     }
 
     #[inline(always)]
@@ -96,7 +150,9 @@ impl<'a, const QUICK: bool> Step<'a, QUICK> {
     /// Writes r\[rd\] and goes on.
     #[inline(always)]
     fn write(&mut self, value: u32) -> Outcome {
-        self.cpu.thread.registers.r[usize::from(self.op.rd)] = value;
+        if self.form.rd {
+            self.cpu.thread.registers.r[usize::from(self.op.rd)] = value;
+        }
         Ok(Flow::Next)
     }
 
