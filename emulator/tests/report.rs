@@ -160,6 +160,7 @@ fn wrong_files_are_refused_with_their_line() {
     let after_a_row = |from, to| format!("{row}\n\n{}\n{row}", row.replace(from, to));
     for (contents, options, expected) in [
         (String::new(), "", "holds no runs"),
+        (format!("[{row}]"), "", "is a JSON array"),
         ("hello".into(), "", "line 1: not statistics"),
         (
             after_a_row("\"format\":1", "\"format\":2"),
@@ -202,6 +203,15 @@ fn the_pages_of_real_runs_have_every_chart() {
     }
     let csv = scratch.run("report out --csv -").stdout;
     assert_eq!(column(&csv, "dcache_causes_synonym"), ["1999", "1"]);
+
+    // One of its runs again, with the charts but not the causes, is no new run.
+    succeed(&mut scratch.command("run demo:ping-pong --stats again"));
+    for files in ["again out", "out again"] {
+        let both = scratch.run(&format!("report {files} --html -")).stdout;
+        assert!(both.contains("2 runs of demo:ping-pong") && both.contains("Misses by set"));
+        let csv = scratch.run(&format!("report {files} --csv -")).stdout;
+        assert_eq!(column(&csv, "dcache_causes_synonym"), ["1999", "1"]);
+    }
 
     let single = page("run demo:ping-pong --causes --stats out");
     assert!(single.contains("D-cache misses through the run"));

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -95,7 +96,14 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     };
     bar.set_position(old.len() as u64);
     bar.reset_eta();
-    let result = runner.run(&new, |_, stats| journal.append(stats).map(|()| bar.inc(1)));
+    let result = runner.run(&new, |index, stats| {
+        journal.append(stats)?;
+        match journal.outcome(&new[index]) {
+            Some(_) => bar.inc(1),
+            None => runner.interrupt.store(true, Ordering::Relaxed),
+        }
+        Ok(())
+    });
     bar.finish_and_clear();
     result?;
 
@@ -106,11 +114,14 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
             "sparcache: {out}: {}",
             summary(&journal, &old, &new)
         ));
-        tell(&if is_complete {
-            format!("`sparcache report {out}` shows them.\n")
-        } else {
-            "Interrupted; the same command goes on from here.\n".into()
-        });
+        // What went to a stream can be neither reported nor resumed.
+        if args.out.is_file() {
+            tell(&if is_complete {
+                format!("`sparcache report {out}` shows them.\n")
+            } else {
+                "Interrupted; the same command goes on from here.\n".into()
+            });
+        }
     }
     Ok(if is_complete {
         0

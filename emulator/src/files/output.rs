@@ -108,7 +108,6 @@ pub(crate) fn cannot_write(path: &Path, error: &io::Error) -> Error {
                 .into()
         }
         ErrorKind::AlreadyExists => "a file of that name is in the way; choose another".into(),
-        ErrorKind::BrokenPipe => "its reader has gone; name a file instead".into(),
         _ => error.to_string(),
     };
     Error::new(printable(&cure)).at(format_args!("cannot write {}", path.display()))

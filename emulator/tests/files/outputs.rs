@@ -1,5 +1,8 @@
 //! Outputs are checked first, spare the inputs, and are replaced whole or not at all.
 
+use std::io::Write;
+use std::time::Duration;
+
 use crate::common::scratch::Scratch;
 use crate::common::{finish, succeed};
 
@@ -63,19 +66,21 @@ fn a_full_disk_is_an_error() {
 }
 
 #[test]
-fn a_closed_pipe_is_no_panic() {
+fn a_closed_pipe_is_no_error() {
     let scratch = scratch();
     let files = WRITERS.map(|(command, _)| format!("{command} -"));
     let streams = ["report s.json", "cost", "completions bash"];
     for args in files.into_iter().chain(streams.map(String::from)) {
-        let mut command = scratch.command(&args);
-        let run = finish(command.stdout(std::io::pipe().unwrap().1));
-        // A sweep's rows are its whole work, so it stops and says why.
-        let is_stopped = run.status == 2 && run.stderr.contains("reader has gone");
-        assert!(
-            run.status == 0 || args.starts_with("sweep") && is_stopped,
-            "{args}: {run:?}"
-        );
+        let (reader, mut pipe) = std::io::pipe().unwrap();
+        drop(reader);
+        // Another test's child may hold the reading end until it has started.
+        while pipe.write(b"?").is_ok() {
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        let run = finish(scratch.command(&args).stdout(pipe));
+        // A sweep's rows are its whole work, so it stops as if interrupted.
+        let status = if args.starts_with("sweep") { 130 } else { 0 };
+        assert_eq!(run.status, status, "{args}: {run:?}");
     }
 }
 

@@ -72,14 +72,16 @@ mod tests {
                 "causes":{{"flush":3}},"set_misses":[0,1,2]}}}}]}}"#
             )
         };
-        fuzz::mutate((row(1, 90) + &row(2, 50)).as_bytes(), |bytes| {
-            let runs = serde_json::Deserializer::from_slice(bytes).into_iter();
-            let runs: Vec<Run> = runs.map_while(Result::ok).collect();
-            !runs.is_empty() && {
-                let report = Report::new(runs, Vec::new());
-                let texts = report.text(false) + &report.text(true) + &report.html();
-                report.csv().is_ok() && !texts.contains("NaN")
-            }
-        });
+        let file = tempfile::NamedTempFile::new().unwrap();
+        for sample in [row(1, 90), row(1, 90) + &row(2, 50)] {
+            fuzz::mutate(sample.as_bytes(), |bytes| {
+                std::fs::write(&file, bytes).unwrap();
+                Report::read(&[file.path().into()]).is_ok_and(|report| {
+                    let texts = report.text(false) + &report.text(true) + &report.html();
+                    assert!(!texts.contains("NaN"), "{}", bytes.escape_ascii());
+                    report.csv().is_ok()
+                })
+            });
+        }
     }
 }

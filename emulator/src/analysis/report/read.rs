@@ -28,7 +28,10 @@ impl Report {
                             runs.push(run);
                             break;
                         }
-                        Some(old) if old.counters == run.counters => break,
+                        Some(old) if old.agrees_with(&run) => {
+                            runs[index].absorb(run);
+                            break;
+                        }
                         _ if attempt == 1 => run.program = format!("{name} ({})", path.display()),
                         _ => run.program = format!("{name} ({} #{})", path.display(), runs.len()),
                     }
@@ -55,6 +58,10 @@ impl Report {
 
 fn read_file(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Run>, Error> {
     let text = files::read_text(path, MAX_SIZE)?;
+    if text.trim_start().starts_with('[') {
+        let cause = "is a JSON array; write its runs one after another, as `jq -c '.[]'` does";
+        return Err(Error::new(cause).at(path.display()));
+    }
     let mut runs = Vec::new();
     let mut stream = serde_json::Deserializer::from_str(&text).into_iter();
     while let Some(run) = stream.next() {

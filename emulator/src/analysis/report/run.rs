@@ -156,6 +156,24 @@ impl Run {
         }
     }
 
+    /// Whether it is the same run, of which one or the other may have collected more.
+    pub(super) fn agrees_with(&self, other: &Self) -> bool {
+        let agrees =
+            |(path, count): &(String, u64)| other.counter(path).is_none_or(|c| c == *count);
+        self.ran() == other.ran() && self.counters.iter().all(agrees)
+    }
+
+    /// Takes what only `other` collected.
+    pub(super) fn absorb(&mut self, other: Self) {
+        if other.counters.len() > self.counters.len() {
+            self.counters = other.counters;
+        }
+        if self.timeline.is_empty() {
+            (self.timeline, self.set_misses) = (other.timeline, other.set_misses);
+        }
+        self.sweep = self.sweep.take().or(other.sweep);
+    }
+
     /// Whether a machine was built at all.
     pub(super) fn ran(&self) -> bool {
         !self.counters.is_empty()

@@ -70,6 +70,7 @@ impl Journal {
             .get(&(job.source.name().into(), job.config.clone()))
     }
 
+    /// If the reader of a pipe has left, the run is not done, but that is no error.
     pub(crate) fn append(&mut self, stats: Stats) -> Result<(), Error> {
         let row = Row {
             stats: &stats,
@@ -80,8 +81,11 @@ impl Journal {
             self.file.write_all(line.as_bytes())?;
             self.file.flush()
         };
-        write().map_err(|error| cannot_write(&self.path, &error))?;
-        self.done.insert((stats.program, stats.config), stats.stop);
+        match write() {
+            Ok(()) => _ = self.done.insert((stats.program, stats.config), stats.stop),
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
+            Err(error) => return Err(cannot_write(&self.path, &error)),
+        }
         Ok(())
     }
 
@@ -164,4 +168,30 @@ fn lock(path: &Path, inputs: &[&Path]) -> io::Result<File> {
         ));
     }
     Ok(file)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn fuzzed_files_are_resumed_or_left_alone() {
+        let row =
+            r#"{"format":1,"program":"a","config":{"seed":1},"stop":{"reason":"halt"},"sweep":{}}"#;
+        let sample = format!("{row}\n{row}\n{}", &row[..30]);
+        let file = tempfile::NamedTempFile::new().unwrap();
+        files::fuzz::mutate(sample.as_bytes(), |bytes| {
+            fs::write(&file, bytes).unwrap();
+            let is_resumed = Journal::open(file.path(), &[], &[], None).is_ok();
+            let after = fs::read(&file).unwrap();
+            if is_resumed {
+                let whole_lines = bytes.iter().rposition(|&b| b == b'\n').unwrap_or(0);
+                assert!(after.starts_with(&bytes[..whole_lines]));
+                assert!(after.is_empty() || after.ends_with(b"\n"));
+            } else {
+                assert_eq!(after, bytes);
+            }
+            is_resumed
+        });
+    }
 }

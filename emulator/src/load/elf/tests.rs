@@ -1,4 +1,5 @@
 use super::*;
+use crate::files::fuzz;
 
 /// An executable laid out as the System V ABI says: one segment of 8 bytes and 1 GB of bss,
 /// linked at 0xf0000000 and loaded at 0x40000000.
@@ -81,15 +82,37 @@ fn each_wrong_file_has_its_own_message() {
     }
 }
 
+fn demo() -> &'static [u8] {
+    sparcache_firmware::demos()[0].image(Board::Leon3.into())
+}
+
 #[test]
 fn fuzzed_files_never_panic() {
-    let demo = &sparcache_firmware::demos()[0];
-    crate::files::fuzz::mutate(demo.image(Board::Leon3.into()), |bytes| {
+    let config = crate::Config::new(Board::Leon3);
+    fuzz::mutate(demo(), |bytes| {
         Program::from_elf("fuzzed", bytes).is_ok_and(|program| {
-            program.addresses_of(program.line_at(program.entry).unwrap_or_default().0, 1);
-            !program.symbols.describe(program.entry).is_empty()
+            assert!(!program.symbols.describe(program.entry).is_empty());
+            crate::Machine::new(&config, &program).is_ok()
         })
     });
+}
+
+#[test]
+fn fuzzed_debug_information_never_panics() {
+    let (file, program) = (File::parse(demo()).unwrap(), load("", demo()).unwrap());
+    let main = program.symbols.address_of("main").unwrap();
+    for damaged in [".debug_line", ".debug_info", ".debug_abbrev"] {
+        fuzz::mutate(file.section_named(damaged).unwrap(), |bytes| {
+            let section = |name: &str| {
+                (name == damaged)
+                    .then_some(bytes)
+                    .or(file.section_named(name))
+            };
+            let lines = Lines::new(section, &program.symbols);
+            let line = lines.table().line_at(main);
+            line.is_some_and(|(file, line)| !lines.table().addresses_of(file, line).is_empty())
+        });
+    }
 }
 
 const SOURCE: &str = "int unused(int n) {
