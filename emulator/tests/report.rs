@@ -129,6 +129,21 @@ fn the_pages_chart_the_right_values() {
 }
 
 #[test]
+fn many_sets_and_a_short_last_interval_do_not_mislead() {
+    let mut run = stats("a", 1, 5000);
+    run["cores"][0]["dcache"]["set_misses"] = json!(vec![3; 8192]);
+    run["timeline"] = json!([{"instructions": 1500}, {"instructions": 2999}, {"instructions": 3000, "dcache_misses": 40}]);
+    let page = report(run.to_string(), "--html -").stdout;
+    for part in [
+        "sets 0 to 1: up to 12 misses",
+        "sets 2 to 3: up to 3 misses",
+        "in 2 intervals",
+    ] {
+        assert!(page.contains(part), "{part}");
+    }
+}
+
+#[test]
 fn names_stay_text() {
     let name = "=cmd|\"a,b\"\n<script>&\x1b[2J";
     let rows = two_runs(name) + &two_runs("other");

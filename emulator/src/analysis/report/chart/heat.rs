@@ -6,7 +6,7 @@ const LEFT: f64 = 68.0;
 const TOP: f64 = 8.0;
 const WIDTH: f64 = 480.0;
 const MAX_HEIGHT: f64 = 256.0;
-/// More sets than this are drawn in groups.
+/// More sets than this are drawn in groups, each as its worst set.
 const MAX_CELLS: usize = 4096;
 const NO_MISSES: &str = "#f0f0f0";
 /// Viridis, light to dark: even to the eye, and in order when printed in grey.
@@ -29,8 +29,8 @@ pub(crate) struct HeatMap<'a> {
 impl HeatMap<'_> {
     pub(crate) fn svg(&self) -> String {
         let group = self.sets.len().div_ceil(MAX_CELLS).max(1);
-        let total = |sets: &[u64]| sets.iter().map(|&misses| misses as f64).sum();
-        let cells: Vec<f64> = self.sets.chunks(group).map(total).collect();
+        let worst = |sets: &[u64]| sets.iter().map(|&misses| misses as f64).fold(0.0, f64::max);
+        let cells: Vec<f64> = self.sets.chunks(group).map(worst).collect();
         let columns = (self.columns / group).clamp(1, cells.len().max(1));
         let rows = cells.len().div_ceil(columns).max(1);
         let size = (WIDTH / columns as f64, (MAX_HEIGHT / rows as f64).min(16.0));
@@ -52,7 +52,7 @@ impl HeatMap<'_> {
             let (column, row) = ((cell % columns) as f64, (cell / columns) as f64);
             let tip = match (cell * group, group) {
                 (set, 1) => format!("set {set}: {misses} misses"),
-                (set, _) => format!("sets {set} to {}: {misses} misses", set + group - 1),
+                (set, _) => format!("sets {set} to {}: up to {misses} misses", set + group - 1),
             };
             let corner = (LEFT + column * size.0, TOP + row * size.1);
             svg.rect(corner, (size.0 + 0.1, size.1), &shade(level(misses)), &tip);

@@ -26,7 +26,13 @@ pub(super) fn causes(run: &Run) -> Section {
 }
 
 pub(super) fn timeline(run: &Run) -> Section {
-    let samples = [&[Sample::default()], &run.timeline[..]].concat();
+    let mut samples = [&[Sample::default()], &run.timeline[..]].concat();
+    // The rate of a last sliver would be a spike that sets the scale, so it joins its neighbour.
+    if let [.., a, b, c] = samples[..]
+        && c.instructions.abs_diff(b.instructions) < b.instructions.abs_diff(a.instructions) / 2
+    {
+        samples.remove(samples.len() - 2);
+    }
     let figure = |cache: Cache| {
         let misses = |sample: &Sample| match cache {
             Cache::Instruction => sample.icache_misses as f64,
