@@ -50,6 +50,8 @@ enum Device {
     AhbRecords(u32),
     /// The APB bridge answers for its whole window.
     ApbHole,
+    /// All that there is of the debug unit: programs written for SIS time themselves by it.
+    TimeTag,
 }
 
 pub(super) struct Leon3 {
@@ -87,6 +89,7 @@ impl Leon3 {
             0x8000_0300..0x8000_0400 => Device::Gptimer(offset(0x8000_0300)),
             0x800f_f000..0x8010_0000 => Device::ApbRecords(offset(0x800f_f000)),
             0x8000_0000..0x8010_0000 => Device::ApbHole,
+            0x9000_0008..0x9000_000c => Device::TimeTag,
             0xffff_f000..0x1_0000_0000 => Device::AhbRecords(offset(0xffff_f000)),
             _ => {
                 self.used_ajit_device |= (0xffff_2c00..0xffff_3300).contains(&pa);
@@ -113,6 +116,7 @@ impl Devices for Leon3 {
                 plug_and_play::ahb(offset, self.asr17.len(), self.ram_size)
             }
             Device::ApbHole => 0,
+            Device::TimeTag => self.now as u32,
         };
         self.pass_uart_pulse();
         Some(lanes(word, pa as u32, width))
@@ -125,7 +129,7 @@ impl Devices for Leon3 {
             Device::Apbuart(offset) => self.uart.write(offset, value, self.now, &mut self.console),
             Device::Irqmp(offset) => self.irqmp.write(offset, value),
             Device::Gptimer(offset) => self.timers.write(offset, value),
-            Device::ApbRecords(_) | Device::AhbRecords(_) | Device::ApbHole => {}
+            Device::ApbRecords(_) | Device::AhbRecords(_) | Device::ApbHole | Device::TimeTag => {}
         }
         self.pass_uart_pulse();
         Some(())

@@ -75,6 +75,11 @@ fn registers_after_reset_and_the_plug_and_play_records() {
 }
 
 #[test]
+fn the_time_tag_counts_cycles() {
+    assert_eq!(bench().wait(1 << 32 | 1234).read(0x9000_0008), 1234);
+}
+
+#[test]
 fn the_uart_sends_while_it_is_on_and_pulses_when_asked() {
     let mut bench = bench();
     bench.write(DATA, 0x161).store(Width::Byte, DATA + 3, 0x62);
