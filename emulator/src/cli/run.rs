@@ -28,7 +28,7 @@ pub(super) struct Args {
     /// Write the statistics as JSON
     #[arg(long, value_name = "FILE")]
     stats: Option<PathBuf>,
-    /// Say why each miss happened; this, --profile and --trace slow the run severalfold
+    /// Say why each miss happened; this, --profile and --trace make the run much slower
     #[arg(long)]
     causes: bool,
     /// Write costs by function and source line in Callgrind's format; implies --causes

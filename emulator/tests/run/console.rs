@@ -82,6 +82,16 @@ fn a_guest_that_waits_on_a_silent_pipe_can_be_interrupted() {
 }
 
 #[test]
+fn a_guest_that_only_listens_goes_on_past_a_silent_pipe() {
+    let with_receive_interrupt = vec![op(OR, G0, 7, O0), op(ST, O1, 0, O0)];
+    let guest = Guest::new(&[serial_on(), with_receive_interrupt, spin()]);
+    let (reader, _writer) = io::pipe().unwrap();
+    let finished = finish(guest.command("--max-instructions 100000").stdin(reader));
+    assert_eq!(finished.status, 124);
+    assert_says(&finished, &["open but silent", "</dev/null"]);
+}
+
+#[test]
 fn a_guest_that_only_prints_leaves_the_input_to_the_next_command() {
     for board in ["ajit", "leon3"] {
         let (reader, mut writer) = io::pipe().unwrap();

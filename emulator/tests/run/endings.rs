@@ -258,3 +258,19 @@ fn the_report_begins_on_a_line_of_its_own() {
     );
     assert_eq!(guest.finish("").stdout, "no newline");
 }
+
+#[test]
+fn the_note_on_uncached_start_up_counts_what_the_hardware_would_not_have_cached() {
+    let cacheable_when_off = store_to(4, 0, 0x100);
+    let guest = Guest::new(&[vec![NOP; 200], cacheable_when_off, vec![NOP; 99], halt()]);
+    assert_says(
+        &guest.finish(""),
+        &["note: 205 instructions", "--cold-boot"],
+    );
+    for quiet in [
+        guest.finish("--cold-boot"),
+        Guest::named("demo:ring").finish(""),
+    ] {
+        assert!(!quiet.stderr.contains("note:"), "{quiet:?}");
+    }
+}

@@ -14,7 +14,6 @@ use crate::common::{Finished, finish, sparcache, succeed};
 /// RAM well clear of the code.
 pub const DATA: u32 = 0x10_0000;
 pub const ASI_BYPASS: u8 = 0x20;
-pub const EQUAL: u32 = 1;
 pub const UNIMP: u32 = 0;
 pub const BEGIN_REGION: u32 = NOP | 0x3f_0001;
 pub const END_REGION: u32 = NOP | 0x3f_0002;

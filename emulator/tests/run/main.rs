@@ -9,6 +9,7 @@ mod causes;
 mod console;
 mod endings;
 mod guest;
+mod manual;
 mod observing;
 mod outputs;
 mod regions;

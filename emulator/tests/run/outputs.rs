@@ -186,7 +186,7 @@ fn the_other_commands_take_a_closed_pipe_and_a_full_disk() {
         assert_eq!((closed.status, &*closed.stderr), (0, ""), "{arguments}");
         let full = to(full_disk().into());
         assert_eq!(full.status, 2);
-        assert_says(&full, &["cannot write to standard output"]);
+        assert_says(&full, &["standard output", "disk is full"]);
     }
 }
 

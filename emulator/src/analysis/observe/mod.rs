@@ -20,7 +20,7 @@ use charts::Charts;
 use profile::Profile;
 use trace::Trace;
 
-/// What to record. All but `charts` must see every access, which slows the run severalfold.
+/// What to record. All but `charts` must see every access, which is much slower.
 #[derive(Default)]
 pub(crate) struct Wanted {
     /// The misses of each set, and over time.
