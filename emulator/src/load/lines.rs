@@ -1,6 +1,6 @@
 //! Source lines, from DWARF, parsed when first asked for.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
@@ -74,8 +74,19 @@ impl Lines {
             gimli::Result::Ok(Reader::new(bytes, BigEndian))
         })?;
         let mut units = dwarf.units();
+        // Units may share a line program. Sound ones together are no longer than their section.
+        let mut seen = HashSet::new();
+        let mut room = self.sections.get(&SectionId::DebugLine).map_or(0, Vec::len);
+        let mut add = |unit: Unit<Reader>| {
+            let header = unit.line_program.as_ref().map(|program| program.header());
+            match header.filter(|h| h.unit_length() <= room && seen.insert(h.offset().0)) {
+                Some(header) => room -= header.unit_length(),
+                None => return Ok(()),
+            }
+            table.add(&dwarf, &unit)
+        };
         while let Some(header) = units.next()? {
-            if let Err(error) = dwarf.unit(header).and_then(|u| table.add(&dwarf, &u)) {
+            if let Err(error) = dwarf.unit(header).and_then(&mut add) {
                 log::info!("a unit's source lines are left out: {error}");
             }
         }
@@ -150,5 +161,29 @@ impl Table {
         let mut addresses: Vec<u32> = starts.map(|row| row.address).collect();
         addresses.dedup();
         addresses
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn units_that_share_a_line_program_add_its_rows_once() {
+        // DWARF 2: a unit whose only attribute is DW_AT_stmt_list 0, and a program for `a.s`
+        // that copies a row, advances 4 bytes and ends its sequence.
+        let abbrev = b"\x01\x11\0\x10\x06\0\0\0";
+        let info = b"\0\0\0\x0c\0\x02\0\0\0\0\x04\x01\0\0\0\0".repeat(50);
+        let line = b"\0\0\0\x1c\0\x02\0\0\0\x10\x01\x01\0\x01\x03\0\x01\0a.s\0\0\0\0\0\
+                     \x01\x02\x04\0\x01\x01";
+        let section = |name: &str| match name {
+            ".debug_abbrev" => Some(&abbrev[..]),
+            ".debug_info" => Some(&info[..]),
+            ".debug_line" => Some(&line[..]),
+            _ => None,
+        };
+        let lines = Lines::new(section, &Symbols::default());
+        assert_eq!(lines.table().line_at(0), Some(("a.s", 1)));
+        assert_eq!(lines.table().rows.len(), 2);
     }
 }

@@ -62,7 +62,12 @@ fn every_command_refuses_each_wrong_file() {
         cases.push((name, parts));
     }
     for (name, parts) in cases {
-        for command in ["run --stats out", "sweep --out out"] {
+        for command in [
+            "run --stats out",
+            "sweep --out out",
+            "debug",
+            "claims --linux",
+        ] {
             scratch.assert_refuses(&format!("{command} {name}"), &parts);
             assert!(!scratch.path("out").exists());
         }

@@ -26,7 +26,9 @@ fn test(lab: &mut Lab) -> Result<Evidence, Error> {
     let jobs = MACHINES.iter().flat_map(|machine| {
         [1, 2].map(|s| job(kernel, &format!("board=leon3 {machine} synonyms={s}")))
     });
-    let runs = measure(&lab.runner, &jobs.collect::<Result<Vec<_>, _>>()?)?;
+    let jobs: Vec<_> = jobs.collect::<Result<_, _>>()?;
+    kernel.load(&jobs[0].config)?;
+    let runs = measure(&lab.runner, &jobs)?;
     let pairs: Vec<_> = MACHINES.iter().zip(runs.as_chunks::<2>().0).collect();
 
     let synonym_misses = |run: &Run| run.in_both(&["causes.synonym"]);
