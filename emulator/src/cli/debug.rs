@@ -3,9 +3,12 @@
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::sync::atomic::Ordering;
+use std::thread;
 
 use anyhow::Context;
-use signal_hook::consts::SIGINT;
+use rustix::termios::{self, OptionalActions};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+use signal_hook::iterator::Signals;
 
 use super::options::Target;
 use super::run::instruction_count;
@@ -64,6 +67,9 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     machine.console().connect(input, board::Output::Stdout);
     signal_hook::flag::register(SIGINT, machine.console().interrupt.clone())
         .context("cannot catch Ctrl-C")?;
+    if is_terminal {
+        restore_terminal_on_signals().context("cannot use the terminal")?;
+    }
 
     let mut nobody = ();
     let mut console = Console {
@@ -107,6 +113,20 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
         _ if ending.stop == Stop::Interrupt => Ok(0),
         _ => Ok(ending.stop.status()),
     }
+}
+
+/// A signal that ends the process would leave the terminal raw, as editing or the guest had it.
+fn restore_terminal_on_signals() -> io::Result<()> {
+    let settings = termios::tcgetattr(io::stdin())?;
+    let mut signals = Signals::new([SIGTERM, SIGHUP, SIGQUIT])?;
+    let wait = move || {
+        for signal in &mut signals {
+            // If these fail the terminal has gone, or the signal cannot be had.
+            let _ = termios::tcsetattr(io::stdin(), OptionalActions::Now, &settings);
+            let _ = signal_hook::low_level::emulate_default_handler(signal);
+        }
+    };
+    thread::Builder::new().spawn(wait).map(drop)
 }
 
 struct Console<'a> {

@@ -267,6 +267,7 @@ impl Session<'_> {
                 false => self.next_instruction(),
             };
         };
+        let function = self.function();
         loop {
             if self.step_to_callee()? {
                 if enters_calls && self.line().is_some() {
@@ -274,7 +275,11 @@ impl Session<'_> {
                 }
                 self.leave_callee()?;
             }
-            let has_left = self.line().as_ref() != Some(&start) && !self.is_in_delay_slot();
+            // Optimised code mixes the instructions of several lines.
+            let (line, pc) = (self.line(), self.thread().registers.pc);
+            let is_statement = line.is_none() || self.machine.program().starts_statement(pc);
+            let has_left =
+                is_statement && line.as_ref() != Some(&start) || self.function() != function;
             if has_left || self.thread().state != State::Running {
                 return Continue(());
             }
@@ -295,6 +300,13 @@ impl Session<'_> {
                 return Continue(());
             }
         }
+    }
+
+    /// Where the running function starts.
+    fn function(&self) -> Option<u32> {
+        let pc = self.thread().registers.pc;
+        let place = self.machine.program().symbols.locate(pc);
+        place.map(|(_, offset)| pc - offset)
     }
 
     fn line(&self) -> Option<(String, u32)> {

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::path::PathBuf;
-use std::{env, fs};
+use std::{env, fs, io};
 
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
@@ -71,7 +71,7 @@ impl Prompt {
                 Ok(self.pasted.pop_front())
             }
             Err(ReadlineError::Interrupted | ReadlineError::Signal(_)) => Ok(Some(String::new())),
-            Err(ReadlineError::Io(error)) if error.kind() == std::io::ErrorKind::InvalidData => {
+            Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
                 Ok(Some(char::REPLACEMENT_CHARACTER.into()))
             }
             Err(ReadlineError::Eof) => Ok(None),

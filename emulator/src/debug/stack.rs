@@ -48,7 +48,7 @@ pub(super) fn unspilled(registers: &Registers) -> impl Iterator<Item = Registers
     windows.take_while(|window| is_stack(window.get(SP)))
 }
 
-fn is_stack(sp: u32) -> bool {
+pub(super) fn is_stack(sp: u32) -> bool {
     sp != 0 && sp.is_multiple_of(8)
 }
 
@@ -160,7 +160,37 @@ fn is_trap_window(view: View<'_>, window: &Registers) -> bool {
     let is_psr = psr & 0xff0f_e0b8 == window.psr() & 0xff00_0000 | 0x80;
     let transfers = |word| branch_target(word, 0).is_some() || op3(word) == Some(JMPL);
     let follows = || view.instruction(pc.wrapping_sub(4)).is_some_and(transfers);
-    is_psr && pc.is_multiple_of(4) && (npc == pc.wrapping_add(4) || follows())
+    let is_marked = is_psr && pc.is_multiple_of(4) && (npc == pc.wrapping_add(4) || follows());
+    // A function that uses no locals still has those of the last trap in its window.
+    is_marked && !was_made_by_save(view, window)
+}
+
+/// Whether the window's code began with `save %sp, SIZE, %sp`, which handlers have no use for.
+fn was_made_by_save(view: View<'_>, window: &Registers) -> bool {
+    let is_prologue = |&word: &u32| op3(word) == Some(SAVE) && Word(word).rd() == SP;
+    if view.machine.program().symbols.locate(window.pc).is_some() {
+        return code_before(view, window.pc).any(|word| is_prologue(&word));
+    }
+    let call = window.get(I7);
+    let entry = view
+        .instruction(call)
+        .and_then(|word| branch_target(word, call));
+    let save = entry
+        .and_then(|pc| view.instruction(pc))
+        .filter(is_prologue);
+    save.is_some_and(|word| window.get(FP).wrapping_add(Word(word).simm13()) == window.get(SP))
+}
+
+/// The instructions from the start of the symbol that holds `pc` up to it.
+fn code_before(view: View<'_>, pc: u32) -> impl Iterator<Item = u32> {
+    let offset = view
+        .machine
+        .program()
+        .symbols
+        .locate(pc)
+        .map_or(0, |(_, offset)| offset);
+    let before = (0..offset.min(4 * MAX_SCAN)).step_by(4);
+    before.filter_map(move |n| view.instruction(pc - offset + n))
 }
 
 /// Whether the running function uses its caller's window: it is a leaf, or has yet to SAVE.
@@ -172,12 +202,8 @@ fn borrows_window(view: View<'_>, registers: &Registers) -> bool {
     let in_delay_slot = npc != pc.wrapping_add(4);
     let start = pc.wrapping_sub(if in_delay_slot { 4 } else { 0 });
     borrows_by_code_ahead(view, start).unwrap_or_else(|| {
-        let place = view.machine.program().symbols.locate(pc);
-        place.is_some_and(|(_, offset)| {
-            let before = (0..offset.min(4 * MAX_SCAN)).step_by(4);
-            let mut words = before.filter_map(|n| view.instruction(pc - offset + n));
-            !words.any(|word| op3(word) == Some(SAVE))
-        })
+        view.machine.program().symbols.locate(pc).is_some()
+            && !code_before(view, pc).any(|word| op3(word) == Some(SAVE))
     })
 }
 

@@ -147,6 +147,17 @@ impl Table {
         (row.line != 0).then(|| (self.files[row.file].as_str(), row.line))
     }
 
+    pub(super) fn starts_statement(&self, address: u32) -> bool {
+        let rows = &self.rows[self.rows.partition_point(|row| row.address < address)..];
+        let mut here = rows.iter().take_while(|row| row.address == address);
+        here.any(|row| row.is_statement && row.line != 0)
+    }
+
+    pub(super) fn path_of(&self, file: &str) -> Option<&str> {
+        let mut paths = self.files.iter().map(String::as_str);
+        paths.find(|path| Path::new(path).ends_with(file.trim_start_matches("./")))
+    }
+
     pub(super) fn addresses_of(&self, file: &str, line: u32) -> Vec<u32> {
         let file = file.trim_start_matches("./");
         let names = self.files.iter();

@@ -96,6 +96,16 @@ impl Program {
         self.lines.table().line_at(address)
     }
 
+    /// Whether the compiler marks this instruction as a place for a debugger to stop.
+    pub(crate) fn starts_statement(&self, address: u32) -> bool {
+        self.lines.table().starts_statement(address)
+    }
+
+    /// The whole path of the source file whose path ends with `file`.
+    pub(crate) fn path_of(&self, file: &str) -> Option<&str> {
+        self.lines.table().path_of(file)
+    }
+
     /// Where the code of a line begins, in ascending order; `file` may be any tail of the path.
     /// A line without code stands for the next that has some.
     pub(crate) fn addresses_of(&self, file: &str, line: u32) -> Vec<u32> {

@@ -5,6 +5,7 @@ use crate::config::parse_number;
 use crate::debug::expression::{Expression, is_in_name};
 use crate::debug::{Result, Session, refuse};
 use crate::files::excerpt;
+use crate::load::Program;
 
 #[derive(Clone, Copy)]
 pub(super) struct Arguments<'a> {
@@ -13,6 +14,7 @@ pub(super) struct Arguments<'a> {
 
 /// Something in the program's text.
 pub(super) enum Location {
+    /// With the whole path.
     Line(String, u32),
     Address(u32),
 }
@@ -142,7 +144,10 @@ impl<'a> Arguments<'a> {
         let file = match self.rest.split_once(':') {
             Some((file, rest)) => {
                 after = Self::new(rest);
-                Some(file.trim().trim_matches(['"', '\'']).to_owned())
+                Some(whole_path(
+                    session.machine.program(),
+                    file.trim().trim_matches(['"', '\'']),
+                )?)
             }
             None if is_decimal({ after }.word()) => session.current_line().map(|(file, _)| file),
             None => None,
@@ -163,20 +168,27 @@ impl<'a> Arguments<'a> {
             Location::Address(address) => refuse(format!(
                 "no instruction starts at {address:#x}; use a multiple of 4"
             )),
-            Location::Line(file, line) => code_of_line(session, &file, line),
+            Location::Line(file, line) => match session.machine.program().addresses_of(&file, line)
+            {
+                addresses if addresses.is_empty() => {
+                    refuse(format!("{file} has no code at line {line} or after it"))
+                }
+                addresses => Ok(addresses),
+            },
         }
     }
 }
 
-pub(super) fn code_of_line(session: &Session<'_>, file: &str, line: u32) -> Result<Vec<u32>> {
-    let program = session.machine.program();
-    let addresses = program.addresses_of(file, line);
-    match (addresses.is_empty(), excerpt(file)) {
-        (false, _) => Ok(addresses),
-        (_, name) if program.addresses_of(file, 1).is_empty() => refuse(format!(
-            "the program has no lines from {name}; check the name, and compile it with -g"
+fn whole_path(program: &Program, file: &str) -> Result<String> {
+    match program
+        .path_of(file)
+        .or_else(|| program.path_of(&file.to_lowercase()))
+    {
+        Some(path) if !file.is_empty() => Ok(path.into()),
+        _ => refuse(format!(
+            "the program has no lines from {}; check the name, and compile it with -g",
+            excerpt(file)
         )),
-        (_, name) => refuse(format!("{name} has no code at line {line} or after it")),
     }
 }
 

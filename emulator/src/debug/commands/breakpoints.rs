@@ -132,7 +132,19 @@ pub(super) fn watch(
         let start = address.physical_address(scope)?;
         Ok(Watch::Physical(start..start + size))
     })?;
-    add(session, arguments, Kind::Watch(watch, trigger), false)
+    let mut remark = String::new();
+    if let Watch::Physical(range) = &watch
+        && !address.is_physical()
+        && !address.starts_with_symbol()
+        && let Ok(va) = u32::try_from(range.start)
+        && session
+            .view()
+            .physical(va)
+            .is_ok_and(|pa| pa != range.start)
+    {
+        remark = format!("\nVirtual {va:#010x} is other memory; for that, watch phys({va:#x}).");
+    }
+    Ok(add(session, arguments, Kind::Watch(watch, trigger), false)? + &remark)
 }
 
 pub(super) fn catch(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<String> {

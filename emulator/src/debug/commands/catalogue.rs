@@ -101,8 +101,8 @@ const STOPPING: &[Command] = &[
         &["tbreak printf"]),
     command("watch wa", WATCH, |s, a| breakpoints::watch(s, a, Trigger::Change)).help(
         "Stop after a store changes memory\n\
-         It watches a whole variable, or else a word. With -p (-physical) it watches the physical\n\
-         memory, and so fires through any alias. `if EXPRESSION` may follow.",
+         It watches a whole variable, or else a word. With -p (-physical), or at phys(ADDRESS), it\n\
+         watches physical memory and so fires through any alias. `if EXPRESSION` may follow.",
         &["watch frame", "watch 0xa0000000, 64", "watch -p frame", "watch phys(%sp+64) if %o0 > 2"]),
     command("rwatch", WATCH, |s, a| breakpoints::watch(s, a, Trigger::Load)).help(
         "Stop after a load",

@@ -2,7 +2,7 @@
 
 use sparcache_memsys::{Event, Side};
 
-use super::arguments::{Location, code_of_line};
+use super::arguments::Location;
 use super::{Arguments, MAX_SHOWN, columns, explain};
 use crate::debug::history::KEPT;
 use crate::debug::source;
@@ -111,22 +111,17 @@ pub(super) fn disassemble(
     Ok(text)
 }
 
-/// A location's file, by its whole path, and line.
 fn file_and_line(session: &Session<'_>, location: Location) -> Result<(String, u32)> {
-    let (pc, line) = match location {
-        Location::Address(pc) => (pc, None),
-        Location::Line(file, line) => (code_of_line(session, &file, 1)?[0], Some((file, line))),
-    };
-    // Code that is inlined there can come from another file.
-    let found = session.machine.program().line_at(pc);
-    match (found, line) {
-        (Some((path, _)), Some((file, line))) if path.ends_with(&file) => Ok((path.into(), line)),
-        (_, Some(line)) => Ok(line),
-        (Some((path, line)), None) => Ok((path.into(), line)),
-        (None, None) => refuse(format!(
-            "{} has no source line; compile with -g, or use `disassemble`",
-            session.machine.describe_address(pc)
-        )),
+    let program = session.machine.program();
+    match location {
+        Location::Line(file, line) => Ok((file, line)),
+        Location::Address(pc) => match program.line_at(pc) {
+            Some((path, line)) => Ok((path.into(), line)),
+            None => refuse(format!(
+                "{} has no source line; compile with -g, or use `disassemble`",
+                session.machine.describe_address(pc)
+            )),
+        },
     }
 }
 

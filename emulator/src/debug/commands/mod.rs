@@ -14,7 +14,7 @@ mod registers;
 
 use super::{Result, Session, refuse};
 use crate::analysis::table::Table;
-use crate::files::{excerpt, suggestion};
+use crate::files::{Error, excerpt, suggestion};
 use crate::machine::Tally;
 use arguments::Arguments;
 use catalogue::GROUPS;
@@ -78,7 +78,8 @@ impl Command {
         let mut names: Vec<_> = names.collect();
         // A short form counts only in full, so that it makes no other command ambiguous.
         names.retain(|(name, command)| *name == command.name() || name.eq_ignore_ascii_case(word));
-        choose("command", word, &names)
+        let found = choose("command", word, &names);
+        found.map_err(|error| Error::new(format!("{error} (`help` lists the commands)")))
     }
 }
 

@@ -13,6 +13,7 @@ use rustix::io::Errno;
 
 /// The most text in one packet.
 pub(super) const TEXT_SIZE: usize = 256;
+const MAX_UNSENT: usize = 1 << 16;
 
 fn is_readable(socket: impl AsFd, milliseconds: i64) -> io::Result<bool> {
     let timeout = Timespec {
@@ -129,6 +130,9 @@ impl Connection for Link {
 
     fn write(&mut self, byte: u8) -> io::Result<()> {
         self.unsent.push(byte);
+        if self.unsent.len() >= MAX_UNSENT {
+            self.flush()?;
+        }
         Ok(())
     }
 

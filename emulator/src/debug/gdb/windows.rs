@@ -1,7 +1,7 @@
 //! GDB takes every caller's window to be on the stack. This makes it seem so, spilling nothing.
 
 use crate::board::ThreadId;
-use crate::cpu::Registers;
+use crate::cpu::{Registers, WINDOWS};
 use crate::debug::register::Register;
 use crate::debug::stack::{self, FP, SAVED, SP};
 use crate::debug::view::View;
@@ -61,20 +61,27 @@ pub(super) fn write_register(
     value: u32,
 ) -> Result<()> {
     let mut registers = View::new(session.machine, thread).registers();
-    let (cwp, live) = (registers.cwp(), stack::live_callers(&registers));
-    // `return` pops a frame without a RESTORE, so the next one must come from the stack.
-    if register == Register::Integer(FP) && value != registers.get(FP) {
-        for window in stack::unspilled(&registers.clone()) {
+    let before = registers.clone();
+    register.write(&mut registers, value.into())?;
+    // `return` and `call` change frames without a SAVE or RESTORE, so the frame's registers must
+    // stay as GDB has set them, and the caller's must next come from the stack.
+    let cwp = registers.cwp();
+    let moves = cwp != before.cwp() || registers.get(FP) != before.get(FP);
+    let view = View::new(session.machine, thread);
+    if moves && stack::is_stack(before.get(FP)) && view.load(before.get(FP), 4).is_ok() {
+        for window in stack::unspilled(&before) {
             let bytes: Vec<u8> = SAVED.flat_map(|n| window.get(n).to_be_bytes()).collect();
             session.write(thread, window.get(SP), &bytes)?;
-            registers.set_wim(1 << registers.in_window(cwp + 1).cwp());
         }
+        if cwp != before.cwp() {
+            (0..32).for_each(|n| registers.set(n, before.get(n)));
+        }
+        registers.set_wim(1 << ((cwp + 1) % WINDOWS));
     }
-    register.write(&mut registers, value.into())?;
     // After `call`, GDB puts WIM back, though the call may have spilled and reused windows.
     if register == Register::Wim {
         let view = View::new(session.machine, thread);
-        for above in live + 1..=stack::live_callers(&registers) {
+        for above in stack::live_callers(&before) + 1..=stack::live_callers(&registers) {
             let mut window = registers.in_window(cwp + above);
             if stack::fill(view, &mut window).is_some() {
                 registers = window.in_window(cwp);

@@ -1,0 +1,349 @@
+//! `run --gdb`, with the real GDB.
+
+use std::fs;
+use std::io::{BufRead, BufReader, Read};
+use std::net::{TcpListener, TcpStream};
+use std::process::{Child, ChildStderr, Command, Stdio};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+use crate::common::{finish, root, run_with_stats, sparcache, succeed};
+use crate::{Mode, assert_in_order, counters, debuggee, line, set_mode};
+
+pub fn signal(name: &str, process: u32) {
+    succeed(Command::new("sh").args(["-c", &format!("kill -{name} {process}")]));
+}
+
+struct Server {
+    process: Child,
+    messages: BufReader<ChildStderr>,
+    address: String,
+    folder: TempDir,
+}
+
+impl Server {
+    fn start(args: &[&str]) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let mut command = sparcache();
+        command
+            .current_dir(&folder)
+            .args(["run", "-q", "--gdb", "0", "--stats", "stats"])
+            .args(args);
+        let mut process = command
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let mut messages = BufReader::new(process.stderr.take().unwrap());
+        let mut first = String::new();
+        messages.read_line(&mut first).unwrap();
+        let address = first
+            .split_once("target remote ")
+            .expect(&first)
+            .1
+            .trim()
+            .to_owned();
+        assert!(address.starts_with("127.0.0.1:"));
+        Self {
+            process,
+            messages,
+            address,
+            folder,
+        }
+    }
+
+    /// GDB, with both its streams in the file `log`.
+    fn gdb(&self, elf: &str, commands: &[&str]) -> Command {
+        let log = fs::File::create(self.folder.path().join("log")).unwrap();
+        let mut gdb = Command::new("gdb-multiarch");
+        gdb.args(["-nx", "-batch", elf, "-ex", "set remotetimeout 120"]);
+        gdb.args(["-ex", &format!("target remote {}", self.address)]);
+        for command in commands {
+            gdb.args(["-ex", "echo \\n(gdb)\\n", "-ex", command]);
+        }
+        gdb.stdin(Stdio::null())
+            .stderr(log.try_clone().unwrap())
+            .stdout(log);
+        gdb
+    }
+
+    /// Each step is a command, then what its answer must hold. Gives the answers.
+    #[track_caller]
+    fn check(&self, steps: &[&[&str]]) -> Vec<String> {
+        let log = fs::read_to_string(self.folder.path().join("log")).unwrap();
+        let answers: Vec<String> = log.split("\n(gdb)\n").skip(1).map(String::from).collect();
+        assert_eq!(answers.len(), steps.len(), "{log}");
+        for (step, answer) in steps.iter().zip(&answers) {
+            assert_in_order(answer, &step[1..], &log);
+        }
+        answers
+    }
+
+    #[track_caller]
+    fn session(&self, elf: &str, steps: &[&[&str]]) -> Vec<String> {
+        let commands: Vec<&str> = steps.iter().map(|step| step[0]).collect();
+        self.gdb(elf, &commands).status().unwrap();
+        self.check(steps)
+    }
+
+    /// Its status and statistics.
+    fn end(mut self) -> (i32, Value) {
+        let mut messages = String::new();
+        self.messages.read_to_string(&mut messages).unwrap();
+        let stats = fs::read(self.folder.path().join("stats")).expect(&messages);
+        (
+            self.process.wait().unwrap().code().unwrap(),
+            serde_json::from_slice(&stats).unwrap(),
+        )
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        let _ = self.process.kill();
+        let _ = self.process.wait();
+    }
+}
+
+fn image(board: &str, demo: &str) -> String {
+    format!("{}/firmware/images/{board}/{demo}.elf", root().display())
+}
+
+#[test]
+#[ignore = "needs gdb-multiarch and the cross compiler"]
+fn gdb_breaks_steps_unwinds_and_watches_without_disturbing() {
+    let server = Server::start(&[debuggee()]);
+    let answers = server.session(
+        debuggee(),
+        &[
+            &["break bottom"],
+            &["continue", "Breakpoint 1, bottom (value=0)"],
+            &[
+                "backtrace",
+                "#21",
+                "descend (depth=20)",
+                "#22",
+                "main ()",
+                &line("first"),
+            ],
+            &["frame 4"],
+            &["print mine", "= 9"],
+            &["frame 20"],
+            &["finish", "descend (depth=20)", "Value returned is $2 = 670"],
+            &["finish", "Value returned is $3 = 730"],
+            &["next", "/* second */"],
+            &["watch flag", "Hardware watchpoint"],
+            &["continue", "Old value = 0", "New value = 7"],
+            &["print $pc == after_branch", "= 1"],
+            &["rwatch counter"],
+            &["continue", "Value = 0", &line("body")],
+            &["delete"],
+            &["monitor watch -p frames, 4"],
+            &["continue", "through virtual 0xa0000000", "SIGTRAP"],
+            &[
+                "monitor synonyms frames",
+                "0xa0000000 0 D-cache set 0: 0x00000021",
+            ],
+            &["monitor help", "explain", "quit"],
+            &["monitor wlak", "did you mean `walk`?"],
+            &["next 2"],
+            &["print ratio", "= 182.5"],
+            &["continue", "exited with code 052"],
+        ],
+    );
+    for depth in 0..=20 {
+        assert!(answers[2].contains(&format!("descend (depth={depth})")));
+    }
+    let (status, stats) = server.end();
+    assert_eq!(
+        (status, counters(&stats)),
+        (42, counters(&run_with_stats(&[debuggee()]).1))
+    );
+}
+
+#[test]
+#[ignore = "needs gdb-multiarch and the cross compiler"]
+fn gdb_loads_calls_returns_and_sets() {
+    let server = Server::start(&[debuggee()]);
+    server.session(
+        debuggee(),
+        &[
+            &["set var *(int *)main = 0"],
+            &["set var $pc = 64"],
+            &["load", "Start address 0x00000000"],
+            &["compare-sections .text", "matched"],
+            &["break bottom"],
+            &["continue", "Breakpoint 1"],
+            // A call that stops, and is left by `return`, in another window than it began in.
+            &["print descend(3)", "Breakpoint 1"],
+            &["delete"],
+            &["frame 4", "depth=3"],
+            &["return 0"],
+            // This one is deep enough to reuse every window.
+            &["print descend(12)", "= 334"],
+            &["frame 3", "depth=2"],
+            &["set var mine = 1006"],
+            &["frame 2", "depth=1"],
+            &["return 5"],
+            &["set var $f3 = 1.5"],
+            &["monitor print %f3", "1.5"],
+            &[&format!("tbreak {}", line("second"))],
+            &["continue"],
+            // Of 730, the 103 of depth 1 has become 5, and 1000 has been added.
+            &["print sum", "= 1632"],
+            &["monitor reset", "flush register-cache"],
+            &["maintenance flush register-cache"],
+            &["print $pc", "<_start>"],
+            &["detach"],
+        ],
+    );
+    assert_eq!(server.end().0, 42);
+}
+
+#[test]
+#[ignore = "needs gdb-multiarch and the cross compiler"]
+fn the_console_steps_through_the_lines_that_gdb_does() {
+    let optimised = crate::compile("debuggee-Og.elf", &["-Og"]);
+    for elf in [debuggee(), &optimised] {
+        let start = format!("tbreak {}", line("first"));
+        let first = [&*start];
+        let mut steps: Vec<&[&str]> = vec![&first, &["continue"]];
+        steps.extend([&["next"][..]].repeat(14));
+        // Each answer ends with the number and text of a line.
+        let lines = |answers: Vec<String>| -> Vec<String> {
+            let last = answers[1..]
+                .iter()
+                .map(|answer| answer.lines().last().unwrap());
+            last.map(|line| line.split_whitespace().collect()).collect()
+        };
+        let theirs = Server::start(&[elf]).session(elf, &steps);
+        assert_eq!(lines(crate::session(&[elf], &steps)), lines(theirs));
+    }
+}
+
+#[test]
+#[ignore = "needs gdb-multiarch and the cross compiler"]
+fn a_crash_is_a_signal() {
+    let server = Server::start(&[debuggee()]);
+    server.session(
+        debuggee(),
+        &[
+            &[&set_mode(Mode::Crash)],
+            &[
+                "continue",
+                "data_access_exception",
+                "SIGSEGV",
+                "load (address=0xb0000000)",
+            ],
+            &[
+                "print *address",
+                "Cannot access memory at address 0xb0000000",
+            ],
+            &["backtrace", "#1", "main"],
+            &["continue", "terminated with signal SIGSEGV"],
+        ],
+    );
+    assert_eq!(server.end().0, 120);
+}
+
+#[test]
+#[ignore = "needs gdb-multiarch and the cross compiler"]
+fn ctrl_c_in_gdb_stops_the_guest() {
+    let mut server = Server::start(&[debuggee()]);
+    let mut gdb = server
+        .gdb(
+            debuggee(),
+            &[&set_mode(Mode::Spin), "continue", "print mode", "kill"],
+        )
+        .spawn()
+        .unwrap();
+    let mut output = BufReader::new(server.process.stdout.take().unwrap()).lines();
+    assert_eq!(output.next().unwrap().unwrap(), "spinning");
+    signal("INT", gdb.id());
+    gdb.wait().unwrap();
+    server.check(&[
+        &["set"],
+        &["continue", "SIGINT"],
+        &["print", "= 2"],
+        &["kill", "killed"],
+    ]);
+    assert_eq!(server.end().0, 130);
+}
+
+/// In lock-step, the others would pass a breakpoint that GDB has lifted for one of them.
+#[test]
+#[ignore = "needs gdb-multiarch"]
+fn cores_are_threads_and_none_misses_a_breakpoint() {
+    for board in ["ajit", "leon3"] {
+        let elf = image(board, "spinlock");
+        let server = Server::start(&[&elf, "--board", board, "--cores", "4", "--quantum", "1"]);
+        server.session(
+            &elf,
+            &[
+                &["break *count_up"],
+                &["break *count_up+4"],
+                &["continue", "hit Breakpoint 1"],
+                &["info threads", "core 0", "core 1", "core 2", "core 3"],
+                &["continue"],
+                &["thread 3"],
+                &["stepi"],
+                &["ignore 1 100"],
+                &["ignore 2 100"],
+                &["break *sc_lock"],
+                &["ignore 3 1000"],
+                &["tbreak exit"],
+                &["continue", "Temporary breakpoint 4"],
+                &[
+                    "info breakpoints",
+                    "hit 4 times",
+                    "hit 4 times",
+                    "hit 400 times",
+                ],
+                &["monitor history 1", "0x"],
+                &["continue", "exited normally"],
+            ],
+        );
+        assert_eq!(server.end().0, 0);
+    }
+}
+
+#[test]
+#[ignore = "needs gdb-multiarch"]
+fn findings_and_the_limit_stop_gdb() {
+    let elf = image("ajit", "synonyms");
+    let server = Server::start(&[&elf, "--no-rlut", "--check"]);
+    server.session(&elf, &[&["continue", "stale load", "SIGTRAP"], &["kill"]]);
+    assert_eq!(server.end().0, 121);
+
+    let server = Server::start(&[&elf, "--max-instructions", "100"]);
+    server.session(
+        &elf,
+        &[&["continue", "received signal SIGXCPU"], &["disconnect"]],
+    );
+    server.session(&elf, &[&["monitor stats", "100 instructions"], &["detach"]]);
+    assert_eq!(server.end().0, 124);
+}
+
+#[test]
+fn the_server_outlasts_a_caller_that_leaves_and_yields_to_ctrl_c() {
+    let mut server = Server::start(&["demo:ring"]);
+    drop(TcpStream::connect(&server.address).unwrap());
+    let lines: Vec<_> = (&mut server.messages)
+        .lines()
+        .take(2)
+        .map(Result::unwrap)
+        .collect();
+    assert_in_order(&lines.concat(), &["GDB has gone", "waiting for GDB"], "");
+    signal("INT", server.process.id());
+    assert_eq!(server.end().0, 130);
+}
+
+#[test]
+fn a_port_in_use_is_refused() {
+    let taken = TcpListener::bind("127.0.0.1:0").unwrap();
+    let port = taken.local_addr().unwrap().port().to_string();
+    let finished = finish(sparcache().args(["run", "demo:ring", "--gdb", &port]));
+    assert_eq!(finished.status, 2);
+    assert!(finished.stderr.contains("choose another"));
+}

@@ -1,0 +1,83 @@
+//! The help and docs/debugger.md are true.
+
+use crate::common::manual::{assert_page, blocks, page};
+use crate::{PROMPT, run_script, session};
+
+/// Every command's name.
+fn commands() -> Vec<String> {
+    let overview = session(&["demo:synonyms"], &[&["help"]]).remove(0);
+    let rows = overview.lines().filter_map(|line| line.strip_prefix("  "));
+    rows.map(|row| row.split([',', ' ']).next().unwrap().into())
+        .collect()
+}
+
+/// Each command's examples.
+pub fn examples() -> Vec<Vec<String>> {
+    let script: String = commands()
+        .iter()
+        .map(|name| format!("help {name}\n"))
+        .collect();
+    let (finished, _) = run_script(&["demo:synonyms"], script);
+    let examples = finished.stdout.split(PROMPT).skip(1).map(|help| {
+        let lines = help.split_once("Examples:\n").unwrap().1.lines();
+        lines.map(|line| line.trim().into()).collect()
+    });
+    examples.collect()
+}
+
+#[test]
+fn every_example_in_the_help_works() {
+    let examples = examples();
+    assert!(examples.len() > 40);
+    for examples in examples {
+        let before = "break main\nbreak sc_alias\nbreak puts\nc\nc\nnext\nup\n";
+        let frame = if examples[0].starts_with("set") {
+            "down\n"
+        } else {
+            ""
+        };
+        let script = format!("{before}{frame}{}", examples.join("\n"));
+        let (finished, _) = run_script(&["demo:synonyms"], &script);
+        assert_eq!(finished.stderr, "", "{script}");
+    }
+}
+
+#[test]
+fn the_page_names_every_command() {
+    let page = page("debugger.md");
+    for name in commands() {
+        assert!(
+            page.contains(&format!("`{name}`")) || page.contains(&format!("`{name} ")),
+            "{name}"
+        );
+    }
+}
+
+/// A block that does not start the debugger goes on with the session of the block before.
+#[test]
+fn the_transcripts_are_true() {
+    let mut text = page("debugger.md");
+    let transcripts = blocks(&text, "console");
+    assert!(!transcripts.is_empty());
+    let (mut args, mut script) = (Vec::new(), Vec::new());
+    for old in &transcripts {
+        let mut new = String::new();
+        if let Some(start) = old
+            .lines()
+            .next()
+            .unwrap()
+            .strip_prefix("$ sparcache debug ")
+        {
+            (args, script) = (start.split(' ').collect(), Vec::new());
+            new = format!("$ sparcache debug {start}\n");
+        }
+        let earlier = script.len();
+        script.extend(old.lines().filter_map(|line| line.strip_prefix(PROMPT)));
+        let (finished, _) = run_script(&args, script.join("\n"));
+        assert_eq!(finished.stderr, "");
+        let exchanges = finished.stdout.split(PROMPT).skip(1 + earlier);
+        new.extend(exchanges.map(|exchange| format!("{PROMPT}{exchange}")));
+        text = text.replace(old, &new);
+    }
+    assert_page("debugger.md", &text);
+}
