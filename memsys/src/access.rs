@@ -172,9 +172,9 @@ impl Access {
 
 /// Whatever answers at the physical addresses that are not memory. `None` is a bus error.
 pub trait Devices {
-    /// Reads a register.
+    /// Reads a register. The value must fit `width`.
     fn read(&mut self, pa: u64, width: Width) -> Option<u64>;
-    /// Writes a register.
+    /// Writes a register. The bits of `value` above `width` mean nothing.
     fn write(&mut self, pa: u64, width: Width, value: u64) -> Option<()>;
 }
 

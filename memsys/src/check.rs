@@ -4,6 +4,18 @@ use rustc_hash::FxHashMap;
 
 use crate::{Access, Entry, Walk, Width};
 
+/// How a write reached memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Route {
+    /// A store through this virtual address.
+    Virtual(u32),
+    /// A store to a physical address, past the MMU and the cache.
+    Bypass,
+    /// The MMU set R or M in a page-table entry.
+    Mmu,
+}
+
 /// A write to memory that some cache or TLB did not follow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -12,8 +24,8 @@ pub struct Writer {
     pub core: usize,
     /// What [`set_pc`](crate::MemorySystem::set_pc) last gave.
     pub pc: u32,
-    /// The address that it used; `None` if the MMU wrote, to set R or M.
-    pub va: Option<u32>,
+    /// The alias that it used, if any.
+    pub route: Route,
     /// The physical address written.
     pub pa: u64,
     /// The writer's context.
@@ -32,6 +44,7 @@ pub enum Staleness {
         memory: u64,
     },
     /// A line or a TLB entry was used, but the page tables now say otherwise.
+    #[non_exhaustive]
     Mapping {
         /// A TLB entry rather than a line.
         in_tlb: bool,
@@ -39,6 +52,10 @@ pub enum Staleness {
         now: Option<u64>,
         /// Whether they allow the access now.
         allowed: bool,
+        /// What the old mapping yields, if it allowed a read of memory.
+        seen: Option<u64>,
+        /// What memory holds at `now`, if the access is a read that the tables allow.
+        memory: Option<u64>,
     },
     /// An RLUT invariant is broken, which is this crate's fault.
     Invariant(String),

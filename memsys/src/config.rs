@@ -69,14 +69,14 @@ impl Default for Geometry {
 }
 
 impl Geometry {
-    /// The number of lines.
+    /// The number of lines; 0 if `line` is.
     pub fn lines(self) -> u32 {
-        self.size / self.line
+        self.size.checked_div(self.line).unwrap_or(0)
     }
 
-    /// The number of sets.
+    /// The number of sets; 0 if `line` or `ways` is.
     pub fn sets(self) -> u32 {
-        self.lines() / self.ways
+        self.lines().checked_div(self.ways).unwrap_or(0)
     }
 
     pub(crate) fn way_size(self) -> u32 {
@@ -113,6 +113,8 @@ impl Geometry {
 }
 
 /// Everything that is fixed when a [`MemorySystem`](crate::MemorySystem) is built.
+///
+/// Start from [`Config::default`] and change its fields.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Config {

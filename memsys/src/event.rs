@@ -33,7 +33,7 @@ impl Watch {
             Self::Virtual(range) => (u64::from(va), range),
             Self::Physical(range) => (pa, range),
         };
-        start < range.end && range.start < start + u64::from(length)
+        start < range.end && range.start < start.saturating_add(length.into())
     }
 }
 

@@ -33,6 +33,22 @@
 //! assert_eq!(memory.counters(0).dcache.synonym_invalidations, 2);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! # Finding your way
+//!
+//! | To | Use |
+//! |---|---|
+//! | Build a system | [`Config`], [`Ram`], [`MemorySystem::new`]; [`Devices`] for what is not memory |
+//! | Access memory | [`fetch`](MemorySystem::fetch), [`load`](MemorySystem::load), [`store`](MemorySystem::store), [`exchange`](MemorySystem::exchange), on the core last given to [`select`](MemorySystem::select) |
+//! | Control it | [`write_register`](MemorySystem::write_register), [`flush_cache`](MemorySystem::flush_cache), [`flush_tlb`](MemorySystem::flush_tlb), [`probe`](MemorySystem::probe) |
+//! | Measure | [`counters`](MemorySystem::counters), [`take_stall`](MemorySystem::take_stall), [`Storage`] |
+//! | Look inside | [`line`](MemorySystem::line), [`rlut`](MemorySystem::rlut), [`tlb`](MemorySystem::tlb), [`walk`](MemorySystem::walk) |
+//! | Find stale data | [`enable_checker`](MemorySystem::enable_checker) |
+//!
+//! # Stability
+//!
+//! What these pages show follows semantic versioning. Items hidden from them (the short path for
+//! hits, and the log of events) exist for the `sparcache` emulator, and may change in any release.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
@@ -56,9 +72,10 @@ mod unit;
 
 pub use access::{Access, Devices, Side, Space, Width};
 pub use cache::{CacheState, LineView};
-pub use check::{Finding, Staleness, Writer};
+pub use check::{Finding, Route, Staleness, Writer};
 pub use config::{Config, ConfigError, Contexts, Geometry, PAGE_SIZE, Replacement, Tagging};
 pub use counters::{CacheCounters, Counters, MmuCounters};
+#[doc(hidden)]
 pub use event::{Cause, Event, Observation, Outcome, Watch};
 pub use fault::{Fault, FaultType};
 pub use mmu::MmuRegister;

@@ -185,16 +185,24 @@ impl Walk {
         self.steps[usize::from(self.level)]
     }
 
-    /// What a probe of this type returns: the manual's table H-4.
-    pub(crate) fn probe(&self, probe_type: u32) -> u32 {
-        if probe_type == 4 {
-            return self.mapping().map_or(0, |mapping| mapping.pte.0);
+    /// The walk that stops at `level` if it gets that far.
+    #[inline]
+    pub(crate) fn no_deeper_than(self, level: u8) -> Self {
+        Self {
+            level: self.level.min(level),
+            ..self
         }
-        let level = 3u32.checked_sub(probe_type);
-        let entry = level.and_then(|level| self.steps().get(level as usize)?.1);
+    }
+
+    /// What a probe of one level, or else an entire probe, returns: the manual's table H-4.
+    pub(crate) fn probe(&self, level: Option<u8>) -> u32 {
+        let Some(level) = level else {
+            return self.mapping().map_or(0, |mapping| mapping.pte.0);
+        };
+        let entry = self.steps().get(usize::from(level)).and_then(|step| step.1);
         entry.map_or(0, |entry| match entry.entry_type() {
             EntryType::Reserved => 0,
-            EntryType::Descriptor if level == Some(3) => 0,
+            EntryType::Descriptor if level == 3 => 0,
             _ => entry.0,
         })
     }

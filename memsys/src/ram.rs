@@ -70,7 +70,7 @@ impl Ram {
         })
     }
 
-    /// Whether every address of `range` is memory.
+    /// Whether `range` lies within one of the ranges given to [`new`](Self::new).
     pub fn contains(&self, range: Range<u64>) -> bool {
         let holds = |r: &Region| r.start <= range.start && range.end <= r.start + r.size;
         self.regions.iter().any(holds)

@@ -1,6 +1,6 @@
 //! What an RLUT costs in bits.
 
-use crate::Geometry;
+use crate::{Geometry, Tagging};
 
 /// The size of one cache's RLUT.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,17 +13,25 @@ pub struct Storage {
 }
 
 impl Storage {
-    /// The RLUT for `synonyms` copies in a valid geometry whose tags carry `context_bits`.
+    /// The RLUT for `synonyms` copies in a geometry whose tags carry `context_bits`.
     ///
     /// An entry really needs the physical bits above its set index and, for each copy, a valid
     /// bit and a name. In a direct-mapped cache the name is the index bits above the page offset.
     /// In an associative one it is the whole virtual tag, as the paper notes, context included.
+    ///
+    /// # Panics
+    ///
+    /// If [`Geometry::validate`] refuses the geometry.
     pub fn of(geometry: Geometry, synonyms: u32, context_bits: u32) -> Self {
+        if let Err(error) = geometry.validate(Tagging::Vivt) {
+            panic!("{error}");
+        }
+        let synonyms = u64::from(synonyms);
         let lines = u64::from(geometry.lines());
         let low_bits = (geometry.rlut_sets() * geometry.line).ilog2();
         let name = match geometry.ways {
-            1 => geometry.size.ilog2() - low_bits,
-            _ => 32 - low_bits + context_bits,
+            1 => u64::from(geometry.size.ilog2() - low_bits),
+            _ => u64::from(32 - low_bits) + u64::from(context_bits),
         };
         let paper = if geometry.size > crate::PAGE_SIZE {
             24 + 3 * synonyms
@@ -31,13 +39,13 @@ impl Storage {
             0
         };
         let needed = if geometry.needs_rlut() {
-            36 - low_bits + synonyms * (1 + name)
+            u64::from(36 - low_bits).saturating_add(synonyms.saturating_mul(1 + name))
         } else {
             0
         };
         Self {
-            paper_bits: lines * u64::from(paper),
-            needed_bits: lines * u64::from(needed),
+            paper_bits: lines * paper,
+            needed_bits: lines.saturating_mul(needed),
         }
     }
 }

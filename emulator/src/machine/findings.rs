@@ -1,13 +1,14 @@
 //! What the checker has found, in words.
 
-use std::fmt::Write;
-
-use sparcache_memsys::{Finding, Side, Staleness, Writer};
+use sparcache_memsys::{Finding, Route, Side, Staleness, Writer};
 
 use super::Machine;
 
 /// The most findings that are kept to be explained. The rest are only counted.
 const MAX_KEPT: usize = 20;
+
+const MAPPING_CURE: &str =
+    "after changing a mapping or turning the MMU on or off, flush every core's TLB and caches";
 
 #[derive(Default)]
 pub(crate) struct Findings {
@@ -94,29 +95,33 @@ impl Machine {
             (Side::Data, true) => ("store", "wrote"),
         };
         let by = format!("by core {core} at {}", self.describe_pc(pc));
+        let bytes = access.width.bytes() as usize;
         let address = format!(
-            "{did} {} byte(s) at virtual {}, physical {pa:#010x}, context {context}",
-            access.width.bytes(),
+            "{did} {bytes} byte{} at virtual {}, physical {pa:#010x}, context {context}",
+            if bytes == 1 { "" } else { "s" },
             self.describe_address(access.va)
         );
+        let hex = |value: u64| format!("{value:#0digits$x}", digits = 2 + 2 * bytes);
         let culprit = |target: &str| match writer {
             Some(writer) => self.describe_writer(writer, target),
             None => format!("no store to {target} is on record"),
         };
         match &finding.staleness {
-            &Staleness::Value { seen, memory } => {
-                let digits = 2 + 2 * access.width.bytes() as usize;
-                let mut text = format!("stale {what} {by}\n  {address}\n");
-                let _ = writeln!(
-                    text,
-                    "  saw {seen:#0digits$x}, but memory holds {memory:#0digits$x}"
-                );
-                text + &format!("  {}\n  {}", culprit("it"), self.why_stale(finding))
-            }
+            &Staleness::Value { seen, memory } => [
+                format!("stale {what} {by}"),
+                address,
+                format!("saw {}, but memory holds {}", hex(seen), hex(memory)),
+                culprit("it"),
+                why_stale(finding).into(),
+            ]
+            .join("\n  "),
             &Staleness::Mapping {
                 in_tlb,
                 now,
                 allowed,
+                seen,
+                memory,
+                ..
             } => {
                 let holder = if in_tlb { "TLB entry" } else { "cached line" };
                 let tables = match (now, allowed) {
@@ -125,11 +130,23 @@ impl Machine {
                     (_, true) => "now allow this access".into(),
                     (_, false) => "now forbid this access".into(),
                 };
-                format!(
-                    "stale mapping used {by}\n  {address}\n  it used a {holder}, but the page tables \
-                     {tables}\n  {}\n  after changing a mapping, flush the TLB and the caches of every core",
-                    culprit("the page table")
-                )
+                let values = seen.map(|seen| match memory {
+                    Some(memory) if memory == seen => {
+                        format!("saw {}, which memory there holds too", hex(seen))
+                    }
+                    Some(memory) => {
+                        format!("saw {}, but memory there holds {}", hex(seen), hex(memory))
+                    }
+                    None => format!("saw {}", hex(seen)),
+                });
+                let mut lines = vec![
+                    format!("stale mapping used {by}"),
+                    address,
+                    format!("it used a {holder}, but the page tables {tables}"),
+                ];
+                lines.extend(values);
+                lines.extend([culprit("the page table"), MAPPING_CURE.into()]);
+                lines.join("\n  ")
             }
             Staleness::Invariant(broken) => explain_invariant(broken),
             _ => format!("stale {what} {by}\n  {address}"),
@@ -140,34 +157,35 @@ impl Machine {
         let Writer {
             core,
             pc,
-            va,
+            route,
             pa,
             context,
             ..
         } = writer;
         let place = self.describe_pc(pc);
-        match va {
-            Some(va) => format!(
-                "core {core} stored to {target} at {place}\n    through virtual {}, physical {pa:#010x}, \
-                 context {context}",
+        let stored = format!("core {core} stored to {target} at {place}\n    ");
+        match route {
+            Route::Virtual(va) => format!(
+                "{stored}through virtual {}, physical {pa:#010x}, context {context}",
                 self.describe_address(va)
             ),
-            None => format!("core {core}'s MMU set R or M in it, for the access at {place}"),
+            Route::Mmu => format!("core {core}'s MMU set R or M in it, for the access at {place}"),
+            _ => format!("{stored}bypassing the MMU, at physical {pa:#010x}"),
         }
     }
+}
 
-    fn why_stale(&self, finding: &Finding) -> &'static str {
-        let by_another_core = finding
-            .writer
-            .is_some_and(|writer| writer.core != finding.core);
-        match finding.access.side {
-            _ if by_another_core => "without the RLUT, a core cannot snoop another's stores",
-            Side::Instruction => {
-                "a core's own stores reach its I-cache only through FLUSH, which is missing"
-            }
-            Side::Data => {
-                "without the RLUT, a store does not find the lines cached under other addresses"
-            }
+fn why_stale(finding: &Finding) -> &'static str {
+    let by_another_core = finding
+        .writer
+        .is_some_and(|writer| writer.core != finding.core);
+    match finding.access.side {
+        _ if by_another_core => "without the RLUT, a core cannot snoop another's stores",
+        Side::Instruction => {
+            "a core's own stores reach its I-cache only through FLUSH, which is missing"
+        }
+        Side::Data => {
+            "without the RLUT, a store does not find the lines cached under other addresses"
         }
     }
 }

@@ -7,11 +7,25 @@ use super::MemorySystem;
 use crate::check::Checker;
 use crate::rlut::Slot;
 use crate::{
-    Access, Entry, Finding, Mapping, Side, Space, Staleness, Tagging, Walk, Width, Writer,
+    Access, Entry, Finding, Mapping, Route, Side, Space, Staleness, Tagging, Walk, Width, Writer,
 };
 
 impl MemorySystem {
     /// From now on, looks for stale data, stale instructions and stale mappings.
+    ///
+    /// ```
+    /// use sparcache_memsys::{Config, MemorySystem, Ram, Space, Staleness, Width};
+    ///
+    /// let mut memory = MemorySystem::new(&Config::default(), Ram::new(&[0..4096], &[])?)?;
+    /// memory.enable_checker();
+    ///
+    /// // Code is changed and fetched again, with no flush between.
+    /// memory.fetch(0x100, true, &mut ())?;
+    /// memory.store(0x100, Width::Word, 7, Space::data(true), &mut ())?;
+    /// memory.fetch(0x100, true, &mut ())?;
+    /// assert_eq!(memory.take_findings()[0].staleness, Staleness::Value { seen: 0, memory: 7 });
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn enable_checker(&mut self) {
         self.checker.get_or_insert_default();
         self.reconsider_path();
@@ -26,6 +40,7 @@ impl MemorySystem {
     }
 
     /// Whether [`take_findings`](Self::take_findings) has any.
+    #[doc(hidden)]
     #[inline(always)]
     pub fn has_findings(&self) -> bool {
         self.checker
@@ -52,7 +67,7 @@ impl MemorySystem {
     pub(super) fn check_tlb_entry(&mut self, access: Access, cached: Mapping) -> bool {
         self.checker.is_none() || {
             let pa = cached.physical(access.va) & self.bus_mask;
-            self.examine_mapping(access, pa, cached.allows(access).is_ok(), true)
+            self.examine_mapping(access, pa, cached.allows(access).is_ok(), None)
         }
     }
 
@@ -75,17 +90,17 @@ impl MemorySystem {
         }
     }
 
-    /// Notes a write, by the MMU if `va` is `None`, that updated no line but perhaps `updated`.
+    /// Notes a write that updated no line but perhaps `updated`.
     /// Gives whether later stores to that line need no checking.
     #[inline(always)]
     pub(super) fn check_store(
         &mut self,
-        va: Option<u32>,
+        route: Route,
         pa: u64,
         width: Width,
         updated: Option<Slot>,
     ) -> bool {
-        self.checker.is_none() || self.examine_store(va, pa, width, updated)
+        self.checker.is_none() || self.examine_store(route, pa, width, updated)
     }
 
     fn checker(&mut self) -> &mut Checker {
@@ -110,7 +125,9 @@ impl MemorySystem {
     #[inline(never)]
     fn examine_hit(&mut self, access: Access, slot: Slot, pa: u64, seen: u64) -> bool {
         // With physical tags, the TLB entry has been examined already.
-        if self.config.tagging == Tagging::Vivt && !self.examine_mapping(access, pa, true, false) {
+        if self.config.tagging == Tagging::Vivt
+            && !self.examine_mapping(access, pa, true, Some(seen))
+        {
             return false;
         }
         let place = self.ram.find(pa).expect("only memory is cached");
@@ -134,13 +151,14 @@ impl MemorySystem {
     }
 
     /// Gives whether the page tables still lead to `pa`, and still agree on `was_allowed`.
+    /// `in_line` is what a line served; without it, the mapping came from a TLB.
     #[inline(never)]
     fn examine_mapping(
         &mut self,
         access: Access,
         pa: u64,
         was_allowed: bool,
-        in_tlb: bool,
+        in_line: Option<u64>,
     ) -> bool {
         let walk = self
             .unit
@@ -165,16 +183,18 @@ impl MemorySystem {
                 .flat_map(Walk::steps)
                 .flat_map(|&(pa, _)| pa..pa + 4);
             let writer = self.checker().writer(entries);
-            self.report(
-                Staleness::Mapping {
-                    in_tlb,
-                    now,
-                    allowed,
-                },
-                access,
-                pa,
-                writer,
-            );
+            let read = |pa: u64, allowed: bool| {
+                let place = self.ram.find(pa).filter(|_| allowed && !access.store)?;
+                Some(self.ram.read(place, access.width))
+            };
+            let staleness = Staleness::Mapping {
+                in_tlb: in_line.is_none(),
+                now,
+                allowed,
+                seen: in_line.or_else(|| read(pa, was_allowed)),
+                memory: now.and_then(|now| read(now, allowed)),
+            };
+            self.report(staleness, access, pa, writer);
         }
         stands
     }
@@ -203,7 +223,7 @@ impl MemorySystem {
     #[inline(never)]
     fn examine_store(
         &mut self,
-        va: Option<u32>,
+        route: Route,
         pa: u64,
         width: Width,
         updated: Option<Slot>,
@@ -232,7 +252,7 @@ impl MemorySystem {
                 Writer {
                     core,
                     pc,
-                    va,
+                    route,
                     pa,
                     context,
                 },

@@ -1,9 +1,10 @@
 //! The accesses that a core can make.
 
 use super::MemorySystem;
-use crate::{Access, Devices, Fault, Outcome, Side, Space, Width};
+use crate::{Access, Devices, Fault, Outcome, Route, Side, Space, Width};
 
-/// A fault that NF suppresses is recorded but not returned: the load gives 0, the store vanishes.
+/// The accesses. One that fails is recorded in the MMU's fault registers and returned as a
+/// [`Fault`], unless NF suppresses it: then the load gives 0 and the store vanishes.
 impl MemorySystem {
     /// Fetches an instruction through the I-cache.
     pub fn fetch(
@@ -126,7 +127,8 @@ impl MemorySystem {
         devices: &mut dyn Devices,
     ) -> Result<(), Fault> {
         let access = Access::store(pa as u32, width, Space::data(true));
-        let result = self.write_past::<false>(access, self.bypass(pa, width), value, devices);
+        let to = self.bypass(pa, width);
+        let result = self.write_past::<false>(access, Route::Bypass, to, value, devices);
         result.or_else(|fault| self.unless_no_fault(fault).map(drop))
     }
 

@@ -6,6 +6,7 @@ use crate::ram::Place;
 
 /// An optional short path for interpreters. Each method either does all that the full access
 /// would do, or does nothing and says so; the full access then usually makes the next try succeed.
+#[doc(hidden)]
 impl MemorySystem {
     /// Sets the privilege of the accesses below, at first supervisor.
     #[inline(always)]

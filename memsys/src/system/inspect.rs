@@ -110,6 +110,7 @@ impl MemorySystem {
     }
 
     /// Chooses which events are kept.
+    #[doc(hidden)]
     pub fn observe(&mut self, observation: Observation) {
         if self.log.observation != observation {
             self.log.observation = observation;
@@ -119,12 +120,14 @@ impl MemorySystem {
 
     /// The events since [`clear_events`](Self::clear_events), oldest first.
     #[inline]
+    #[doc(hidden)]
     pub fn events(&self) -> &[Event] {
         &self.log.events
     }
 
     /// Forgets the events. Whoever observes must call this regularly.
     #[inline]
+    #[doc(hidden)]
     pub fn clear_events(&mut self) {
         self.log.events.clear();
     }

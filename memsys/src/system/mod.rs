@@ -22,8 +22,12 @@ use crate::{Config, ConfigError, Contexts, Ram, Tagging};
 /// The caches, RLUTs and MMUs of every core, and their RAM.
 ///
 /// Accesses and control operations belong to the core last [selected](Self::select), at first
-/// core 0. Addresses are rounded down to the width of the access. A method that takes a core's
-/// number panics if there is no such core.
+/// core 0. Addresses are rounded down to the width of the access.
+///
+/// # Panics
+///
+/// A method that takes a core's number panics if there is no such core. Any other argument, and
+/// any contents of the page tables, are safe.
 #[derive(Clone, Debug)]
 pub struct MemorySystem {
     /// The selected core's unit lies here, one pointer nearer than the others.
@@ -80,6 +84,10 @@ impl MemorySystem {
     }
 
     /// Makes `core` the one that accesses memory.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such core.
     #[inline]
     pub fn select(&mut self, core: usize) {
         if core != self.unit.core {

@@ -8,7 +8,9 @@ use super::translate::Translation;
 use crate::cache::{Line, Reverse};
 use crate::ram::Place;
 use crate::rlut::Slot;
-use crate::{Access, CacheState, Cause, Devices, Event, Fault, FaultType, Outcome, Side, Tagging};
+use crate::{
+    Access, CacheState, Cause, Devices, Event, Fault, FaultType, Outcome, Route, Side, Tagging,
+};
 
 /// A tag check that found no line to serve the access.
 #[derive(Clone, Copy)]
@@ -71,11 +73,12 @@ impl MemorySystem {
         value: u64,
         devices: &mut dyn Devices,
     ) -> Result<(), Fault> {
+        let route = Route::Virtual(access.va);
         let Some(place) = self
             .cacheable(Side::Data, to)
             .filter(|place| place.writable)
         else {
-            return self.write_past::<PLAIN>(access, to, value, devices);
+            return self.write_past::<PLAIN>(access, route, to, value, devices);
         };
         let hit = self.tag_check::<PLAIN>(access, Some(to));
         let in_ram = self.write_through::<PLAIN>(to.pa, place, access.width, value);
@@ -99,7 +102,7 @@ impl MemorySystem {
                 Some(self.fill::<PLAIN>(access, miss, to, place))
             }
         };
-        let is_safe = PLAIN || self.check_store(Some(access.va), to.pa, access.width, slot);
+        let is_safe = PLAIN || self.check_store(route, to.pa, access.width, slot);
         if let Some(slot) = slot
             && self.arm::<PLAIN>(access, slot, is_safe && to.stands)
             && !self.blind_snoops
@@ -291,6 +294,7 @@ impl MemorySystem {
     pub(super) fn write_past<const PLAIN: bool>(
         &mut self,
         access: Access,
+        route: Route,
         to: Translation,
         value: u64,
         devices: &mut dyn Devices,
@@ -300,7 +304,7 @@ impl MemorySystem {
                 self.write_through::<PLAIN>(to.pa, place, access.width, value);
                 self.invalidate_own_copies(to.pa);
                 if !PLAIN {
-                    self.check_store(Some(access.va), to.pa, access.width, None);
+                    self.check_store(route, to.pa, access.width, None);
                 }
             }
             Some(_rom) => {}

@@ -2,7 +2,7 @@
 
 use super::MemorySystem;
 use crate::fault::Class;
-use crate::{Access, Event, Fault, FaultType, Mapping, Side, Space, Walk, Width};
+use crate::{Access, Event, Fault, FaultType, Mapping, Route, Side, Space, Walk, Width};
 
 /// What the MMU makes of a virtual address.
 #[derive(Clone, Copy, Debug)]
@@ -85,7 +85,7 @@ impl MemorySystem {
 
     #[inline(never)]
     fn load_tlb(&mut self, access: Access, replace: bool) -> Result<Mapping, Fault> {
-        let walk = self.timed_walk(access.va);
+        let walk = self.timed_walk(access.va, 3);
         let allowed = walk
             .mapping()
             .and_then(|mapping| mapping.allows(access).map(|()| mapping));
@@ -108,8 +108,8 @@ impl MemorySystem {
         Ok(mapping)
     }
 
-    fn timed_walk(&mut self, va: u32) -> Walk {
-        let walk = self.current_walk(va);
+    fn timed_walk(&mut self, va: u32, deepest: u8) -> Walk {
+        let walk = self.current_walk(va).no_deeper_than(deepest);
         let reads = walk.steps().len() as u64;
         self.unit.mmu.counters.table_reads += reads;
         self.wait_for_memory(reads);
@@ -126,7 +126,7 @@ impl MemorySystem {
         if let Some(place) = self.ram.find(pa).filter(|place| place.writable) {
             self.write_through::<false>(pa, place, Width::Word, pte.into());
             self.invalidate_own_copies(pa);
-            self.check_store(None, pa, Width::Word, None);
+            self.check_store(Route::Mmu, pa, Width::Word, None);
         }
     }
 
@@ -136,13 +136,13 @@ impl MemorySystem {
         if probe_type > 4 {
             return 0;
         }
-        let walk = self.timed_walk(va);
-        let level_wanted = if probe_type < 4 { 3 - probe_type } else { 3 };
-        if walk.last().1.is_none() && u32::from(walk.level()) <= level_wanted {
+        let level = 3u32.checked_sub(probe_type).map(|level| level as u8);
+        let walk = self.timed_walk(va, level.unwrap_or(3));
+        if walk.last().1.is_none() {
             let access = Access::load(va, Width::Word, Space::data(true));
             self.walk_fault(access, FaultType::Translation, &walk);
         }
-        walk.probe(probe_type)
+        walk.probe(level)
     }
 
     #[cold]

@@ -1,6 +1,6 @@
 //! What the checker reports, and whom it blames.
 
-use sparcache_memsys::{Finding, MmuRegister, Side, Staleness, Width};
+use sparcache_memsys::{Finding, MmuRegister, Route, Side, Staleness, Width};
 
 use crate::rig::{
     CACHEABLE, DATA, FLUSH_ENTIRE, FRAME, OTHER_FRAME, REFERENCED, Rig, pte, used_pte,
@@ -29,10 +29,10 @@ fn finding<T>(rig: &mut Rig, access: impl FnOnce(&mut Rig) -> T) -> Finding {
     finding
 }
 
-/// The core, PC, and virtual and physical address of the store to blame.
-fn blamed(finding: &Finding) -> (usize, u32, Option<u32>, u64) {
+/// The core, PC, route and physical address of the store to blame.
+fn blamed(finding: &Finding) -> (usize, u32, Route, u64) {
     let writer = finding.writer.unwrap();
-    (writer.core, writer.pc, writer.va, writer.pa)
+    (writer.core, writer.pc, writer.route, writer.pa)
 }
 
 /// For a stale mapping: whether it was in a TLB, where the tables lead, and whether they allow it.
@@ -42,6 +42,7 @@ fn mapping(finding: &Finding) -> (bool, Option<u64>, bool) {
             in_tlb,
             now,
             allowed,
+            ..
         } => (in_tlb, now, allowed),
         _ => panic!("{finding:?}"),
     }
@@ -56,7 +57,10 @@ fn a_stale_load_names_both_values_and_the_store_and_its_alias() {
         let found = finding(rig.on(0), |rig| rig.read(8));
         assert_eq!(found.staleness, Staleness::Value { seen: 1, memory: 2 });
         assert_eq!((found.core, found.access.va, found.pa), (0, 8, FRAME + 8));
-        assert_eq!(blamed(&found), (core, STORE_PC, Some(ALIAS + 8), FRAME + 8));
+        assert_eq!(
+            blamed(&found),
+            (core, STORE_PC, Route::Virtual(ALIAS + 8), FRAME + 8)
+        );
     }
 }
 
@@ -69,7 +73,10 @@ fn the_store_to_blame_is_the_last_that_changed_the_bytes_read() {
     rig.store(ALIAS + 2, Width::Byte, 0, DATA, &mut ()).unwrap();
     rig.write(ALIAS + 4, 1);
     let found = finding(&mut rig, |rig| rig.read(0));
-    assert_eq!(blamed(&found), (0, STORE_PC, Some(ALIAS + 1), FRAME + 1));
+    assert_eq!(
+        blamed(&found),
+        (0, STORE_PC, Route::Virtual(ALIAS + 1), FRAME + 1)
+    );
 }
 
 #[test]
@@ -91,7 +98,7 @@ fn code_changed_without_a_flush_is_a_stale_instruction() {
     let found = finding(&mut rig, |rig| rig.execute(0));
     assert_eq!(found.access.side, Side::Instruction);
     assert_eq!(found.staleness, Staleness::Value { seen: 0, memory: 1 });
-    assert_eq!(blamed(&found), (0, STORE_PC, Some(ALIAS), FRAME));
+    assert_eq!(blamed(&found), (0, STORE_PC, Route::Virtual(ALIAS), FRAME));
 }
 
 #[test]
@@ -102,7 +109,7 @@ fn the_mmu_is_blamed_for_a_stale_r_bit() {
     let window = 0x3000 + entry as u32 % 4096;
     rig.read_each([window, 0x2000]);
     let found = finding(&mut rig, |rig| rig.read(window));
-    assert_eq!(blamed(&found), (0, STORE_PC, None, entry));
+    assert_eq!(blamed(&found), (0, STORE_PC, Route::Mmu, entry));
 }
 
 #[test]
@@ -119,12 +126,33 @@ fn a_changed_mapping_is_found_in_a_line_and_then_in_the_tlb() {
         for in_tlb in [false, true] {
             let found = finding(rig.on(0), |rig| rig.read(0));
             assert_eq!((found.pa, mapping(&found)), (FRAME, (in_tlb, now, allowed)));
-            assert_eq!(blamed(&found), (1, STORE_PC, Some(entry as u32), entry));
+            assert_eq!(blamed(&found), (1, STORE_PC, Route::Bypass, entry));
             rig.flush_cache(Side::Data);
         }
         rig.flush_tlb(FLUSH_ENTIRE);
         _ = rig.access(0, 1);
         assert_eq!(rig.take_findings(), []);
+    }
+}
+
+#[test]
+fn a_changed_mapping_gives_the_value_seen_and_the_value_in_the_new_frame() {
+    let mut rig = checked(true);
+    let entry = rig.map(0, FRAME);
+    rig.set_word(OTHER_FRAME, 2);
+    rig.write(0, 1);
+    rig.write_bypass(entry, used_pte(OTHER_FRAME));
+    for _line_then_tlb in 0..2 {
+        let Finding { staleness, .. } = finding(&mut rig, |rig| rig.read(0));
+        assert!(matches!(
+            staleness,
+            Staleness::Mapping {
+                seen: Some(1),
+                memory: Some(2),
+                ..
+            }
+        ));
+        rig.flush_cache(Side::Data);
     }
 }
 

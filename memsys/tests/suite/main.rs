@@ -1,6 +1,7 @@
 //! The memory system, tested through its public interface. One binary, so that it links once.
 
 mod ajit_defects;
+mod arguments;
 mod caches;
 mod checker;
 mod coherence;

@@ -242,6 +242,15 @@ fn each_type_of_probe_returns_what_table_h_4_says() {
 }
 
 #[test]
+fn a_probe_reads_no_table_below_its_level() {
+    for (probe_type, reads) in [(0, 4), (1, 3), (2, 2), (3, 1), (4, 4)] {
+        let mut rig = Rig::with_aliases(&[VA], |_| {});
+        rig.probe(VA | probe_type << 8);
+        assert_eq!(rig.counters(0).mmu.table_reads, reads);
+    }
+}
+
+#[test]
 fn a_reserved_type_of_probe_is_ignored() {
     let mut rig = Rig::with_aliases(&[VA], |_| {});
     (5..16).for_each(|probe_type| assert_eq!(rig.probe(VA | probe_type << 8), 0));

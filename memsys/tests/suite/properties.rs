@@ -12,7 +12,7 @@ use sparcache_memsys::{
 };
 
 use crate::flat::{Flat, Page};
-use crate::naive::Naive;
+use crate::naive::{Naive, Stale, Why};
 use crate::rig::{FRAME, MODIFIED, REFERENCED, TABLES};
 use crate::workload::{Answer, At, Guest, Op, Workload, geometries, machine};
 
@@ -238,15 +238,40 @@ fn the_checker_reports_exactly_the_stale_accesses() {
                 assert_eq!(finding.pc, step);
                 // Unflushed code is all that a careful guest gets wrong.
                 assert!(guest == Guest::Careless || finding.access.side == Side::Instruction);
-                let mut store = finding.writer.map(|w| (w.core, w.pc, w.va));
-                match finding.staleness {
-                    Staleness::Mapping { in_tlb, .. } => {
+                let (seen, memory, why) = match finding.staleness {
+                    Staleness::Mapping {
+                        in_tlb,
+                        now,
+                        allowed,
+                        seen,
+                        memory,
+                        ..
+                    } => {
                         *if in_tlb { &mut tlb_entries } else { &mut lines } += 1;
-                        store = None;
+                        (
+                            seen,
+                            memory,
+                            Why::Mapping {
+                                in_tlb,
+                                now,
+                                allowed,
+                            },
+                        )
                     }
-                    _ => values += 1,
-                }
-                found.push((finding.staleness, finding.pa, store));
+                    Staleness::Value { seen, memory } => {
+                        values += 1;
+                        let store = finding.writer.map(|w| (w.core, w.pc, w.route));
+                        (Some(seen), Some(memory), Why::Store(store))
+                    }
+                    other => panic!("{step}: {op:x?}: {other:?}"),
+                };
+                let pa = finding.pa;
+                found.push(Stale {
+                    pa,
+                    seen,
+                    memory,
+                    why,
+                });
             }
             assert_eq!(found, naive.stale, "{step}: {op:x?}");
         }

@@ -127,7 +127,7 @@ pub fn geometries() -> Vec<Geometry> {
     all
 }
 
-fn pick<T: Copy>(rng: &mut Rng, list: &[T]) -> T {
+pub fn pick<T: Copy>(rng: &mut Rng, list: &[T]) -> T {
     list[rng.usize(..list.len())]
 }
 

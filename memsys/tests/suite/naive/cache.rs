@@ -1,7 +1,7 @@
 //! A cache as one list of lines, oldest first. It has no slots and no RLUT: it searches.
 
 use sparcache_memsys::{
-    CacheCounters, CacheState, Config, Contexts, Geometry, Replacement, Tagging,
+    CacheCounters, CacheState, Config, Contexts, Geometry, Replacement, Tagging, Width,
 };
 
 use crate::flat::Page;
@@ -13,6 +13,13 @@ pub struct Line {
     pub page: Page,
     pub bytes: Vec<u8>,
     pub last_used: u32,
+}
+
+impl Line {
+    pub fn value(&self, pa: u64, width: Width) -> u64 {
+        let bytes = &self.bytes[(pa - self.pa) as usize..][..width as usize];
+        bytes.iter().fold(0, |sum, &b| sum << 8 | u64::from(b))
+    }
 }
 
 pub struct Cache {

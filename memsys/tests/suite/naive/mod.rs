@@ -7,8 +7,7 @@ mod tlb;
 use std::collections::HashMap;
 
 use sparcache_memsys::{
-    CacheState, Config, Contexts, Counters, FaultType, MemorySystem, Side, Staleness, Tagging,
-    Width,
+    CacheState, Config, Contexts, Counters, FaultType, MemorySystem, Route, Side, Tagging, Width,
 };
 
 use crate::flat::{Flat, Page, bytes_of};
@@ -17,8 +16,27 @@ use crate::workload::{Answer, At, Op};
 use cache::{Cache, Line};
 use tlb::Tlb;
 
-/// A store: its core, its step, and its address unless the MMU made it.
-pub type Store = (usize, u32, Option<u32>);
+/// A store: its core, its step and its route.
+pub type Store = (usize, u32, Route);
+
+/// What the checker should say of an access.
+#[derive(Debug, PartialEq)]
+pub struct Stale {
+    pub pa: u64,
+    pub seen: Option<u64>,
+    pub memory: Option<u64>,
+    pub why: Why,
+}
+
+#[derive(Debug, PartialEq)]
+pub enum Why {
+    Store(Option<Store>),
+    Mapping {
+        in_tlb: bool,
+        now: Option<u64>,
+        allowed: bool,
+    },
+}
 
 struct Core {
     icache: Cache,
@@ -32,8 +50,8 @@ struct Core {
 }
 
 pub struct Naive {
-    /// What was stale in the latest step, at which physical address and, for a value, why.
-    pub stale: Vec<(Staleness, u64, Option<Store>)>,
+    /// What was stale in the latest step.
+    pub stale: Vec<Stale>,
     config: Config,
     cores: Vec<Core>,
     selected: usize,
@@ -97,7 +115,9 @@ impl Naive {
                 let page = self.translate(at, true)?;
                 self.write(at, page, value)?;
             }
-            Op::StorePhysical(pa, width, value) => self.write_past(pa as u32, pa, width, value)?,
+            Op::StorePhysical(pa, width, value) => {
+                self.write_past(Route::Bypass, pa, width, value)?
+            }
             Op::Select(core) => self.selected = core,
             Op::FlushCache(side) => self.cache(side).flush(),
             Op::FlushTlb(address) => {
@@ -146,7 +166,7 @@ impl Naive {
         }
         if let Some(page) = core.tlb.find(context, at.va) {
             core.counters.mmu.tlb_hits += 1;
-            self.mapping_stands(at, store, page, true);
+            self.mapping_stands(at, store, page, None);
             page.allow(at.space, store)?;
             if !store || page.pte & MODIFIED != 0 {
                 return Ok(page);
@@ -161,7 +181,12 @@ impl Naive {
         let used = REFERENCED | if store { MODIFIED } else { 0 };
         if page.pte & used != used {
             page.pte |= used;
-            self.write_memory(None, entries[page.level], Width::Word, page.pte.into());
+            self.write_memory(
+                Route::Mmu,
+                entries[page.level],
+                Width::Word,
+                page.pte.into(),
+            );
             self.drop_own_copies(entries[page.level]);
         }
         self.core().tlb.enter(context, at.va, page);
@@ -169,7 +194,7 @@ impl Naive {
     }
 
     /// Whether the tables would treat the access as the remembered `page` does.
-    fn mapping_stands(&mut self, at: At, store: bool, page: Page, in_tlb: bool) -> bool {
+    fn mapping_stands(&mut self, at: At, store: bool, page: Page, in_line: Option<u64>) -> bool {
         let core = &self.cores[self.selected];
         let current = match core.translates {
             true => self.memory.walk(core.context, at.va).1.ok(),
@@ -178,12 +203,24 @@ impl Naive {
         let effect = |page: Page| Some(page.allow(at.space, store).ok()?.pa(at.va));
         let stands = current.and_then(effect) == effect(page);
         if !stands {
-            let staleness = Staleness::Mapping {
-                in_tlb,
+            let read = |page| {
+                self.memory
+                    .read(effect(page).filter(|_| !store)?, at.width)
+                    .ok()
+            };
+            let (seen, memory) = (in_line.or_else(|| read(page)), current.and_then(read));
+            let why = Why::Mapping {
+                in_tlb: in_line.is_none(),
                 now: current.map(|page| page.pa(at.va)),
                 allowed: current.and_then(effect).is_some(),
             };
-            self.stale.push((staleness, page.pa(at.va), None));
+            let pa = page.pa(at.va);
+            self.stale.push(Stale {
+                pa,
+                seen,
+                memory,
+                why,
+            });
         }
         stands
     }
@@ -211,9 +248,10 @@ impl Naive {
 
     fn read(&mut self, side: Side, at: At) -> Answer {
         if let Some(index) = self.find(side, at, false, None) {
-            let page = self.cache(side).lines[index].page;
+            let line = &self.cache(side).lines[index];
+            let (page, seen) = (line.page, line.value(line.page.pa(at.va), at.width));
             // A line under a stale mapping is reported for that alone.
-            let stands = self.mapping_stands(at, false, page, false);
+            let stands = self.mapping_stands(at, false, page, Some(seen));
             return self.read_hit(side, index, page.pa(at.va), at.width, stands);
         }
         let page = self.translate(at, false)?;
@@ -238,19 +276,22 @@ impl Naive {
         cache.counters.read_hits += 1;
         let line = &mut cache.lines[index];
         line.last_used = step;
-        let bytes = line.bytes[(pa - line.pa) as usize..][..width as usize].to_vec();
-        let seen = bytes.iter().fold(0, |sum, &b| sum << 8 | u64::from(b));
+        let seen = line.value(pa, width);
         let memory = self.memory.read(pa, width)?;
         if judge && seen != memory {
             let differing = (pa..)
-                .zip(bytes)
+                .zip(bytes_of(seen, width))
                 .filter(|&(pa, byte)| self.memory.byte(pa) != Some(byte));
             // In one step, the MMU's store comes before the access's own.
             let store = differing
                 .map(|(pa, _)| self.last_stores[&pa])
-                .max_by_key(|&(_, step, va)| (step, va));
-            self.stale
-                .push((Staleness::Value { seen, memory }, pa, store));
+                .max_by_key(|&(_, step, route)| (step, route != Route::Mmu));
+            self.stale.push(Stale {
+                pa,
+                seen: Some(seen),
+                memory: Some(memory),
+                why: Why::Store(store),
+            });
         }
         Ok(seen)
     }
@@ -297,9 +338,9 @@ impl Naive {
     fn write(&mut self, at: At, page: Page, value: u64) -> Result<(), FaultType> {
         let pa = page.pa(at.va);
         if !self.is_cacheable(Side::Data, at, page) || ROM.contains(&pa) {
-            return self.write_past(at.va, pa, at.width, value);
+            return self.write_past(Route::Virtual(at.va), pa, at.width, value);
         }
-        self.write_memory(Some(at.va), pa, at.width, value);
+        self.write_memory(Route::Virtual(at.va), pa, at.width, value);
         let Some(index) = self.find(Side::Data, at, true, Some(pa)) else {
             self.core().dcache.counters.write_misses += 1;
             if self.core().dcache.state == CacheState::Frozen {
@@ -324,11 +365,17 @@ impl Naive {
         Ok(())
     }
 
-    fn write_past(&mut self, va: u32, pa: u64, width: Width, value: u64) -> Result<(), FaultType> {
+    fn write_past(
+        &mut self,
+        route: Route,
+        pa: u64,
+        width: Width,
+        value: u64,
+    ) -> Result<(), FaultType> {
         self.memory.read(pa, width)?;
         self.core().dcache.counters.uncached += 1;
         if !ROM.contains(&pa) {
-            self.write_memory(Some(va), pa, width, value);
+            self.write_memory(route, pa, width, value);
             self.drop_own_copies(pa);
         }
         Ok(())
@@ -339,10 +386,10 @@ impl Naive {
         dcache.counters.bypass_invalidations += dcache.remove(&dcache.copies(pa));
     }
 
-    fn write_memory(&mut self, va: Option<u32>, pa: u64, width: Width, value: u64) {
+    fn write_memory(&mut self, route: Route, pa: u64, width: Width, value: u64) {
         self.memory.write(pa, width, value).unwrap();
         self.core().counters.memory_writes += 1;
-        let store = (self.selected, self.step, va);
+        let store = (self.selected, self.step, route);
         self.last_stores
             .extend((pa..pa + width as u64).map(|pa| (pa, store)));
         for (index, core) in self.cores.iter_mut().enumerate() {
