@@ -28,7 +28,8 @@ NEWLIB_OPTIONS := --host=sparc-elf --prefix=$(PREFIX) --disable-multilib \
 NEWLIB_HEADERS := -isystem $(CURDIR)/objects/targ-include \
     -isystem $(CURDIR)/newlib/newlib/libc/include
 # System calls are then _read and so on, and a program may have a read() of its own.
-NEWLIB_CFLAGS := $(CFLAGS) -UMISSING_SYSCALL_NAMES
+# With NO_EXEC, system() says that there is no shell.
+NEWLIB_CFLAGS := $(CFLAGS) -UMISSING_SYSCALL_NAMES -DNO_EXEC
 
 $(INSTALLED)/lib/libc.a: | newlib
 	mkdir objects
@@ -37,6 +38,11 @@ $(INSTALLED)/lib/libc.a: | newlib
 	    AR=$(AR) AS=$(TOOLS)as RANLIB=$(TOOLS)ranlib READELF=$(TOOLS)readelf
 	$(MAKE) -C objects
 	$(MAKE) -C objects -j1 install DESTDIR=
+	cp fenv.h $(INSTALLED)/include/sys
+	$(GCC) $(CFLAGS) -idirafter $(INSTALLED)/include -c fenv.c wide.c
+	$(AR) ds $(INSTALLED)/lib/libm.a $$($(AR) t $(INSTALLED)/lib/libm.a | grep ^lib_a-fe)
+	$(AR) rs $(INSTALLED)/lib/libm.a fenv.o
+	$(AR) rs $@ wide.o
 
 # ---- libgcc
 

@@ -2,9 +2,11 @@
 #define CHECK_H
 
 #define _GNU_SOURCE
+#include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -34,6 +36,17 @@ static inline int reap(void)
     int status;
     CHECK(wait(&status) > 0);
     return WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status);
+}
+
+static inline void move_to_core(unsigned core)
+{
+    cpu_set_t set;
+    unsigned found;
+
+    CPU_ZERO(&set);
+    CPU_SET(core, &set);
+    CHECK(sched_setaffinity(0, sizeof set, &set) == 0);
+    CHECK(syscall(SYS_getcpu, &found, NULL, NULL) == 0 && found == core);
 }
 
 static inline void *map(void *address, int pages, int protection, int flags, int file)

@@ -1,9 +1,7 @@
 /* One process on each core (two on a single core) shares a page, each at its own cache colour. */
 #include "check.h"
 
-#include <sched.h>
 #include <sys/shm.h>
-#include <sys/syscall.h>
 
 #define INCREMENTS 2000
 #define LAPS 50
@@ -18,17 +16,6 @@ static volatile struct {
 } *shared;
 
 static unsigned cores, workers;
-
-static void move_to_core(unsigned core)
-{
-    cpu_set_t set;
-    unsigned found;
-
-    CPU_ZERO(&set);
-    CPU_SET(core, &set);
-    CHECK(sched_setaffinity(0, sizeof set, &set) == 0);
-    CHECK(syscall(SYS_getcpu, &found, NULL, NULL) == 0 && found == core);
-}
 
 /* With a core each, waiting stays out of the kernel, whose flushes would hide a stale line. */
 static void relax(void)
