@@ -10,16 +10,18 @@ use crate::Width;
 /// Unit tests use few entries, so that lines collide.
 const ENTRIES: usize = if cfg!(test) { 32 } else { 4096 };
 
-/// A tag is a virtual line number in the low word and a key in the high one. The key holds the
-/// privilege, whether the line is uncached code, and an epoch, so that a new epoch disarms every line at once.
-const SUPERVISOR: u64 = 1 << 32;
-const UNCACHED: u64 = 1 << 33;
-const EPOCH: u64 = 1 << 34;
+/// A tag is an address whose low bits, which the index stands for at any line size, hold a key
+/// instead: the privilege, whether the line is uncached code, and an epoch, so that a new epoch
+/// disarms every line at once. The lowest three are zero, so a misaligned address never matches.
+const KEY_BITS: u32 = ENTRIES as u32 * 16 - 1;
+const SUPERVISOR: u32 = 1 << 3;
+const UNCACHED: u32 = 1 << 4;
+const EPOCH: u32 = 1 << 5;
 
 #[derive(Clone, Debug)]
 struct Table {
-    read_tags: [u64; ENTRIES],
-    write_tags: [u64; ENTRIES],
+    read_tags: [u32; ENTRIES],
+    write_tags: [u32; ENTRIES],
     /// Added to a virtual address, these give its index in the cache's data and in RAM.
     to_data: [u32; ENTRIES],
     to_ram: [u32; ENTRIES],
@@ -29,23 +31,29 @@ struct Table {
 pub(crate) struct Shortcut {
     table: Box<Table>,
     line_shift: u32,
-    read_key: u64,
-    write_key: u64,
+    read_key: u32,
+    write_key: u32,
     /// Hits served here, not yet added to the cache's counters.
     pub reads: u64,
     pub writes: u64,
 }
 
 #[inline(always)]
-fn with_privilege(key: u64, supervisor: bool) -> u64 {
+fn with_privilege(key: u32, supervisor: bool) -> u32 {
     key & !SUPERVISOR | if supervisor { SUPERVISOR } else { 0 }
 }
 
-fn next_epoch(key: &mut u64, tags: &mut [u64]) {
-    *key = key.checked_add(EPOCH).unwrap_or_else(|| {
+#[inline(always)]
+fn tag(va: u32, width: Width, key: u32) -> u32 {
+    va & (!KEY_BITS | (width.bytes() - 1)) | key
+}
+
+fn next_epoch(key: &mut u32, tags: &mut [u32]) {
+    *key += EPOCH;
+    if *key > KEY_BITS {
         tags.fill(0);
-        *key & (EPOCH - 1) | EPOCH
-    });
+        *key = *key & (EPOCH - 1) | EPOCH;
+    }
 }
 
 impl Shortcut {
@@ -68,30 +76,29 @@ impl Shortcut {
     }
 
     #[inline(always)]
-    fn locate(&self, va: u32) -> (usize, u64) {
-        let line = va >> (self.line_shift % 32);
-        (line as usize % ENTRIES, line.into())
+    fn index(&self, va: u32) -> usize {
+        (va >> (self.line_shift % 32)) as usize % ENTRIES
     }
 
     /// Where in the cache's data a read finds `va`.
     #[inline(always)]
     pub fn readable(&self, va: u32, width: Width) -> Option<usize> {
-        let (index, line) = self.locate(va);
-        (va == width.align(va) && self.table.read_tags[index] == line | self.read_key)
+        let index = self.index(va);
+        (self.table.read_tags[index] == tag(va, width, self.read_key))
             .then(|| self.table.to_data[index].wrapping_add(va) as usize)
     }
 
     /// Where in the cache's data, and where in RAM, a store puts `va`.
     #[inline(always)]
     pub fn writable(&self, va: u32, width: Width) -> Option<(usize, usize)> {
-        let (index, line) = self.locate(va);
+        let index = self.index(va);
         let Table {
             write_tags,
             to_data,
             to_ram,
             ..
         } = &*self.table;
-        (va == width.align(va) && write_tags[index] == line | self.write_key).then(|| {
+        (write_tags[index] == tag(va, width, self.write_key)).then(|| {
             (
                 to_data[index].wrapping_add(va) as usize,
                 to_ram[index].wrapping_add(va) as usize,
@@ -102,8 +109,9 @@ impl Shortcut {
     /// Arms the line of `va`, which is at index `data`, for reads.
     #[inline(always)]
     pub fn arm_reads(&mut self, va: u32, supervisor: bool, data: usize) {
-        let (index, line) = self.locate(va);
-        self.table.read_tags[index] = line | with_privilege(self.read_key, supervisor);
+        let index = self.index(va);
+        self.table.read_tags[index] =
+            tag(va, Width::Byte, with_privilege(self.read_key, supervisor));
         self.table.write_tags[index] = 0;
         self.table.to_data[index] = (data as u32).wrapping_sub(va);
     }
@@ -111,21 +119,22 @@ impl Shortcut {
     /// Arms for stores too a line just armed for reads. `va` is at index `ram`.
     #[inline(always)]
     pub fn arm_writes(&mut self, va: u32, supervisor: bool, ram: usize) {
-        let (index, line) = self.locate(va);
-        self.table.write_tags[index] = line | with_privilege(self.write_key, supervisor);
+        let index = self.index(va);
+        self.table.write_tags[index] =
+            tag(va, Width::Byte, with_privilege(self.write_key, supervisor));
         self.table.to_ram[index] = (ram as u32).wrapping_sub(va);
     }
 
     #[inline(always)]
     pub fn disarm(&mut self, va: u32) {
-        let (index, _) = self.locate(va);
+        let index = self.index(va);
         self.table.read_tags[index] = 0;
         self.table.write_tags[index] = 0;
     }
 
     #[inline(always)]
     pub fn disarm_writes(&mut self, va: u32) {
-        let (index, _) = self.locate(va);
+        let index = self.index(va);
         self.table.write_tags[index] = 0;
     }
 
@@ -165,7 +174,7 @@ mod tests {
         let mut shortcut = Shortcut::new(64);
         shortcut.arm_reads(0x40, true, 128);
         assert_eq!(shortcut.readable(0x44, Width::Word), Some(132));
-        shortcut.read_key |= !(EPOCH - 1);
+        shortcut.read_key |= KEY_BITS & !(EPOCH - 1);
         shortcut.disarm_all();
         assert_eq!(shortcut.read_key, EPOCH | SUPERVISOR);
         assert_eq!(shortcut.readable(0x44, Width::Word), None);
