@@ -137,11 +137,6 @@ impl Registers {
         }
     }
 
-    #[inline(always)]
-    pub fn is_supervisor(&self) -> bool {
-        self.s
-    }
-
     /// Whether an interrupt request at this level would be taken now.
     #[inline(always)]
     pub fn accepts_interrupt(&self, level: u8) -> bool {

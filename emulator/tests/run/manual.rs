@@ -149,7 +149,12 @@ fn every_event_of_a_profile_is_defined() {
 
 #[test]
 fn the_transcripts_are_true() {
-    for name in ["command-line.md", "counters.md", "profiling.md"] {
+    for name in [
+        "../README.md",
+        "command-line.md",
+        "counters.md",
+        "profiling.md",
+    ] {
         assert_transcripts(name, tempfile::tempdir().unwrap().path());
     }
 }

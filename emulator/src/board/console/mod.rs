@@ -145,7 +145,7 @@ impl Console {
         self.failure.as_ref()
     }
 
-    /// Tells the user something, once: at once if output is live, else through [`Self::notes`].
+    /// Tells the user something, once, if output is live.
     pub fn note(&mut self, text: &str) {
         if self.notes.iter().all(|note| note != text) {
             self.notes.push(text.into());
@@ -156,6 +156,7 @@ impl Console {
         }
     }
 
+    #[cfg(test)]
     pub fn notes(&self) -> &[String] {
         &self.notes
     }
