@@ -214,7 +214,7 @@ fn the_console_steps_through_the_lines_that_gdb_does() {
         let lines = |answers: Vec<String>| -> Vec<String> {
             let last = answers[1..]
                 .iter()
-                .map(|answer| answer.lines().last().unwrap());
+                .map(|answer| answer.lines().rfind(|l| !l.ends_with("detached]")).unwrap());
             last.map(|line| line.split_whitespace().collect()).collect()
         };
         let theirs = Server::start(&[elf]).session(elf, &steps);
