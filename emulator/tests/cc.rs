@@ -501,3 +501,55 @@ fn the_manuals_programs_print_what_it_says() {
     }
     manual::assert_transcripts("guest-programs.md", project.folder.path());
 }
+
+#[test]
+#[ignore = "needs gcc-sparc64-linux-gnu; tests/run runs it"]
+fn an_overflow_of_the_stack_is_named() {
+    let deep = "int f(int n) { return n ? 1 + f(n - 1) : 0; }\nint main(void) { return f(100000) != 100000; }";
+    for board in BOARDS {
+        let project = Project::new(board);
+        for options in ["", "--mmu"] {
+            let crashed = project
+                .write("deep.c", deep)
+                .build(&format!("deep.c -O0 {options}"))
+                .run("");
+            assert_eq!(crashed.status, 120);
+            assert!(
+                crashed.stderr.contains("-Wl,--defsym=__stack_size=16M"),
+                "{crashed:?}"
+            );
+        }
+        project
+            .build("deep.c -O0 -Wl,--defsym=__stack_size=16M")
+            .output("");
+    }
+}
+
+#[test]
+#[ignore = "needs gcc-sparc64-linux-gnu; tests/run runs it"]
+fn a_header_is_not_overwritten() {
+    let project = Project::new("ajit");
+    project.write("a.c", HELLO).write("a.h", "precious");
+    assert_eq!(finish(&mut project.cc("a.c -o a.h")).status, 2);
+    assert_eq!(fs::read(project.path("a.h")).unwrap(), b"precious");
+}
+
+/// A program in ROM with a large .bss, registers as a section, and code linked for the MMU.
+#[test]
+#[ignore = "needs gcc-sparc64-linux-gnu; tests/run runs it"]
+fn only_what_a_file_holds_must_lie_in_memory() {
+    let project = Project::new("leon3");
+    let code = ".global _start\nnop\n_start: set 0x45584954, %g1\nmov 9, %o0\nta 0\n\
+                .data\n.word 1\n.section .bss\n.skip 16 << 20\n.section .io, \"aw\", @nobits\n.skip 16\n";
+    let script = "ENTRY(_start) SECTIONS { .text 0xf0000000 : AT(0) { *(.text) } \
+                  .data 0x40000000 : AT(0x100) { *(.data) } .bss : { *(.bss) } \
+                  .io 0x80000100 (NOLOAD) : AT(0x80000100) { *(.io) } }";
+    project
+        .write("a.s", code)
+        .write("a.ld", script)
+        .build("a.s -T a.ld");
+    for options in ["", "--entry _start", "--entry 4"] {
+        let finished = project.run(options);
+        assert_eq!(finished.status, 9, "{finished:?}");
+    }
+}

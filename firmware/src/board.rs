@@ -2,6 +2,7 @@
 
 /// A machine that programs are built for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Board {
     /// IIT Bombay's AJIT, with RAM from address 0.
     Ajit,

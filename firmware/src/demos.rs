@@ -16,6 +16,7 @@ pub struct Demo {
     /// How many cores it runs on unless told otherwise.
     pub cores: usize,
     /// The path of its main source file, for [`source`](crate::source).
+    #[doc(hidden)]
     pub source: &'static str,
     pub(crate) ajit: &'static [u8],
     pub(crate) leon3: &'static [u8],

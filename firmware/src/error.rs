@@ -12,6 +12,7 @@ pub enum Error {
         "the SPARC cross compiler is not installed ({tool} is not on PATH); \
          on Debian or Ubuntu: sudo apt install gcc-sparc64-linux-gnu"
     )]
+    #[non_exhaustive]
     NoCompiler {
         /// The command that was not found.
         tool: String,
@@ -21,12 +22,14 @@ pub enum Error {
         "building the hosted C library needs {missing}; \
          on Debian or Ubuntu: sudo apt install newlib-source gcc-12-source make xz-utils"
     )]
+    #[non_exhaustive]
     NoSources {
         /// The file or tool that was not found.
         missing: String,
     },
     /// A tool ran and failed.
     #[error("{tool} failed:\n{messages}")]
+    #[non_exhaustive]
     Rejected {
         /// The command that failed.
         tool: String,
@@ -35,6 +38,7 @@ pub enum Error {
     },
     /// A file could not be written, or a tool could not be started.
     #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
     Io {
         /// The file or tool.
         path: PathBuf,

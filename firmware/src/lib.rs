@@ -19,6 +19,9 @@
 //! # Ok::<(), sparcache_firmware::Error>(())
 //! ```
 
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
 mod board;
 mod cache;
 mod catalogue;
@@ -28,6 +31,7 @@ mod error;
 mod hosted;
 #[cfg(test)]
 mod images;
+#[doc(hidden)]
 pub mod prom;
 mod runtime;
 mod sources;
@@ -38,4 +42,5 @@ pub use compiler::Compiler;
 pub use demos::{Demo, demos};
 pub use error::Error;
 pub use hosted::hosted_library;
+#[doc(hidden)]
 pub use sources::source;

@@ -191,6 +191,12 @@ impl Cache {
         slot << self.line_shift | (address & !self.line_mask as u32) as usize
     }
 
+    /// The physical address of the byte at `index` in `data`.
+    #[inline(always)]
+    pub fn physical(&self, index: usize) -> u64 {
+        self.lines[index >> self.line_shift].pa | index as u64 & !self.line_mask
+    }
+
     #[inline(always)]
     pub fn bytes(&self, slot: Slot) -> &[u8] {
         &self.data[self.index(slot, 0)..][..self.geometry.line as usize]

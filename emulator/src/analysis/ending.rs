@@ -10,6 +10,8 @@ use crate::stats::StopStats;
 pub(crate) struct Ending {
     /// What decides the exit status.
     pub stop: Stop,
+    /// The same, before the expected results.
+    guest_stop: Stop,
     pub stats: StopStats,
     /// The whole story, for a person.
     pub text: String,
@@ -23,7 +25,12 @@ impl Ending {
             text = format!("{}\n{text}", machine.explain(stop));
         }
         let stats = machine.stop_stats(stop);
-        let mut ending = Self { stop, stats, text };
+        let mut ending = Self {
+            stop,
+            guest_stop: stop,
+            stats,
+            text,
+        };
         if let Some(expected) = expected {
             ending.judge(expected, machine);
         }
@@ -32,7 +39,9 @@ impl Ending {
 
     /// Whether it must be told even to a user who asked for quiet.
     pub fn is_news(&self) -> bool {
-        !matches!(self.stop, Stop::Halt | Stop::Exit(_))
+        [self.stop, self.guest_stop]
+            .iter()
+            .any(|stop| !matches!(stop, Stop::Halt | Stop::Exit(_)))
     }
 
     /// Lets the expected results decide the status of a guest that has ended.

@@ -1,7 +1,8 @@
 //! `sparcache cc`.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::io::{self, IsTerminal};
+use std::path::Path;
 
 use anyhow::bail;
 use clap::{CommandFactory, Parser};
@@ -9,6 +10,7 @@ use sparcache_firmware::{Compiler, Error};
 
 use super::tell;
 use crate::config::Settings;
+use crate::files::printable;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -49,6 +51,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     if late.iter().any(|argument| argument == "--help") {
         super::Cli::command().get_matches_from(["sparcache", "cc", "--help"]);
     }
+    spare_sources(&for_gcc)?;
     let (early, late) = (args.options, Options::parse_from(late));
     let mut settings = Settings::default();
     if let Some(board) = late.board.or(early.board) {
@@ -61,7 +64,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     if io::stderr().is_terminal() {
         for_gcc.insert(0, "-fdiagnostics-color".into());
     }
-    let compiler = Compiler::new(settings.apply(None).board.into())
+    let compiler = Compiler::new(settings.apply(None).board.firmware())
         .mmu(early.mmu || late.mmu)
         .hosted(hosted);
     match compiler.compile(for_gcc) {
@@ -93,6 +96,22 @@ fn separate(arguments: Vec<OsString>) -> (Vec<OsString>, Vec<OsString>) {
         }
     }
     (ours, for_gcc)
+}
+
+/// GCC refuses to overwrite only the files that its command line names.
+fn spare_sources(arguments: &[OsString]) -> anyhow::Result<()> {
+    let makes_text = arguments.iter().any(|argument| argument == "-E");
+    for pair in arguments.windows(2).filter(|pair| pair[0] == "-o") {
+        let output = Path::new(&pair[1]);
+        let is_source = |ending: &OsStr| ["c", "h", "inc", "ld"].iter().any(|e| ending == *e);
+        if output.extension().is_some_and(is_source) && output.exists() && !makes_text {
+            bail!(
+                "-o {} would overwrite a source file; name the program, as in -o a.elf",
+                printable(&output.to_string_lossy())
+            );
+        }
+    }
+    Ok(())
 }
 
 /// Whether GCC's complaints look like the use of standard C that the small library lacks.

@@ -47,11 +47,14 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     let mut machine = Machine::new(&config, &program)?;
     let mut inputs = args.target.inputs();
     inputs.extend(args.script.as_deref());
-    let stats_file = args
-        .stats
-        .as_deref()
-        .map(|path| Output::create(path, &inputs));
-    let stats_file = stats_file.transpose()?;
+    let create_stats = || {
+        args.stats
+            .as_deref()
+            .map(|path| Output::create(path, &inputs))
+            .transpose()
+    };
+    // A session often ends by a signal, so no draft is left lying while it lasts.
+    let stream = create_stats()?.filter(Output::is_stream);
 
     if args.check {
         machine.enable_check();
@@ -99,7 +102,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
         None => Stop::Interrupt,
     });
     let ending = Ending::new(&mut machine, stop, None);
-    if let Some(file) = stats_file {
+    if let Some(file) = stream.map_or_else(create_stats, |stream| Ok(Some(stream)))? {
         let mut stats = machine.stats();
         stats.stop = ending.stats;
         file.commit_with(stats.to_json()?.as_bytes())?;

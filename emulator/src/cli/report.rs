@@ -23,6 +23,9 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> anyhow::Result<u8> {
+    if args.html == args.csv && args.csv.as_deref() == Some(Path::new("-")) {
+        anyhow::bail!("only one of --html and --csv can be `-`; name a file");
+    }
     let inputs: Vec<&Path> = args.files.iter().map(PathBuf::as_path).collect();
     let create = |path: Option<PathBuf>| path.map(|p| Output::create(&p, &inputs)).transpose();
     let (html, csv) = (create(args.html)?, create(args.csv)?);

@@ -28,7 +28,7 @@ pub(super) struct Args {
     /// Write the statistics as JSON
     #[arg(long, value_name = "FILE")]
     stats: Option<PathBuf>,
-    /// Say why each miss happened; this, --profile and --trace make the run much slower
+    /// Say why each miss happened; this, --profile and --trace slow the run severalfold
     #[arg(long)]
     causes: bool,
     /// Write costs by function and source line in Callgrind's format; implies --causes
@@ -91,9 +91,11 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     let mut machine = Machine::new(&config, &program)?;
     let mut inputs = args.target.inputs();
     inputs.extend(args.expect.as_deref());
+    let interrupt = super::interrupt_flag()?;
     let create = |path: &Option<PathBuf>| {
         let file = path.as_deref().map(|path| Output::create(path, &inputs));
-        file.transpose()
+        file.map(|file| file.map(|file| file.interrupted_by(&interrupt)))
+            .transpose()
     };
     let stats_file = create(&args.stats)?;
     let wanted = Wanted {
@@ -108,7 +110,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
         machine.enable_check();
         machine.findings().keep_going = args.keep_going;
     }
-    machine.interrupt_with(super::interrupt_flag()?);
+    machine.interrupt_with(interrupt);
     machine.console().connect(Input::Stdin, args.console()?);
     let stop = match args.gdb {
         Some(port) => super::gdb::serve(&mut machine, port, args.max_instructions, &mut recorder)?,

@@ -2,13 +2,12 @@
 
 mod file;
 mod settings;
+mod stored;
 mod units;
 
 use std::fmt;
 
-use serde::de::Error as _;
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use serde_json::{Map, Value};
+use serde::{Deserialize, Serialize};
 use sparcache_memsys::{ConfigError, Contexts, Geometry, PAGE_SIZE, Replacement, Storage, Tagging};
 
 use crate::files::Error;
@@ -40,6 +39,13 @@ impl Board {
         }
     }
 
+    pub(crate) fn firmware(self) -> sparcache_firmware::Board {
+        match self {
+            Self::Ajit => sparcache_firmware::Board::Ajit,
+            Self::Leon3 => sparcache_firmware::Board::Leon3,
+        }
+    }
+
     fn max_ram(self) -> u64 {
         match self {
             Self::Ajit => 4 << 30,
@@ -51,15 +57,6 @@ impl Board {
 impl fmt::Display for Board {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
-    }
-}
-
-impl From<Board> for sparcache_firmware::Board {
-    fn from(board: Board) -> Self {
-        match board {
-            Board::Ajit => Self::Ajit,
-            Board::Leon3 => Self::Leon3,
-        }
     }
 }
 
@@ -100,8 +97,7 @@ impl Default for Timing {
 }
 
 /// Every machine option, with its effective value.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 #[non_exhaustive]
 pub struct Config {
     /// The platform.
@@ -241,44 +237,9 @@ impl Config {
     }
 }
 
-impl Serialize for Config {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        Self::serialize(self, serializer)
-    }
-}
-
-/// A missing key takes its board's default, so that files outlive the addition of options.
-impl<'de> Deserialize<'de> for Config {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let given = Map::deserialize(deserializer)?;
-        let complete = || {
-            let board = given.get("board").map(Board::deserialize).transpose()?;
-            let mut all: Value = serde_json::to_value(Self::new(board.unwrap_or_default()))?;
-            for (key, value) in &given {
-                all[key] = value.clone();
-            }
-            Self::deserialize(all)
-        };
-        complete().map_err(D::Error::custom)
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn missing_keys_take_the_defaults_of_the_board() {
-        let json = r#"{"board": "leon3", "line": 32, "timing": {"trap": 5}, "later": 1}"#;
-        let config: Config = serde_json::from_str(json).unwrap();
-        let mut expected = Config::new(Board::Leon3);
-        expected.line = 32;
-        expected.timing.trap = 5;
-        assert_eq!(config, expected);
-        assert_eq!((config.ram, config.contexts), (128 << 20, Contexts::Tag));
-        let again = serde_json::to_string(&config).unwrap();
-        assert_eq!(serde_json::from_str::<Config>(&again).unwrap(), config);
-    }
 
     #[test]
     fn impossible_machines_name_the_flag_and_the_range() {

@@ -65,7 +65,13 @@ impl Cpu {
         if next.is_none() && !fuel.is_spent() {
             (at.op().handler)(self, at, fuel);
         } else {
-            at.op().operands.kind.lone_handler()(self, at, fuel, next.unwrap_or(at.following()));
+            let kind = at.op().operands.kind;
+            // What is not listed as a hit must be told by the full path's events.
+            let handler = match self.lists_hits {
+                true => kind.careful_handler(),
+                false => kind.lone_handler(),
+            };
+            handler(self, at, fuel, next.unwrap_or(at.following()));
         }
     }
 
@@ -192,7 +198,7 @@ pub(super) fn quick<O: Operation, C: Continuation>(
 
 #[cold]
 #[inline(never)]
-fn retry<O: Operation>(cpu: &mut Cpu, at: Cursor, fuel: Fuel, next: Cursor) {
+pub(super) fn retry<O: Operation>(cpu: &mut Cpu, at: Cursor, fuel: Fuel, next: Cursor) {
     careful::<O>(cpu, at, fuel, next);
 }
 
@@ -220,13 +226,8 @@ fn execute_carefully<O: Operation>(cpu: &mut Cpu, at: Cursor, fuel: Fuel, next: 
 #[inline(always)]
 fn complete(cpu: &mut Cpu, outcome: Outcome, target: u32, cycles: u32) -> bool {
     cpu.thread.cycles += u64::from(cycles) + cpu.memory.take_stall();
-    let registers = &mut cpu.thread.registers;
     match outcome {
-        Ok(Flow::Next) => registers.jump(registers.npc),
-        Ok(Flow::Annul) => registers.jump(registers.npc.wrapping_add(4)),
-        Ok(Flow::Branch) => (registers.pc, registers.npc) = (registers.npc, target),
-        Ok(Flow::BranchAndAnnul) => registers.jump(target),
-        Ok(Flow::Jump(address)) => (registers.pc, registers.npc) = (registers.npc, address),
+        Ok(flow) => cpu.thread.registers.follow(flow, target),
         Err(trap) => cpu.trap(trap),
     }
     let registers = &cpu.thread.registers;

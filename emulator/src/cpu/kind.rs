@@ -5,6 +5,7 @@ use sparcache_memsys::Width::{Byte, Double, Half, Word};
 use super::chain::{self, Dispatch, Handler, LoneHandler};
 use super::decode::Operands;
 use super::execute::{Form, Outcome, Step};
+use super::hits::{self, Lister};
 
 /// An operation as a type, so that handlers can be compiled around it.
 pub(super) trait Operation {
@@ -48,6 +49,24 @@ macro_rules! kinds {
                     $(chain::quick::<$special, Dispatch>,)*
                 ];
                 HANDLERS[self as usize]
+            }
+
+            /// As [`lone_handler`](Self::lone_handler), but never by the short path.
+            pub fn careful_handler(self) -> LoneHandler {
+                match self {
+                    $(Self::$quick => chain::retry::<$quick>,)*
+                    $(Self::$special => chain::retry::<$general>,)*
+                    _ => self.lone_handler(),
+                }
+            }
+
+            #[inline(always)]
+            pub fn lister(self) -> Lister {
+                match self {
+                    $(Self::$quick => hits::list::<$quick>,)*
+                    $(Self::$special => hits::list::<$special>,)*
+                    _ => |_, _| false,
+                }
             }
 
             /// The same operation with no work for the operands that `op` does not use.

@@ -9,6 +9,7 @@ mod decode;
 mod execute;
 mod float;
 mod fuse;
+mod hits;
 mod icc;
 mod kind;
 mod registers;
@@ -16,6 +17,7 @@ mod run;
 mod thread;
 mod trap;
 
+pub(crate) use hits::Hit;
 pub(crate) use registers::{Registers, WINDOWS};
 pub(crate) use run::{Cpu, RegionMark};
 pub(crate) use thread::{State, Thread};

@@ -4,7 +4,7 @@ use sparcache_memsys::{Devices, Fault, MemorySystem};
 
 use super::chain::Chain;
 use super::code::{Code, Cursor};
-use super::{Thread, Trap, TrapRecord};
+use super::{Hit, Thread, Trap, TrapRecord};
 use crate::board::{Board, Bus, Variant};
 use crate::config::Timing;
 use crate::isa::Word;
@@ -25,6 +25,10 @@ pub(crate) struct Cpu {
     pub interrupt_level: u8,
     /// Whether to return after every trap, and every instruction that has events to tell.
     pub observed: bool,
+    /// Whether every instruction must either have events or be listed in `hits`.
+    pub lists_hits: bool,
+    /// What the last run consisted of, if it was all hits. The machine must clear it.
+    pub hits: Vec<Hit>,
 
     /// Set when a device was used, so that interrupts and timers may have changed.
     pub used_device: bool,
@@ -66,6 +70,8 @@ impl Cpu {
             board,
             interrupt_level: 0,
             observed: false,
+            lists_hits: false,
+            hits: Vec::new(),
             used_device: false,
             region_mark: None,
             last_trap: None,
@@ -129,6 +135,9 @@ impl Cpu {
     pub fn run(&mut self, deadline: u64) -> bool {
         self.attention = false;
         self.memory.set_supervisor(self.thread.registers.s);
+        if self.lists_hits && self.list_hits(deadline) {
+            return false;
+        }
         while self.thread.cycles < deadline && !self.needs_attention() {
             let pc = self.thread.registers.pc;
             let at_breakpoint =
@@ -136,7 +145,8 @@ impl Cpu {
             if at_breakpoint && self.thread.passes_breakpoint != Some(self.thread.instructions) {
                 return true;
             }
-            match self.code.find(&self.memory, pc).filter(|_| !at_breakpoint) {
+            let must_fetch = at_breakpoint | self.lists_hits;
+            match self.code.find(&self.memory, pc).filter(|_| !must_fetch) {
                 Some(at) => self.start(at, deadline),
                 None => self.fetch_and_start(pc, at_breakpoint, deadline),
             }

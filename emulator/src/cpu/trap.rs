@@ -65,6 +65,8 @@ pub(crate) struct TrapRecord {
     pub pc: u32,
     /// The window of the instruction that trapped.
     pub cwp: u8,
+    /// %g1, which by convention says what a software trap asks for.
+    pub g1: u32,
     /// What the MMU found, for an access exception.
     pub fault: Option<Fault>,
 }
@@ -86,6 +88,7 @@ impl Cpu {
             trap,
             pc,
             cwp,
+            g1: registers.get(1),
             fault: self.fault.take(),
         };
         if self.observed {

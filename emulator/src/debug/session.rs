@@ -88,6 +88,7 @@ impl<'a> Session<'a> {
             fresh.enable_check();
         }
         *self.machine = fresh;
+        self.observer.restart(self.machine);
         self.points.list.iter_mut().for_each(|point| point.hits = 0);
         self.memo.stats_start = None;
         self.begin();

@@ -9,6 +9,7 @@ use super::points::{Catch, Hit, Kind, Points, Trigger};
 use super::source::describe_instruction;
 use super::view::{View, access_name, cache_name, hex};
 use crate::board::ThreadId;
+use crate::cpu;
 use crate::machine::{Machine, Observer, Step};
 
 pub(super) struct Watcher<'a> {
@@ -29,7 +30,7 @@ impl Observer for Watcher<'_> {
             (Observation::Watching(ours), Observation::Watching(theirs)) => {
                 Observation::Watching([ours, theirs].concat())
             }
-            (ours, Observation::Off) => ours,
+            (ours, Observation::Off) | (ours @ Observation::Everything, _) => ours,
             (_, theirs) => theirs,
         }
     }
@@ -59,6 +60,16 @@ impl Observer for Watcher<'_> {
             true => ControlFlow::Continue(()),
             false => ControlFlow::Break(()),
         }
+    }
+
+    fn wants_hits(&self) -> bool {
+        self.other.wants_hits()
+    }
+
+    fn observe_hits(&mut self, machine: &Machine, hits: &[cpu::Hit]) -> ControlFlow<()> {
+        let flow = self.other.observe_hits(machine, hits);
+        self.other_broke_off |= flow.is_break();
+        flow
     }
 }
 

@@ -5,6 +5,7 @@ mod error;
 pub(crate) mod fuzz;
 mod input;
 mod output;
+mod stream;
 mod text;
 
 use std::time::Duration;
@@ -12,6 +13,7 @@ use std::time::Duration;
 pub use error::Error;
 pub(crate) use input::{read, read_text};
 pub(crate) use output::{Output, cannot_write, spare_inputs};
+pub(crate) use stream::write_stream;
 pub(crate) use text::{decode, excerpt, printable, suggestion};
 
 /// How long the other end of a pipe may keep us waiting.

@@ -5,24 +5,44 @@ use std::io::{self, BufWriter, ErrorKind, Write};
 use std::os::fd::AsFd;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use rustix::fs::{Mode, OFlags};
 use rustix::io::Errno;
 use tempfile::TempPath;
 
-use super::{Error, PIPE_PATIENCE, printable};
+use super::{Error, PIPE_PATIENCE, printable, write_stream};
 
 /// A file being written. Dropping it without [`commit`](Self::commit) leaves the old file alone.
 ///
 /// Devices, pipes, `-` and the standard streams cannot be replaced, so they are written in place.
 pub(crate) struct Output {
     path: PathBuf,
-    writer: BufWriter<File>,
+    writer: BufWriter<Sink>,
     draft: Option<(TempPath, Claim)>,
     /// The first failed write: a file with a gap in it must never be committed.
     failure: Option<io::Error>,
+}
+
+struct Sink {
+    file: File,
+    /// For a pipe: the flag at which a stalled reader is given up.
+    interrupt: Option<Arc<AtomicBool>>,
+}
+
+impl Write for Sink {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match &self.interrupt {
+            Some(flag) => write_stream(self.file.as_fd(), bytes, flag).map(|()| bytes.len()),
+            None => self.file.write(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 impl Output {
@@ -31,15 +51,32 @@ impl Output {
         let (file, draft) = open(path, inputs).map_err(|error| cannot_write(path, &error))?;
         Ok(Self {
             path: path.to_owned(),
-            writer: BufWriter::with_capacity(1 << 16, file),
+            writer: BufWriter::with_capacity(
+                1 << 16,
+                Sink {
+                    file,
+                    interrupt: None,
+                },
+            ),
             draft,
             failure: None,
         })
     }
 
+    /// For a command that catches Ctrl-C: a stalled reader must not hold it once `flag` is set.
+    pub(crate) fn interrupted_by(mut self, flag: &Arc<AtomicBool>) -> Self {
+        self.writer.get_mut().interrupt = self.is_stream().then(|| Arc::clone(flag));
+        self
+    }
+
+    /// Whether it is written in place.
+    pub(crate) fn is_stream(&self) -> bool {
+        self.draft.is_none()
+    }
+
     /// Whether it goes to standard output, where nothing else should then be printed.
     pub(crate) fn is_stdout(&self) -> bool {
-        let target = self.writer.get_ref().metadata();
+        let target = self.writer.get_ref().file.metadata();
         target.is_ok_and(|target| as_stream(&target, io::stdout()).is_some())
     }
 

@@ -139,6 +139,7 @@ impl<'a> File<'a> {
                     address: load.p_paddr + skip,
                     bytes: bytes.get(skip as usize..).unwrap_or_default().to_vec(),
                     size: load.p_memsz - skip,
+                    linked_at: load.p_vaddr + skip,
                 });
             }
         }
@@ -190,8 +191,14 @@ impl<'a> File<'a> {
         let names = self.contents(self.sections.get(table.sh_link as usize)?)?;
         let table = self.contents(table)?;
         let table = Symtab::parse(table, 0, table.len() / sym32::SIZEOF_SYM, SPARC).ok()?;
-        let symbols = table.iter().filter_map(|symbol| {
+        // Real names overlap only by their tails.
+        let mut room = 8 * names.len() + (1 << 20);
+        let named = table.iter().map_while(|symbol| {
             let name = string_at(names, symbol.st_name);
+            room = room.checked_sub(name.len())?;
+            Some((symbol, name))
+        });
+        let symbols = named.filter_map(|(symbol, name)| {
             let is_place = symbol.st_shndx != section::SHN_UNDEF as usize
                 && matches!(
                     symbol.st_type(),

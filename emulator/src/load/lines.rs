@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
+use std::time::{Duration, Instant};
 
 use gimli::{BigEndian, Dwarf, EndianSlice, SectionId, Unit};
 
@@ -10,6 +11,8 @@ use super::Symbols;
 use crate::files::printable;
 
 type Reader<'a> = EndianSlice<'a, BigEndian>;
+
+const MAX_TABLE_BYTES: usize = 512 << 20;
 
 const SECTIONS: [SectionId; 7] = [
     SectionId::DebugAbbrev,
@@ -74,19 +77,26 @@ impl Lines {
             gimli::Result::Ok(Reader::new(bytes, BigEndian))
         })?;
         let mut units = dwarf.units();
-        // Units may share a line program. Sound ones together are no longer than their section.
+        // Tables may refer to one another over and over, so a small file could cost any amount.
+        let size: usize = self.sections.values().map(Vec::len).sum();
+        let mut room = MAX_TABLE_BYTES.min(64 * size + (1 << 20));
+        let deadline = Instant::now() + Duration::from_micros(2_000_000 + size as u64);
         let mut seen = HashSet::new();
-        let mut room = self.sections.get(&SectionId::DebugLine).map_or(0, Vec::len);
-        let mut add = |unit: Unit<Reader>| {
-            let header = unit.line_program.as_ref().map(|program| program.header());
-            match header.filter(|h| h.unit_length() <= room && seen.insert(h.offset().0)) {
-                Some(header) => room -= header.unit_length(),
-                None => return Ok(()),
-            }
-            table.add(&dwarf, &unit)
-        };
         while let Some(header) = units.next()? {
-            if let Err(error) = dwarf.unit(header).and_then(&mut add) {
+            if room == 0 || Instant::now() > deadline {
+                log::warn!("source lines are incomplete: the debug information is past the limits");
+                break;
+            }
+            let added = dwarf
+                .unit(header)
+                .and_then(|unit| match &unit.line_program {
+                    // Units may share a line program.
+                    Some(program) if seen.insert(program.header().offset().0) => {
+                        table.add(&dwarf, &unit, &mut room)
+                    }
+                    _ => Ok(()),
+                });
+            if let Err(error) = added {
                 log::info!("a unit's source lines are left out: {error}");
             }
         }
@@ -95,20 +105,30 @@ impl Lines {
 }
 
 impl Table {
-    fn add(&mut self, dwarf: &Dwarf<Reader>, unit: &Unit<Reader>) -> gimli::Result<()> {
+    /// Adds a unit's rows and paths, up to `room` bytes of them.
+    fn add(
+        &mut self,
+        dwarf: &Dwarf<Reader>,
+        unit: &Unit<Reader>,
+        room: &mut usize,
+    ) -> gimli::Result<()> {
         let Some(program) = unit.line_program.clone() else {
             return Ok(());
         };
         let mut files = HashMap::new();
         let mut sequence: Vec<Row> = Vec::new();
         let mut rows = program.rows();
-        while let Some((header, row)) = rows.next_row()? {
+        while *room > 0
+            && let Some((header, row)) = rows.next_row()?
+        {
+            *room = room.saturating_sub(size_of::<Row>());
             let file = *files.entry(row.file_index()).or_insert_with(|| {
                 let parts = row.file(header).into_iter();
                 let parts = parts.flat_map(|f| [f.directory(header), Some(f.path_name())]);
                 let parts = parts.flatten().flat_map(|p| dwarf.attr_string(unit, p));
                 let parts = unit.comp_dir.into_iter().chain(parts);
                 let mut parts: Vec<_> = parts.map(|part| part.to_string_lossy()).collect();
+                *room = room.saturating_sub(parts.iter().map(|part| part.len()).sum());
                 // Directory 0 is the compilation's own again.
                 parts.dedup();
                 let path: PathBuf = parts.iter().map(|part| Path::new(&**part)).collect();
@@ -179,16 +199,42 @@ impl Table {
 mod tests {
     use super::*;
 
+    // DWARF 2: a unit whose only attribute is DW_AT_stmt_list 0.
+    const ABBREV: &[u8] = b"\x01\x11\0\x10\x06\0\0\0";
+    const UNIT: &[u8] = b"\0\0\0\x0c\0\x02\0\0\0\0\x04\x01\0\0\0\0";
+
+    #[test]
+    fn many_files_in_a_long_folder_are_cut_off() {
+        let (folder, files) = (vec![b'd'; 100_000], 100);
+        let header = [
+            b"\x01\x01\0\x01\x05\0\x01\x01\x01",
+            &folder[..],
+            b"\0\0",
+            &b"a\0\x01\0\0".repeat(files),
+            b"\0",
+        ]
+        .concat();
+        let rows: Vec<u8> = (1..=files as u8).flat_map(|file| [4, file, 1]).collect();
+        let sized = |bytes: &[u8]| [&(bytes.len() as u32).to_be_bytes(), bytes].concat();
+        let line = sized(&[b"\0\x02", &sized(&header)[..], &rows].concat());
+        let section = |name: &str| match name {
+            ".debug_abbrev" => Some(ABBREV),
+            ".debug_info" => Some(UNIT),
+            ".debug_line" => Some(&line[..]),
+            _ => None,
+        };
+        let lines = Lines::new(section, &Symbols::default());
+        assert!((1..files).contains(&lines.table().files.len()));
+    }
+
     #[test]
     fn units_that_share_a_line_program_add_its_rows_once() {
-        // DWARF 2: a unit whose only attribute is DW_AT_stmt_list 0, and a program for `a.s`
-        // that copies a row, advances 4 bytes and ends its sequence.
-        let abbrev = b"\x01\x11\0\x10\x06\0\0\0";
-        let info = b"\0\0\0\x0c\0\x02\0\0\0\0\x04\x01\0\0\0\0".repeat(50);
+        // A program for `a.s` that copies a row, advances 4 bytes and ends its sequence.
+        let info = UNIT.repeat(50);
         let line = b"\0\0\0\x1c\0\x02\0\0\0\x10\x01\x01\0\x01\x03\0\x01\0a.s\0\0\0\0\0\
                      \x01\x02\x04\0\x01\x01";
         let section = |name: &str| match name {
-            ".debug_abbrev" => Some(&abbrev[..]),
+            ".debug_abbrev" => Some(ABBREV),
             ".debug_info" => Some(&info[..]),
             ".debug_line" => Some(&line[..]),
             _ => None,

@@ -40,6 +40,8 @@ pub(crate) struct Segment {
     pub(crate) bytes: Vec<u8>,
     /// The length with the zeros that follow `bytes`.
     pub(crate) size: u64,
+    /// The address that its symbols give it.
+    pub(crate) linked_at: u64,
 }
 
 impl Segment {
@@ -49,6 +51,7 @@ impl Segment {
             address,
             bytes,
             size,
+            linked_at: address,
         }
     }
 }
@@ -69,13 +72,16 @@ impl Program {
     }
 
     /// Reads a 32-bit SPARC ELF executable. `name` stands for it in reports.
+    /// A Linux kernel needs [`open`](Self::open), which adds the boot PROM.
     pub fn from_elf(name: &str, bytes: &[u8]) -> Result<Self, Error> {
         let program = elf::load(name, bytes).and_then(|program| program.start_at(None));
         program.map_err(|error| error.at(name))
     }
 
     /// A program of bare instruction words, which starts at the first.
+    /// `address` is rounded down to a multiple of 4.
     pub fn from_words(address: u32, words: &[u32]) -> Self {
+        let address = address & !3;
         let bytes = words.iter().flat_map(|word| word.to_be_bytes()).collect();
         Self::bare("words", address, vec![Segment::new(address.into(), bytes)])
     }
@@ -112,11 +118,21 @@ impl Program {
         self.lines.table().addresses_of(file, line)
     }
 
+    /// Where the code that was linked for `address` lies while the MMU is off.
+    fn loaded_at(&self, address: u32) -> u32 {
+        let loaded = self.segments.iter().find_map(|segment| {
+            let offset = u64::from(address).checked_sub(segment.linked_at)?;
+            (offset < segment.bytes.len() as u64).then(|| (segment.address + offset) as u32)
+        });
+        loaded.unwrap_or(address)
+    }
+
     /// Moves the entry point to `--entry`, if given, and checks it.
     fn start_at(mut self, entry: Option<&str>) -> Result<Self, Error> {
         if let Some(text) = entry {
             let address = parse_number(text).and_then(|number| number.try_into().ok());
-            self.entry = address.or(self.symbols.address_of(text)).ok_or_else(|| {
+            let symbol = || Some(self.loaded_at(self.symbols.address_of(text)?));
+            self.entry = address.or_else(symbol).ok_or_else(|| {
                 Error::new(format!(
                     "--entry {} is no symbol and no address; use 0 to 0xfffffffc",
                     excerpt(text)
@@ -189,7 +205,7 @@ impl Source {
 
     fn bytes(&self, board: Board) -> &[u8] {
         match &self.contents {
-            Contents::Demo(demo) => demo.image(board.into()),
+            Contents::Demo(demo) => demo.image(board.firmware()),
             Contents::File(bytes) => bytes,
         }
     }

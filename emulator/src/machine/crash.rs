@@ -9,6 +9,7 @@ use crate::isa;
 
 /// "EXIT": in %g1, it makes `ta 0` end the whole machine.
 const EXIT: u32 = 0x4558_4954;
+const GCC_TRAP: Trap = Trap(0x85);
 /// How long other cores run on after one has crashed. They may be waiting for it for ever.
 const GRACE_CYCLES: u64 = 50_000_000;
 
@@ -42,16 +43,21 @@ impl Machine {
         let in_slot = thread
             .handling
             .filter(|handling| halt.pc & !15 == self.cpu.table_slot(handling.trap));
+        let exits = halt.trap == Trap::HALT && halt.g1 == EXIT;
+        // A slot that loads EXIT itself has handled its trap.
+        let in_slot = in_slot.filter(|trap| !exits || trap.g1 == EXIT);
         let cause = match in_slot {
             Some(unhandled) if unhandled.trap != Trap::HALT => Cause::Unhandled(unhandled),
             _ if halt.trap != Trap::HALT => Cause::ErrorMode {
                 trap: halt,
                 handling: thread.handling,
             },
-            _ if registers.get(1) != EXIT => return,
+            _ if !exits => return,
             _ => {
-                // If `ta 0` went through the table, its %o0 is in the window that it left.
-                let status = registers.in_window(in_slot.unwrap_or(halt).cwp).get(8) as u8;
+                // If the exit went through the table, its %o0 is in the window that it left.
+                let is_exit = |first: &TrapRecord| first.trap == Trap::HALT && first.g1 == EXIT;
+                let request = thread.handling.filter(is_exit).unwrap_or(halt);
+                let status = registers.in_window(request.cwp).get(8) as u8;
                 self.end = Some(if self.crash.is_some() {
                     Stop::Trap
                 } else {
@@ -117,6 +123,15 @@ impl Machine {
         text
     }
 
+    /// Whether %sp lies below the stacks of the built-in runtime.
+    fn overflowed_stack(&self, thread: ThreadId, record: TrapRecord) -> bool {
+        let sp = self.thread(thread).registers.in_window(record.cwp).get(14);
+        let symbol = |name: &str| self.program.symbols.address_of(name);
+        // On ajit the stacks lie near 0, so %sp may have wrapped.
+        let depth = symbol("__stacks").map(|bottom| bottom.wrapping_sub(sp));
+        symbol("__sc_reset").is_some() && depth.is_some_and(|depth| (1..1 << 29).contains(&depth))
+    }
+
     fn trap_details(&self, thread: ThreadId, record: TrapRecord) -> String {
         let mut text = String::new();
         let fetched = record.trap != Trap::INSTRUCTION_ACCESS_EXCEPTION;
@@ -134,6 +149,10 @@ impl Machine {
             let _ = write!(text, "\n  fault: {fault}");
         }
         let cure = match record.trap {
+            _ if self.overflowed_stack(thread, record) => {
+                "the stack has overflowed; link with -Wl,--defsym=__stack_size=16M or more"
+            }
+            GCC_TRAP => "GCC compiles __builtin_trap and a sure use of a null pointer to `ta 5`",
             Trap::FP_DISABLED => "set PSR.EF before using the FPU",
             Trap::WINDOW_OVERFLOW | Trap::WINDOW_UNDERFLOW => {
                 "calls this deep need window trap handlers, a valid stack and traps enabled"

@@ -37,7 +37,7 @@ impl Machine {
     pub(super) fn watch_for_hang(&mut self) {
         if self.instructions >= self.watchdog.next_look {
             self.watchdog.next_look = self.instructions + BETWEEN_LOOKS;
-            if self.hint_at_other_board() && self.goes_in_circles() {
+            if !self.awaits_interrupt() && self.hint_at_other_board() && self.goes_in_circles() {
                 let pc = self.cpu.thread.registers.pc;
                 self.record_crash(Cause::Stuck { pc });
                 self.end = Some(Stop::Trap);

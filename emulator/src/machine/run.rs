@@ -9,7 +9,7 @@ use sparcache_memsys::{Event, MmuRegister, Observation};
 use super::{Machine, Stop};
 use crate::board::ThreadId;
 use crate::config::Board;
-use crate::cpu::{RegionMark, State, TrapRecord};
+use crate::cpu::{Hit, RegionMark, State, TrapRecord};
 
 /// How often, in cycles, the console and Ctrl-C are looked at.
 const SERVICE_CYCLES: u64 = 1 << 21;
@@ -55,6 +55,19 @@ pub(crate) trait Observer {
     /// the marks of regions of interest.
     fn observation(&self) -> Observation;
     fn observe(&mut self, machine: &Machine, step: Step<'_>) -> ControlFlow<()>;
+
+    /// The machine has been built afresh.
+    fn restart(&mut self, _: &Machine) {}
+
+    /// Whether, while `Watching`, it wants the steps that it is not shown too.
+    fn wants_hits(&self) -> bool {
+        false
+    }
+
+    /// Those steps of the current thread. Their lines are still armed.
+    fn observe_hits(&mut self, _: &Machine, _: &[Hit]) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
 }
 
 /// Nobody.
@@ -91,6 +104,7 @@ impl Machine {
         let start = Instant::now();
         let observation = observer.observation();
         self.cpu.observed = observation != Observation::Off;
+        self.cpu.lists_hits = observer.wants_hits();
         self.cpu.memory.observe(observation);
         let pause = self.run_to(goal, observer);
         self.console().service();
@@ -190,6 +204,9 @@ impl Machine {
                 },
             );
             self.cpu.memory.clear_events();
+        } else if !self.cpu.hits.is_empty() {
+            flow = observer.observe_hits(self, &self.cpu.hits);
+            self.cpu.hits.clear();
         }
         if self.collect_findings() {
             return ControlFlow::Break(Pause::Stop(Stop::Check));

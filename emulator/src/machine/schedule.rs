@@ -43,6 +43,11 @@ impl Machine {
         self.schedule.turn_end.min(self.schedule.next_event)
     }
 
+    /// Whether a device will yet do something that could interrupt the running thread.
+    pub(super) fn awaits_interrupt(&self) -> bool {
+        self.schedule.next_event != NEVER && self.cpu.thread.registers.accepts_interrupt(15)
+    }
+
     /// Lets the devices catch up with the running thread, if they have something to do.
     #[inline]
     pub(super) fn update_devices(&mut self) {
@@ -63,7 +68,16 @@ impl Machine {
         if std::mem::take(&mut self.cpu.used_device) {
             self.schedule.next_event = self.cpu.board.next_event();
             self.schedule.may_wake = true;
+            self.end_turn_by_next_event();
             self.cpu.interrupt_level = self.cpu.board.interrupt_level(self.cpu.thread.id);
+        }
+    }
+
+    /// An event waits for the thread that is furthest behind, so that none sees it early.
+    #[inline]
+    fn end_turn_by_next_event(&mut self) {
+        if !self.parked.is_empty() {
+            self.schedule.turn_end = self.deadline();
         }
     }
 
@@ -102,6 +116,8 @@ impl Machine {
         } else {
             self.cpu.thread.cycles + length
         };
+        self.update_devices();
+        self.end_turn_by_next_event();
         if self
             .crash
             .is_some_and(|crash| self.cpu.thread.cycles >= crash.grace_ends)

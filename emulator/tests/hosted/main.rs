@@ -164,3 +164,38 @@ fn a_killed_build_is_redone_once_for_all_who_wait() {
     );
     assert_eq!(finish(&mut libc()).stderr, "", "nothing is left to build");
 }
+
+#[test]
+#[ignore = "needs the cross compiler, newlib-source and gcc-12-source; tests/run runs it"]
+fn typed_lines_are_edited_and_piped_bytes_are_not() {
+    for board in ["ajit", "leon3"] {
+        let piped = build_and_run("lines.c", board, [&[], &[]], "a\r\x7f\n");
+        assert_eq!(piped.stdout, "ready\n4 bytes\n");
+
+        let folder = TempDir::new().unwrap();
+        let in_folder = |command: &str| {
+            let mut sparcache = Command::new(sparcache().get_program());
+            sparcache
+                .current_dir(&folder)
+                .args([command, "--board", board]);
+            sparcache
+        };
+        succeed(
+            in_folder("cc")
+                .args(["--hosted", "-o", "a.elf"])
+                .arg(source("lines.c")),
+        );
+        let mut run = in_folder("run");
+        run.arg("a.elf");
+        let mut terminal = rexpect::session::spawn_command(run, Some(60_000)).unwrap();
+        for (keys, answer) in [
+            ("", "ends the run]"),
+            ("abx\x7f\r", "abx\x08 \x08\r\n3 bytes"),
+            ("\x04", "status 0"),
+        ] {
+            terminal.send(keys).unwrap();
+            terminal.flush().unwrap();
+            terminal.exp_string(answer).unwrap();
+        }
+    }
+}

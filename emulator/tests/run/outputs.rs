@@ -169,6 +169,16 @@ fn a_reader_that_stalls_does_not_block_ctrl_c() {
 }
 
 #[test]
+fn nor_does_a_stalled_reader_of_the_trace() {
+    let guest = Guest::named("demo:sort");
+    let mut command = guest.command("--trace - --quiet");
+    let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
+    child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+    kill("INT", child.id());
+    assert_eq!(wait(&mut child).code(), Some(130));
+}
+
+#[test]
 fn a_report_that_cannot_be_written_changes_nothing() {
     let guest = greeter();
     for stderr in [Stdio::from(full_disk()), closed_pipe().into()] {

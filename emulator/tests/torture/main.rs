@@ -71,6 +71,7 @@ fn every_torture_program_that_builds_passes_and_disassembles() {
     }
     if let Ok(texts) = env::var("TORTURE_ONLY") {
         names.retain(|name| texts.split(',').any(|text| name.contains(text)));
+        assert!(!names.is_empty(), "TORTURE_ONLY matches no program");
     }
 
     let queue = Mutex::new(names.iter().flat_map(|name| RUNS.map(|run| (name, run))));

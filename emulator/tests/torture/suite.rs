@@ -45,7 +45,11 @@ impl Suite {
         let elf = NamedTempFile::new_in(&self.folder).unwrap();
         let [input, output] = [&source, elf.path()].map(|path| path.to_str().unwrap());
         let arguments = [input, "-o", output, "-w", "-g0", level].map(String::from);
-        let compiler = Compiler::new(board.into()).hosted(true).mmu(true);
+        let target = match board {
+            Board::Ajit => sparcache_firmware::Board::Ajit,
+            _ => sparcache_firmware::Board::Leon3,
+        };
+        let compiler = Compiler::new(target).hosted(true).mmu(true);
         match compiler.compile(arguments.into_iter().chain(directives::options(&source))) {
             Ok(_) => Ok(fs::read(&elf).unwrap()),
             Err(Error::Rejected { messages, .. }) => Err(messages),

@@ -118,23 +118,6 @@ WEAK int _close(int number)
 }
 POSIX_NAME(close);
 
-/* Stops after a line, as a terminal does. */
-static int read_console(char *bytes, size_t count)
-{
-    size_t done = 0;
-
-    while (done < count) {
-        int byte = sc_console_read();
-
-        if (byte == SC_END_OF_INPUT)
-            break;
-        bytes[done++] = byte;
-        if (byte == '\n')
-            break;
-    }
-    return done;
-}
-
 WEAK int _read(int number, void *bytes, size_t count)
 {
     LOCKED;
@@ -143,7 +126,7 @@ WEAK int _read(int number, void *bytes, size_t count)
     if (!open || (open->flags & O_ACCMODE) == O_WRONLY)
         return fail(EBADF);
     if (open->file == &console)
-        return read_console(bytes, count);
+        return __sc_read_console(bytes, count);
     if (open->position >= open->file->size)
         return 0;
     if (count > open->file->size - open->position)

@@ -16,6 +16,9 @@ static inline int fail(int error)
     return -1;
 }
 
+/* Reads standard input, as far as the end of a line. */
+int __sc_read_console(char *bytes, size_t count);
+
 /* The one recursive lock that lets processors share the C library. */
 void __sc_libc_lock(void);
 void __sc_libc_unlock(void);

@@ -3,6 +3,7 @@
 #include <sys/time.h>
 #include <sys/times.h>
 #include <time.h>
+#include <unistd.h>
 
 static struct timespec now(void)
 {
@@ -36,3 +37,21 @@ WEAK clock_t _times(struct tms *spent)
     return ticks;
 }
 POSIX_NAME(times);
+
+static void wait_until(uint64_t cycle)
+{
+    while (sc_cycles() < cycle)
+        continue;
+}
+
+WEAK unsigned sleep(unsigned seconds)
+{
+    wait_until(sc_cycles() + (uint64_t)seconds * SC_CLOCK_HZ);
+    return 0;
+}
+
+WEAK int usleep(useconds_t microseconds)
+{
+    wait_until(sc_cycles() + (uint64_t)microseconds * SC_CLOCK_HZ / 1000000);
+    return 0;
+}

@@ -1,8 +1,8 @@
 //! Hits, at the least cost to the host. See `shortcut.rs`.
 
 use super::MemorySystem;
-use crate::Width;
 use crate::ram::Place;
+use crate::{Side, Width};
 
 /// An optional short path for interpreters. Each method either does all that the full access
 /// would do, or does nothing and says so; the full access then usually makes the next try succeed.
@@ -63,6 +63,14 @@ impl MemorySystem {
             &*cache.data
         };
         source.get(start..start + cache.geometry.line as usize)
+    }
+
+    /// The physical address of `va`, whose line has just served a short access.
+    #[inline]
+    pub fn physical_of_hit(&self, side: Side, va: u32) -> u64 {
+        let cache = self.unit.cache(side);
+        let index = cache.shortcut.readable(va, Width::Byte);
+        cache.physical(index.expect("a short access leaves its line armed"))
     }
 
     /// The cycles that each skipped fetch stalls: none, unless the last full fetch was uncached.

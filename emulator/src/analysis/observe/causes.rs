@@ -12,6 +12,8 @@ use sparcache_memsys::{Cause, Event, Geometry, Outcome, Side, Tagging};
 use super::aliases::{Alias, Aliases};
 use super::reference::Reference;
 use crate::config::Config;
+use crate::cpu::Hit;
+use crate::machine::Machine;
 use crate::stats::{Causes, MissCause};
 
 pub(super) struct Classifier {
@@ -107,10 +109,7 @@ impl Classifier {
                         va: access.va,
                     };
                     match outcome {
-                        Outcome::Hit => {
-                            let shadow = &mut self.cores[core][access.side as usize];
-                            shadow.reference.touch(pa >> self.line_shift);
-                        }
+                        Outcome::Hit => self.touch(core, access.side, pa),
                         Outcome::Miss if counting => self.count_miss(core, access.side, pa, alias),
                         _ => {}
                     }
@@ -142,6 +141,34 @@ impl Classifier {
             }
         }
         &self.latest
+    }
+
+    pub fn follow_hits(&mut self, machine: &Machine, hits: &[Hit]) {
+        let (core, memory) = (machine.current_thread().core, machine.memory());
+        let others_snoop = self.coherent && self.cores.len() > 1;
+        let mut code_line = None;
+        for &Hit { pc, data, .. } in hits {
+            if code_line.replace(pc >> self.line_shift) != code_line {
+                self.touch(
+                    core,
+                    Side::Instruction,
+                    memory.physical_of_hit(Side::Instruction, pc),
+                );
+            }
+            if let Some(data) = data {
+                let pa = memory.physical_of_hit(Side::Data, data.va);
+                self.touch(core, Side::Data, pa);
+                if data.store && others_snoop {
+                    self.snoop(core, pa, true);
+                }
+            }
+        }
+    }
+
+    #[inline]
+    fn touch(&mut self, core: usize, side: Side, pa: u64) {
+        let shadow = &mut self.cores[core][side as usize];
+        shadow.reference.touch(pa >> self.line_shift);
     }
 
     fn count_miss(&mut self, core: usize, side: Side, pa: u64, alias: Alias) {

@@ -12,6 +12,7 @@ use std::ops::ControlFlow;
 
 use sparcache_memsys::{Observation, Side};
 
+use crate::cpu::Hit;
 use crate::files::{Error, Output};
 use crate::machine::{Goal, Machine, Observer, Pause, Step, Stop};
 use crate::stats::Stats;
@@ -20,7 +21,7 @@ use charts::Charts;
 use profile::Profile;
 use trace::Trace;
 
-/// What to record. All but `charts` must see every access, which is much slower.
+/// What to record. All but `charts` must see every access, which is slower.
 #[derive(Default)]
 pub(crate) struct Wanted {
     /// The misses of each set, and over time.
@@ -144,10 +145,41 @@ impl Recorder {
 
 impl Observer for Recorder {
     fn observation(&self) -> Observation {
-        if self.classifier.is_some() || self.trace.is_some() {
-            Observation::Everything
-        } else {
-            Observation::Off
+        match self.wants_hits() {
+            true => Observation::Watching(Vec::new()),
+            false => Observation::Off,
+        }
+    }
+
+    /// Only charts can start again: the rest has an observation, which forbids it.
+    fn restart(&mut self, machine: &Machine) {
+        let charts = self.charts.is_some();
+        *self = Self::new(
+            machine,
+            Wanted {
+                charts,
+                ..Wanted::default()
+            },
+        );
+    }
+
+    fn wants_hits(&self) -> bool {
+        self.classifier.is_some() || self.trace.is_some()
+    }
+
+    fn observe_hits(&mut self, machine: &Machine, hits: &[Hit]) -> ControlFlow<()> {
+        if let Some(classifier) = &mut self.classifier {
+            classifier.follow_hits(machine, hits);
+        }
+        if let Some((profile, _)) = &mut self.profile {
+            profile.charge_hits(machine, hits, self.counting);
+        }
+        if let Some(trace) = &mut self.trace {
+            trace.record_hits(machine, hits);
+        }
+        match self.trace_has_failed() {
+            true => ControlFlow::Break(()),
+            false => ControlFlow::Continue(()),
         }
     }
 
@@ -167,6 +199,75 @@ impl Observer for Recorder {
             ControlFlow::Break(())
         } else {
             ControlFlow::Continue(())
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Board, Config, Program, Replacement, Tagging};
+
+    /// Makes the memory system tell of every access, so that no hit is listed.
+    struct ByEvents<'a>(&'a mut Recorder);
+
+    impl Observer for ByEvents<'_> {
+        fn observation(&self) -> Observation {
+            Observation::Everything
+        }
+
+        fn observe(&mut self, machine: &Machine, step: Step<'_>) -> ControlFlow<()> {
+            self.0.observe(machine, step)
+        }
+    }
+
+    fn record(config: &Config, name: &str, by_events: bool) -> [String; 3] {
+        let folder = tempfile::tempdir().unwrap();
+        let create = |name| Output::create(&folder.path().join(name), &[]).ok();
+        let wanted = Wanted {
+            profile: create("profile"),
+            trace: create("trace"),
+            ..Wanted::default()
+        };
+        let program = Program::open(format!("demo:{name}"), config).unwrap();
+        let mut machine = Machine::new(config, &program).unwrap();
+        let mut recorder = Recorder::new(&machine, wanted);
+        match by_events {
+            true => machine.run_observed(Some(60_000), &mut ByEvents(&mut recorder)),
+            false => machine.run_observed(Some(60_000), &mut recorder),
+        };
+        let cores = format!("{:?}", recorder.stats(&machine).cores);
+        recorder.commit(&machine).unwrap();
+        let read = |name| std::fs::read_to_string(folder.path().join(name)).unwrap();
+        [cores, read("profile"), read("trace")]
+    }
+
+    #[test]
+    fn listed_hits_record_what_events_do() {
+        let changes: [fn(&mut Config); 3] = [
+            |c| {
+                *c = Config {
+                    synonyms: 2,
+                    quantum: 7,
+                    ..Config::new(Board::Leon3)
+                }
+            },
+            |c| (c.icache, c.dcache, c.line) = (1024, 1024, 16),
+            |c| {
+                (c.icache, c.icache_ways, c.dcache, c.dcache_ways) = (2048, 2, 2048, 4);
+                (c.tagging, c.replacement) = (Tagging::Vipt, Replacement::Lru);
+            },
+        ];
+        for demo in sparcache_firmware::demos() {
+            for change in changes {
+                let mut config = Config::default();
+                change(&mut config);
+                config.cores = demo.cores;
+                let [listed, told] = [false, true].map(|by| record(&config, demo.name, by));
+                for (listed, told) in listed.iter().zip(&told) {
+                    assert!(listed == told, "{} on {config:?}", demo.name);
+                }
+            }
         }
     }
 }

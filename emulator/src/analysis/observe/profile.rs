@@ -8,7 +8,7 @@ use sparcache_memsys::{Cause, Event, Outcome, Side};
 
 use crate::analysis::table::{Table, count, name_cell, percent};
 use crate::config::Config;
-use crate::cpu::Thread;
+use crate::cpu::{Hit, Thread};
 use crate::load::Program;
 use crate::machine::{Machine, Step};
 use crate::stats::MissCause;
@@ -107,17 +107,11 @@ struct Site {
     costs: Costs,
 }
 
-impl Site {
-    fn new(events: &[Event]) -> Self {
-        let physical = events.iter().find_map(|event| match *event {
-            Event::Done { access, pa, .. } if access.side == Side::Instruction => {
-                pa.try_into().ok()
-            }
-            _ => None,
-        });
-        let costs = Costs::default();
-        Self { physical, costs }
-    }
+fn fetched_from(events: &[Event]) -> Option<u64> {
+    events.iter().find_map(|event| match *event {
+        Event::Done { access, pa, .. } if access.side == Side::Instruction => Some(pa),
+        _ => None,
+    })
 }
 
 pub(super) struct Profile {
@@ -164,17 +158,58 @@ impl Profile {
         if !counting {
             return;
         }
-        let is_full = self.sites.len() >= MAX_ADDRESSES && !self.sites.contains_key(&step.pc);
-        let pc = if is_full { ELSEWHERE } else { step.pc };
-        let site = self.sites.entry(pc);
-        let costs = &mut site.or_insert_with(|| Site::new(step.events)).costs;
+        let tlb_misses = self.tlb_misses[core] - earlier_misses;
+        let costs = self.costs(step.pc, || fetched_from(step.events));
         costs.charge(Cost::Instructions, now.0 - before.0);
         costs.charge(Cost::Cycles, now.1 - before.1);
-        costs.charge(Cost::TlbMisses, self.tlb_misses[core] - earlier_misses);
+        costs.charge(Cost::TlbMisses, tlb_misses);
         (step.events.iter()).for_each(|event| costs.charge_event(event));
         for &cause in causes {
             costs.0[Cost::Causes as usize + cause as usize] += 1;
         }
+    }
+
+    pub fn charge_hits(&mut self, machine: &Machine, hits: &[Hit], counting: bool) {
+        let (id, memory) = (machine.current_thread(), machine.memory());
+        let now = clock(machine.thread(id));
+        let before = std::mem::replace(&mut self.clocks[id.core][id.thread], now);
+        if !counting {
+            return;
+        }
+        // The first pays for the snoops that its core took between turns.
+        let mut stall =
+            now.1 - before.1 - hits.iter().map(|hit| u64::from(hit.cycles)).sum::<u64>();
+        for hit in hits {
+            let costs = self.costs(hit.pc, || {
+                Some(memory.physical_of_hit(Side::Instruction, hit.pc))
+            });
+            costs.charge(Cost::Instructions, 1);
+            costs.charge(
+                Cost::Cycles,
+                u64::from(hit.cycles) + std::mem::take(&mut stall),
+            );
+            if let Some(data) = hit.data {
+                costs.charge(
+                    if data.store {
+                        Cost::Writes
+                    } else {
+                        Cost::Reads
+                    },
+                    1,
+                );
+            }
+        }
+    }
+
+    #[inline]
+    fn costs(&mut self, pc: u32, physical: impl FnOnce() -> Option<u64>) -> &mut Costs {
+        let is_full = self.sites.len() >= MAX_ADDRESSES && !self.sites.contains_key(&pc);
+        let site = self.sites.entry(if is_full { ELSEWHERE } else { pc });
+        let site = site.or_insert_with(|| Site {
+            physical: physical().and_then(|pa| pa.try_into().ok()),
+            costs: Costs::default(),
+        });
+        &mut site.costs
     }
 
     /// Each function's instructions in order of address. Code with no symbol goes by its page.

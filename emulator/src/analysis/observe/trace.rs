@@ -2,15 +2,25 @@
 
 use std::io::Write;
 
-use sparcache_memsys::{Contexts, Event, Outcome, Side, Tagging};
+use sparcache_memsys::{Contexts, Event, MmuRegister, Outcome, Side, Tagging};
 
 use crate::config::Config;
+use crate::cpu::Hit;
 use crate::files::{Error, Output};
+use crate::machine::Machine;
 
 const READ: u8 = b'0';
 const WRITE: u8 = b'1';
 const FETCH: u8 = b'2';
 const FLUSH: u8 = b'4';
+
+fn label(side: Side, store: bool) -> u8 {
+    match side {
+        Side::Instruction => FETCH,
+        Side::Data if store => WRITE,
+        Side::Data => READ,
+    }
+}
 
 pub(super) struct Trace {
     file: Output,
@@ -50,12 +60,8 @@ impl Trace {
                     outcome: Outcome::Hit | Outcome::Miss,
                     ..
                 } => {
-                    let label = match access.side {
-                        Side::Instruction => FETCH,
-                        Side::Data if access.store => WRITE,
-                        Side::Data => READ,
-                    };
-                    self.write(label, self.tag(context, access.va, pa), core);
+                    let tag = self.tag(context, access.va, || pa);
+                    self.write(label(access.side, access.store), tag, core);
                 }
                 // The address says which cache, by the label of its reads.
                 Event::Flush { side: Side::Data } => self.write(FLUSH, 0, core),
@@ -65,10 +71,25 @@ impl Trace {
         }
     }
 
+    pub fn record_hits(&mut self, machine: &Machine, hits: &[Hit]) {
+        let (core, memory) = (machine.current_thread().core, machine.memory());
+        let context = memory.register(core, MmuRegister::Context);
+        let mut record = |side: Side, va: u32, store: bool| {
+            let tag = self.tag(context, va, || memory.physical_of_hit(side, va));
+            self.write(label(side, store), tag, core);
+        };
+        for hit in hits {
+            record(Side::Instruction, hit.pc, false);
+            if let Some(data) = hit.data {
+                record(Side::Data, data.va, data.store);
+            }
+        }
+    }
+
     /// The address as the cache knows it, so that a replay hits and misses alike.
-    fn tag(&self, context: u32, va: u32, pa: u64) -> u64 {
+    fn tag(&self, context: u32, va: u32, pa: impl FnOnce() -> u64) -> u64 {
         match (self.tagging, self.contexts) {
-            (Tagging::Vipt, _) => pa,
+            (Tagging::Vipt, _) => pa(),
             (_, Contexts::Tag) => u64::from(context) << 32 | u64::from(va),
             _ => va.into(),
         }

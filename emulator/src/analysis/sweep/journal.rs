@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use rustix::fs::{FlockOperation, flock};
 use rustix::io::Errno;
+use serde::de::IgnoredAny;
 
 use super::{Job, Row};
 use crate::analysis::report::{MAX_SIZE, Run, SweepNote};
@@ -144,8 +145,15 @@ fn not_a_sweep() -> Error {
 
 /// A kill leaves the start of a row; a power cut may leave zeros after the last whole one.
 fn is_torn(line: &[u8], follows_rows: bool) -> bool {
-    let start = &line[..line.len().min(ROW_START.len())];
-    let is_torn = ROW_START.starts_with(start) || follows_rows && line.starts_with(&[0]);
+    let text = &line[..line
+        .iter()
+        .rposition(|&byte| byte != 0)
+        .map_or(0, |last| last + 1)];
+    let is_cut = serde_json::from_slice::<IgnoredAny>(text).is_err_and(|error| error.is_eof());
+    let is_torn = match &text[..text.len().min(ROW_START.len())] {
+        [] => follows_rows,
+        start => ROW_START.starts_with(start) && is_cut,
+    };
     is_torn && (line.len() as u64) < MAX_ROW
 }
 
@@ -173,6 +181,14 @@ fn lock(path: &Path, inputs: &[&Path]) -> io::Result<File> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_an_unfinished_row_is_torn() {
+        assert!(is_torn(br#"{"form"#, false) && is_torn(b"{\"format\":1,\"pro\0\0", false));
+        assert!(is_torn(b"\0\0", true) && !is_torn(b"\0\0", false));
+        assert!(!is_torn(br#"{"format":"my notes","data":[1]}"#, false));
+        assert!(!is_torn(b"{\"format\":1}\r{\"format\":1}\r", false));
+    }
 
     #[test]
     fn fuzzed_files_are_resumed_or_left_alone() {

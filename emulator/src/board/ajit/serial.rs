@@ -50,7 +50,7 @@ impl Serial {
                         _ => {}
                     }
                 }
-                self.control | if self.full { RECEIVE_FULL } else { 0 }
+                self.control | console.status() | if self.full { RECEIVE_FULL } else { 0 }
             }
             RECEIVE | OLD_RECEIVE => {
                 self.full = false;

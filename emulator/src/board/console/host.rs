@@ -2,8 +2,6 @@
 
 use std::collections::VecDeque;
 use std::io::{self, IsTerminal, Write};
-use std::os::fd::BorrowedFd;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
@@ -15,35 +13,6 @@ use rustix::termios::{self, LocalModes, OptionalActions, Termios};
 const ESCAPE: u8 = 1;
 /// Keys that the guest has not taken are dropped past this.
 const MAX_TYPED_AHEAD: usize = 1 << 20;
-/// A pipe that has any room takes this much without blocking.
-const PIPE_ROOM: usize = 4096;
-/// How long a reader may stall once the run is interrupted.
-const STALL: Timespec = Timespec {
-    tv_sec: 1,
-    tv_nsec: 0,
-};
-
-/// Writes all of `bytes`, but gives up on a stalled reader, such as a pager, at an `interrupt`.
-pub(super) fn write(
-    stream: BorrowedFd,
-    mut bytes: &[u8],
-    interrupt: &AtomicBool,
-) -> io::Result<()> {
-    while !bytes.is_empty() {
-        let piece = &bytes[..bytes.len().min(PIPE_ROOM)];
-        let written = match poll(&mut [PollFd::new(&stream, PollFlags::OUT)], Some(&STALL)) {
-            Ok(0) if interrupt.load(Ordering::Relaxed) => Err(Errno::PIPE),
-            Ok(0) => Err(Errno::AGAIN),
-            ready => ready.and_then(|_| rustix::io::write(stream, piece)),
-        };
-        match written {
-            Ok(count) => bytes = &bytes[count..],
-            Err(Errno::AGAIN | Errno::INTR) => {}
-            Err(error) => return Err(error.into()),
-        }
-    }
-    Ok(())
-}
 
 pub(super) enum Arrival {
     Usual,

@@ -19,6 +19,8 @@ use tape::{Mode, Tape};
 
 /// Our extension to both serial ports' status: input has ended, so `getchar` can give EOF.
 pub(super) const INPUT_ENDED: u32 = 1 << 19;
+/// Another: a person is typing, so a C library should echo and edit lines.
+const TYPED: u32 = 1 << 18;
 
 /// The most output that is kept for a caller who has not taken it.
 const MAX_KEPT: usize = 16 << 20;
@@ -62,6 +64,9 @@ pub(crate) struct Console {
     stdin: Option<Stdin>,
     /// Whether input is taken as it comes, without waiting, so that the run may not repeat.
     live: bool,
+    /// Whether a terminal has given the guest a byte.
+    typed: bool,
+    is_terminal: bool,
     polls_in_a_row: u32,
     spare_polls: u32,
     /// Whether live input had nothing queued when last asked.
@@ -84,6 +89,8 @@ impl Console {
             queue: VecDeque::new(),
             stdin: None,
             live: false,
+            typed: false,
+            is_terminal: false,
             polls_in_a_row: 0,
             spare_polls: 0,
             is_quiet: false,
@@ -101,13 +108,15 @@ impl Console {
     pub fn connect(&mut self, input: Input, output: Output) {
         self.stdin =
             (input != Input::Nothing).then(|| Stdin::new(input == Input::StdinKeepingCtrlC));
-        self.live = self.stdin.as_ref().is_some_and(Stdin::is_terminal);
+        self.is_terminal = self.stdin.as_ref().is_some_and(Stdin::is_terminal);
+        self.live = self.is_terminal;
         self.output = output;
     }
 
     /// Takes the connections of the console of a machine that is being reset.
     pub fn take_over(&mut self, old: &mut Self) {
         (self.stdin, self.live, self.output) = (old.stdin.take(), old.live, old.output);
+        self.is_terminal = old.is_terminal;
         self.interrupt = Arc::clone(&old.interrupt);
     }
 
@@ -118,6 +127,7 @@ impl Console {
 
     /// Gives this guest the input that the guest of `recorded` was given, at the same moments.
     pub fn follow(&mut self, recorded: &Self) {
+        self.is_terminal = recorded.is_terminal;
         self.tape.follow(&recorded.tape);
     }
 
@@ -215,6 +225,11 @@ impl Console {
         self.receive(waiting)
     }
 
+    /// What it adds to a port's status.
+    pub(super) fn status(&self) -> u32 {
+        if self.typed { TYPED } else { 0 }
+    }
+
     /// A receiver with interrupts is ready for a byte.
     pub(super) fn listen(&mut self) -> Received {
         self.receive(false)
@@ -243,6 +258,7 @@ impl Console {
         let answer = (received, self.live && self.queue.is_empty());
         let (received, is_quiet) = self.tape.pass(answer);
         self.is_quiet = is_quiet;
+        self.typed |= self.is_terminal && matches!(received, Received::Byte(_));
         received
     }
 
@@ -284,7 +300,7 @@ impl Console {
             Output::Stderr => stderr(),
             Output::Kept | Output::Discarded => return,
         };
-        if let Err(error) = host::write(stream, &self.pending, &self.interrupt) {
+        if let Err(error) = crate::files::write_stream(stream, &self.pending, &self.interrupt) {
             (self.failure, self.output) = (Some(error), Output::Discarded);
             self.interrupt.store(true, Ordering::Relaxed);
         }

@@ -54,7 +54,7 @@ impl Apbuart {
                         _ => {}
                     }
                 }
-                self.status
+                self.status | console.status()
             }
             CONTROL => self.control,
             SCALER => self.scaler,

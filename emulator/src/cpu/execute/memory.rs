@@ -5,6 +5,7 @@ use sparcache_memsys::{Devices, Fault, MemorySystem, Space, Width};
 use super::{Flow, NOT_QUICK, Outcome, Step, aligned};
 use crate::board::Alternate;
 use crate::cpu::Trap;
+use crate::cpu::hits::DataHit;
 
 /// The ASI in which LEON3 lets a user run CASA.
 const USER_DATA: u8 = 0x0a;
@@ -111,6 +112,10 @@ impl<const QUICK: bool> Step<'_, QUICK> {
     pub(super) fn read_data(&mut self, width: Width) -> Result<u64, Trap> {
         let address = self.sum();
         if QUICK {
+            self.data = Some(DataHit {
+                va: address,
+                store: false,
+            });
             return self.cpu.memory.try_load(address, width).ok_or(NOT_QUICK);
         }
         self.read_space(self.space(false)?, aligned(address, width.bytes())?, width)
@@ -126,6 +131,10 @@ impl<const QUICK: bool> Step<'_, QUICK> {
                 .memory
                 .try_store(address, width, value)
                 .ok_or(NOT_QUICK)?;
+            self.data = Some(DataHit {
+                va: address,
+                store: true,
+            });
             self.cycles = Some(1 + stall);
         } else {
             self.write_space(

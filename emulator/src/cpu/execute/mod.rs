@@ -12,6 +12,7 @@ mod memory;
 mod state;
 
 use super::decode::Operands;
+use super::hits::DataHit;
 use super::registers::DISCARD;
 use super::{Cpu, Registers, Trap};
 
@@ -28,6 +29,20 @@ pub(super) enum Flow {
     BranchAndAnnul,
     /// To nPC, and then to this address.
     Jump(u32),
+}
+
+impl Registers {
+    /// Moves PC and nPC past an instruction whose fixed target is `target`.
+    #[inline(always)]
+    pub(super) fn follow(&mut self, flow: Flow, target: u32) {
+        match flow {
+            Flow::Next => self.jump(self.npc),
+            Flow::Annul => self.jump(self.npc.wrapping_add(4)),
+            Flow::Branch => (self.pc, self.npc) = (self.npc, target),
+            Flow::BranchAndAnnul => self.jump(target),
+            Flow::Jump(address) => (self.pc, self.npc) = (self.npc, address),
+        }
+    }
 }
 
 pub(super) type Outcome = Result<Flow, Trap>;
@@ -78,6 +93,8 @@ pub(super) struct Step<'a, const QUICK: bool> {
     form: Form,
     /// Its cost if that may not be one cycle, beyond what the memory system's full path charges.
     pub cycles: Option<u32>,
+    /// Its access by the short path.
+    pub data: Option<DataHit>,
 }
 
 impl<'a, const QUICK: bool> Step<'a, QUICK> {
@@ -88,6 +105,7 @@ impl<'a, const QUICK: bool> Step<'a, QUICK> {
             op,
             form: Form::ANY,
             cycles: None,
+            data: None,
         }
     }
 

@@ -47,6 +47,7 @@ fn loads_and_enters_by_physical_address() {
         address: 0x4000_0000,
         bytes: executable()[84..].to_vec(),
         size: 0x4000_0008,
+        linked_at: 0xf000_0000,
     };
     assert_eq!(*program.segments, [segment]);
     assert_eq!(program.line_at(0xf000_0000), None);
@@ -83,7 +84,7 @@ fn each_wrong_file_has_its_own_message() {
 }
 
 fn demo() -> &'static [u8] {
-    sparcache_firmware::demos()[0].image(Board::Leon3.into())
+    sparcache_firmware::demos()[0].image(Board::Leon3.firmware())
 }
 
 #[test]

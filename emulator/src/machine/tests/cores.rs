@@ -184,3 +184,40 @@ fn an_ipi_reaches_a_running_thread_and_a_sleeping_core() {
         );
     }
 }
+
+/// Core 0 arms the timer and notes how long it waits, while core 1 runs ahead of it.
+#[test]
+fn a_cores_own_timer_is_never_early() {
+    for count in (300..3000).step_by(270) {
+        let mut code = vec![
+            sethi(TABLE, G1),
+            op(WRTBR, G1, G0, G0),
+            op(RDASR, Reg(29), G0, G2),
+        ];
+        code.extend([
+            op(AND | CC, G2, 0x100, G0),
+            branch(EQUAL, 4),
+            NOP,
+            branch(ALWAYS, 0),
+            NOP,
+        ]);
+        code.extend(store_to(BYPASS, 0xffff_3000, 1 << 10 | 1));
+        code.extend([enable_traps(0, 0), op(RDASR, Reg(31), G0, G4)]);
+        code.extend(store_to(BYPASS, 0xffff_3100, count << 1 | 1));
+        code.extend([branch(ALWAYS, 0), NOP]);
+        let mut rig = Rig::at_reset(&config(Board::Ajit, 2, 1, 1000, 0), &code);
+        let handler = [
+            op(RDASR, Reg(31), G0, G2),
+            op(SUB, G2, G4, G2),
+            op(ST, G1, 0, G2),
+            ta(0),
+        ];
+        rig.poke(TABLE + 0x1a0, &handler);
+        rig.machine.run(Some(20_000));
+        assert!(
+            (count..count + 2000).contains(&rig.peek(TABLE)),
+            "{count}: {}",
+            rig.peek(TABLE)
+        );
+    }
+}

@@ -33,6 +33,25 @@ fn halts_exits_and_crashes() {
 }
 
 #[test]
+fn a_handler_may_exit_from_its_slot_or_beyond() {
+    let own_exit = [&set(EXIT, G1)[..], &[op(OR, G0, 7, O0), ta(0)]].concat();
+    let passed_on = vec![branch(ALWAYS, 16), NOP, NOP, NOP, ta(0)];
+    for (g1, number, slot, status) in [
+        (0, 0, &own_exit, 7),
+        (0, 1, &own_exit, 7),
+        (EXIT, 0, &passed_on, 0x34),
+    ] {
+        for mut rig in Rig::both() {
+            rig.poke(TABLE + 0x800 + 16 * number as u32, slot);
+            rig.poke(CODE, &[ta(number)]);
+            rig.set_psr(USER);
+            rig.given(&[g1]).set(O0.0, 0x1234);
+            assert_eq!(rig.machine.run(Some(9)), Stop::Exit(status));
+        }
+    }
+}
+
+#[test]
 fn a_loop_of_traps_reaches_the_limit() {
     for mut rig in Rig::both() {
         // The handler returns to an address that cannot be fetched.

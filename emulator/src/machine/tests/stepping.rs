@@ -21,16 +21,18 @@ enum Manner {
     OneThreadStepped,
     ObservingEverything,
     Watching,
+    ListingHits,
     Checked,
     Breakpoints,
 }
 
-const OTHER_MANNERS: [Manner; 7] = [
+const OTHER_MANNERS: [Manner; 8] = [
     Manner::SingleSteps,
     Manner::OddPieces,
     Manner::OneThreadStepped,
     Manner::ObservingEverything,
     Manner::Watching,
+    Manner::ListingHits,
     Manner::Checked,
     Manner::Breakpoints,
 ];
@@ -44,6 +46,10 @@ struct Onlooker {
 impl Observer for Onlooker {
     fn observation(&self) -> Observation {
         self.observation.clone()
+    }
+
+    fn wants_hits(&self) -> bool {
+        self.observation == Observation::Watching(Vec::new())
     }
 
     fn observe(&mut self, _: &Machine, _: Step<'_>) -> ControlFlow<()> {
@@ -62,6 +68,7 @@ fn run(machine: &mut Machine, manner: Manner, limit: u64) {
     let observation = match manner {
         Manner::ObservingEverything => Observation::Everything,
         Manner::Watching => Observation::Watching(vec![Watch::Physical(data..data + 8)]),
+        Manner::ListingHits => Observation::Watching(Vec::new()),
         _ => Observation::Off,
     };
     let mut onlooker = Onlooker {

@@ -1,0 +1,67 @@
+//! A configuration as statistics and sweep files hold it.
+
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer};
+use serde_json::{Map, Value};
+use sparcache_memsys::{Contexts, Replacement, Tagging};
+
+use super::{Board, Config, Timing};
+
+/// With every key present.
+#[derive(Deserialize)]
+#[serde(remote = "Config")]
+struct Whole {
+    board: Board,
+    cores: usize,
+    threads: usize,
+    quantum: u64,
+    ram: u64,
+    dcache: u32,
+    dcache_ways: u32,
+    icache: u32,
+    icache_ways: u32,
+    line: u32,
+    replacement: Replacement,
+    synonyms: u32,
+    no_rlut: bool,
+    contexts: Contexts,
+    tagging: Tagging,
+    cold_boot: bool,
+    miss_penalty: u32,
+    seed: u64,
+    timing: Timing,
+}
+
+/// A missing key takes its board's default, so that files outlive the addition of options.
+impl<'de> Deserialize<'de> for Config {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let given = Map::deserialize(deserializer)?;
+        let complete = || {
+            let board = given.get("board").map(Board::deserialize).transpose()?;
+            let mut all: Value = serde_json::to_value(Self::new(board.unwrap_or_default()))?;
+            for (key, value) in &given {
+                all[key] = value.clone();
+            }
+            Whole::deserialize(all)
+        };
+        complete().map_err(D::Error::custom)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn missing_keys_take_the_defaults_of_the_board() {
+        let json = r#"{"board": "leon3", "line": 32, "timing": {"trap": 5}, "later": 1}"#;
+        let config: Config = serde_json::from_str(json).unwrap();
+        let mut expected = Config::new(Board::Leon3);
+        expected.line = 32;
+        expected.timing.trap = 5;
+        assert_eq!(config, expected);
+        assert_eq!((config.ram, config.contexts), (128 << 20, Contexts::Tag));
+        let again = serde_json::to_string(&config).unwrap();
+        assert_eq!(serde_json::from_str::<Config>(&again).unwrap(), config);
+    }
+}
