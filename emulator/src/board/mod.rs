@@ -148,6 +148,13 @@ pub(crate) fn ram_start(board: config::Board) -> u64 {
     }
 }
 
+/// Whether some `--ram` puts RAM at `pa`.
+pub(crate) fn can_be_ram(board: config::Board, pa: u64) -> bool {
+    let is_device =
+        board == config::Board::Ajit && (ajit::DEVICES_START..ajit::DEVICES_END).contains(&pa);
+    (ram_start(board)..ram_start(board) + board.max_ram()).contains(&pa) && !is_device
+}
+
 /// The board as one thread's access finds it.
 pub(crate) struct Bus<'a> {
     pub board: &'a mut dyn Board,

@@ -46,7 +46,7 @@ impl Board {
         }
     }
 
-    fn max_ram(self) -> u64 {
+    pub(crate) fn max_ram(self) -> u64 {
         match self {
             Self::Ajit => 4 << 30,
             Self::Leon3 => 1 << 30,

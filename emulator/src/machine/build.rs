@@ -101,13 +101,12 @@ fn memory_config(config: &Config) -> sparcache_memsys::Config {
 
 /// RAM starts as zeros, so neither .bss nor a page of zeros is written, and neither costs memory.
 fn load(memory: &mut MemorySystem, segment: &Segment, config: &Config) -> Result<(), Error> {
-    let (start, ram) = (segment.address, board::ram_start(config.board));
-    // Zeros that start outside RAM only describe devices, or a .bss that is linked elsewhere.
-    let end =
-        match (ram..ram + config.ram).contains(&start) && memory.ram().contains(start..start + 1) {
-            true => start + segment.size,
-            false => start + segment.bytes.len() as u64,
-        };
+    let start = segment.address;
+    // Zeros where no RAM can be only describe devices, or a .bss that is linked elsewhere.
+    let end = match board::can_be_ram(config.board, start) {
+        true => start + segment.size,
+        false => start + segment.bytes.len() as u64,
+    };
     if start < end && !memory.ram().contains(start..end) {
         return Err(outside_ram(start, end, config));
     }

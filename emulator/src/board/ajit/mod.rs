@@ -18,8 +18,8 @@ use scratch_pad::ScratchPad;
 use serial::Serial;
 use timer::Timer;
 
-const DEVICES_START: u64 = 0xffff_0000;
-const DEVICES_END: u64 = 0xffff_4000;
+pub(super) const DEVICES_START: u64 = 0xffff_0000;
+pub(super) const DEVICES_END: u64 = 0xffff_4000;
 /// Threads are numbered 2 x core + thread.
 const THREADS: usize = 16;
 

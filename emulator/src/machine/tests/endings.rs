@@ -35,7 +35,7 @@ fn halts_exits_and_crashes() {
 #[test]
 fn a_handler_may_exit_from_its_slot_or_beyond() {
     let own_exit = [&set(EXIT, G1)[..], &[op(OR, G0, 7, O0), ta(0)]].concat();
-    let passed_on = vec![branch(ALWAYS, 16), NOP, NOP, NOP, ta(0)];
+    let passed_on = vec![branch(ALWAYS, 4), NOP, NOP, NOP, ta(0)];
     for (g1, number, slot, status) in [
         (0, 0, &own_exit, 7),
         (0, 1, &own_exit, 7),
