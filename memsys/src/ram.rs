@@ -97,7 +97,10 @@ impl Ram {
                 writable: region.writable,
             })
         };
-        within(&self.first_region).or_else(|| self.regions.iter().find_map(within))
+        within(&self.first_region).or_else(|| {
+            std::hint::cold_path();
+            self.regions.iter().find_map(within)
+        })
     }
 
     #[inline(always)]

@@ -46,6 +46,7 @@ impl MemorySystem {
             Event::ReverseLookup { side, pa, copies }
         });
         if entry.is_some() {
+            std::hint::cold_path();
             self.invalidate_synonyms(side, access.store, pa);
         }
         entry.is_some()

@@ -3,6 +3,8 @@
 //! The path is compiled twice. With `PLAIN` the tags are known to be virtual and nobody observes
 //! or checks, which halves what a miss costs the host.
 
+use std::hint::cold_path;
+
 use super::MemorySystem;
 use super::translate::Translation;
 use crate::cache::{Line, Reverse};
@@ -36,6 +38,7 @@ impl MemorySystem {
         }
         let to = self.translate::<PLAIN>(access)?;
         let Some(place) = self.cacheable(access.side, to) else {
+            cold_path();
             return self.read_past::<PLAIN>(access, to, devices);
         };
         if !self.has_virtual_tags::<PLAIN>()
@@ -78,6 +81,7 @@ impl MemorySystem {
             .cacheable(Side::Data, to)
             .filter(|place| place.writable)
         else {
+            cold_path();
             return self.write_past::<PLAIN>(access, route, to, value, devices);
         };
         let hit = self.tag_check::<PLAIN>(access, Some(to));
@@ -149,6 +153,7 @@ impl MemorySystem {
         let Access { side, va, .. } = access;
         let cache = self.unit.cache(side);
         if cache.state == CacheState::Disabled {
+            cold_path();
             return Err(Miss { outdated: None });
         }
         let found = cache.find(self.tag::<PLAIN>(va, to));
@@ -194,6 +199,7 @@ impl MemorySystem {
         let cache = self.unit.cache_mut(side);
         // Setting R in the page table may have invalidated it since the tag check.
         if let Some(slot) = miss.outdated.filter(|&slot| cache.is_valid(slot)) {
+            cold_path();
             cache.invalidate::<PLAIN>(slot, Cause::Eviction, &mut self.log);
         }
         // In a direct-mapped cache, a synonym in the same slot is just the victim.

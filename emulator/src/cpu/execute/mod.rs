@@ -182,7 +182,11 @@ impl<'a, const QUICK: bool> Step<'a, QUICK> {
 
 #[inline(always)]
 fn require(condition: bool, trap: Trap) -> Result<(), Trap> {
-    if condition { Ok(()) } else { Err(trap) }
+    if condition {
+        return Ok(());
+    }
+    std::hint::cold_path();
+    Err(trap)
 }
 
 #[inline(always)]

@@ -3,6 +3,8 @@
 //! Stable Rust cannot read the host's exception flags, so these answer only where inexact is the
 //! one possible exception, and work that out for themselves. `None` means "ask `soft`".
 
+use std::hint::cold_path;
+
 use super::{EQUAL, Format, GREATER, INEXACT, LESS};
 
 #[inline(always)]
@@ -12,7 +14,11 @@ pub(crate) fn add<F: Format>(a: F, b: F) -> Option<(F, u8)> {
     // Taking the larger operand from the sum is exact (Dekker), so it shows any error.
     let exact = (sum - x == y) & (sum - y == x);
     let sum = F::from_host(sum);
-    (is_ordinary(sum) || sum.is_zero()).then_some((sum, flags(exact)))
+    if is_ordinary(sum) {
+        return Some((sum, flags(exact)));
+    }
+    cold_path();
+    sum.is_zero().then_some((sum, 0))
 }
 
 #[inline(always)]
@@ -26,6 +32,7 @@ pub(crate) fn mul<F: Format>(a: F, b: F) -> Option<(F, u8)> {
     if is_ordinary(product) && has_hidden_bit(a) && has_hidden_bit(b) {
         return Some((product, flags(is_product(a, b, product))));
     }
+    cold_path();
     (product.is_zero() && (a.is_zero() || b.is_zero())).then_some((product, 0))
 }
 
@@ -35,6 +42,7 @@ pub(crate) fn div<F: Format>(a: F, b: F) -> Option<(F, u8)> {
     if is_ordinary(quotient) && has_hidden_bit(a) && has_hidden_bit(b) {
         return Some((quotient, flags(is_product(quotient, b, a))));
     }
+    cold_path();
     (quotient.is_zero() && a.is_zero()).then_some((quotient, 0))
 }
 
@@ -100,7 +108,8 @@ fn flags(exact: bool) -> u8 {
 /// Finite, and too large to have been tiny before it was rounded.
 #[inline(always)]
 fn is_ordinary<F: Format>(result: F) -> bool {
-    (2..=2 * F::BIAS).contains(&result.biased_exponent())
+    // Written so that it is one comparison.
+    (result.biased_exponent() as u32).wrapping_sub(2) < 2 * F::BIAS as u32 - 1
 }
 
 #[inline(always)]
