@@ -1,4 +1,4 @@
-//! The benchmark: `cargo bench`, or `cargo bench -- qemu cliffs footprint linux` for some parts.
+//! The benchmark: `cargo bench`, or `cargo bench -- qemu cliffs observing footprint linux` for some parts.
 //!
 //! Every time is the wall-clock time of a whole process, the median of `ROUNDS` runs taken in
 //! turn with whatever it is compared with. It prints Markdown, for docs/performance.md.
@@ -25,9 +25,10 @@ type Variant = fn(&Path, &str) -> (u64, Command);
 
 fn main() {
     type Part = fn(&Path);
-    let parts: [(&str, Part); 4] = [
+    let parts: [(&str, Part); 5] = [
         ("qemu", against_qemu),
         ("cliffs", cliffs),
+        ("observing", observing),
         ("footprint", footprint),
         ("linux", linux),
     ];
@@ -146,10 +147,11 @@ fn against_qemu(folder: &Path) {
     println!("| geometric mean | | | | {:.2} |", geometric_mean(&ratios));
 }
 
+fn plain(folder: &Path, name: &str, options: &[&str]) -> (u64, Command) {
+    run(&workload(folder, name, SHORT, &[]), options)
+}
+
 fn cliffs(folder: &Path) {
-    fn plain(folder: &Path, name: &str, options: &[&str]) -> (u64, Command) {
-        run(&workload(folder, name, SHORT, &[]), options)
-    }
     let variants: [(&str, Variant); 7] = [
         ("8-way caches", |folder, name| {
             plain(folder, name, &["--dcache-ways=8", "--icache-ways=8"])
@@ -192,6 +194,28 @@ fn cliffs(folder: &Path) {
             (run(&elf, &[]).0, command)
         }),
     ];
+    against_default(folder, &variants);
+}
+
+fn observing(folder: &Path) {
+    fn brief(folder: &Path, name: &str, options: &[&str]) -> (u64, Command) {
+        run(&workload(folder, name, SHORT / 4, &[]), options)
+    }
+    let variants: [(&str, Variant); 3] = [
+        ("`--causes`, and so a sweep", |folder, name| {
+            brief(folder, name, &["--causes"])
+        }),
+        ("`--profile`", |folder, name| {
+            brief(folder, name, &["--profile=/dev/null"])
+        }),
+        ("`--trace`, to /dev/null", |folder, name| {
+            brief(folder, name, &["--trace=/dev/null"])
+        }),
+    ];
+    against_default(folder, &variants);
+}
+
+fn against_default(folder: &Path, variants: &[(&str, Variant)]) {
     println!("| Speed against the default's | Geometric mean | Worst |");
     println!("|---|--:|--:|");
     for (title, variant) in variants {

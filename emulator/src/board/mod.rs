@@ -140,6 +140,9 @@ pub(crate) fn build(config: &Config) -> (Box<dyn Board>, Ram) {
     )
 }
 
+/// The address with which a TLB flush empties every entry.
+const FLUSH_ENTIRE: u32 = 0x400;
+
 /// Where a board's RAM begins.
 pub(crate) fn ram_start(board: config::Board) -> u64 {
     match board {

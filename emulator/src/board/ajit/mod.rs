@@ -9,7 +9,8 @@ mod timer;
 use sparcache_memsys::{ConfigError, Devices, MemorySystem, MmuRegister, Ram, Side, Width};
 
 use super::{
-    Alternate, AsrWrite, Board, CompareAndSwap, Console, Reset, ThreadId, Variant, lanes, on_lanes,
+    Alternate, AsrWrite, Board, CompareAndSwap, Console, FLUSH_ENTIRE, Reset, ThreadId, Variant,
+    lanes, on_lanes,
 };
 use crate::config::Config;
 use interrupt_controller::InterruptController;
@@ -31,7 +32,6 @@ const ASI_PROBE_AND_FLUSH: u8 = 0x03;
 const ASI_MMU_REGISTERS: u8 = 0x04;
 /// The bit of the MMU's control register that makes memory cacheable while the MMU is off.
 const CACHEABLE_UNTRANSLATED: u32 = 1 << 8;
-const FLUSH_ENTIRE: u32 = 0x400;
 /// LEON3's APBUART, which is RAM here.
 const LEON3_UART: u64 = 0x8000_0100;
 

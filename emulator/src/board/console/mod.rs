@@ -230,9 +230,14 @@ impl Console {
         if self.typed { TYPED } else { 0 }
     }
 
-    /// A receiver with interrupts is ready for a byte.
-    pub(super) fn listen(&mut self) -> Received {
-        self.receive(false)
+    /// A receiver with interrupts is ready for a byte. If there is none, `next` is when to ask again.
+    pub(super) fn listen(&mut self, now: u64, next: &mut u64) -> Option<u8> {
+        *next = match self.receive(false) {
+            Received::Byte(byte) => return Some(byte),
+            Received::Nothing => self.next_listen(now),
+            Received::End => super::NEVER,
+        };
+        None
     }
 
     /// When a receiver that took a byte, or found none, at `now` should [`listen`](Self::listen).

@@ -87,12 +87,10 @@ impl Apbuart {
     }
 
     pub fn advance(&mut self, now: u64, console: &mut Console) {
-        if now >= self.next_event() {
-            match console.listen() {
-                Received::Byte(byte) => self.receive(byte),
-                Received::Nothing => self.next_listen = console.next_listen(now),
-                Received::End => self.next_listen = NEVER,
-            }
+        if now >= self.next_event()
+            && let Some(byte) = console.listen(now, &mut self.next_listen)
+        {
+            self.receive(byte);
         }
     }
 

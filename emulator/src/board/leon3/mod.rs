@@ -8,7 +8,10 @@ mod plug_and_play;
 
 use sparcache_memsys::{ConfigError, Devices, MemorySystem, MmuRegister, Ram, Side, Space, Width};
 
-use super::{Alternate, AsrWrite, Board, CompareAndSwap, Console, Reset, ThreadId, Variant, lanes};
+use super::{
+    Alternate, AsrWrite, Board, CompareAndSwap, Console, FLUSH_ENTIRE, Reset, ThreadId, Variant,
+    lanes,
+};
 use crate::config::Config;
 use apbuart::Apbuart;
 use cache_registers::CacheRegisters;
@@ -23,7 +26,6 @@ const UART_LINE: u32 = 3;
 const FIRST_TIMER_LINE: u32 = 6;
 
 const ASI_CACHE_REGISTERS: u8 = 0x02;
-const FLUSH_ENTIRE: u32 = 0x400;
 /// Implementation 0, version 1.
 const MMU_IDENTITY: u32 = 0x0100_0000;
 /// Enable, NF, PSO and TLB-off.
