@@ -14,6 +14,7 @@ use super::options::Target;
 use super::run::instruction_count;
 use super::{BAD_USAGE, tell};
 use crate::analysis::ending::Ending;
+use crate::analysis::observe::{Recorder, Wanted};
 use crate::analysis::summary;
 use crate::board::{self, Input};
 use crate::debug::{self, Prompt, Script, Session};
@@ -74,9 +75,13 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
         restore_terminal_on_signals().context("cannot use the terminal")?;
     }
 
-    let mut nobody = ();
+    let wanted = Wanted {
+        charts: args.stats.is_some(),
+        ..Wanted::default()
+    };
+    let mut recorder = Recorder::new(&machine, wanted);
     let mut console = Console {
-        session: Session::new(&mut machine, args.max_instructions, &mut nobody),
+        session: Session::new(&mut machine, args.max_instructions, &mut recorder),
         script_failed: false,
         output_failure: None,
     };
@@ -103,7 +108,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     });
     let ending = Ending::new(&mut machine, stop, None);
     if let Some(file) = stream.map_or_else(create_stats, |stream| Ok(Some(stream)))? {
-        let mut stats = machine.stats();
+        let mut stats = recorder.stats(&machine);
         stats.stop = ending.stats;
         file.commit_with(stats.to_json()?.as_bytes())?;
     }

@@ -5,22 +5,23 @@ use std::net::{Ipv4Addr, TcpListener};
 use anyhow::{Context, anyhow};
 
 use super::tell;
+use crate::analysis::observe::Recorder;
 use crate::debug::Session;
 use crate::debug::gdb::{self, Parting};
-use crate::machine::{Machine, Observer, Stop};
+use crate::machine::{Machine, Stop};
 
 /// Runs the machine as GDB directs, for at most `limit` instructions.
 pub(super) fn serve(
     machine: &mut Machine,
     port: u16,
     limit: Option<u64>,
-    observer: &mut dyn Observer,
+    recorder: &mut Recorder,
 ) -> anyhow::Result<Stop> {
     let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port)).map_err(|error| {
         anyhow!("cannot listen on port {port}: {error}; choose another, or 0 for any free one")
     })?;
     let address = listener.local_addr()?;
-    let mut session = Session::new(machine, limit, observer);
+    let mut session = Session::new(machine, limit, recorder);
     loop {
         tell(&format!(
             "sparcache: waiting for GDB: target remote {address}\n"
@@ -36,5 +37,5 @@ pub(super) fn serve(
     }
     drop(listener);
     let left = session.detach();
-    Ok(machine.run_observed(left, observer))
+    Ok(recorder.run(machine, left))
 }

@@ -36,10 +36,11 @@ pub(super) enum Expression {
         address: u32,
         size: u32,
     },
-    /// `*address`.
+    /// `*address` or `{type}address`.
     Load {
         address: Box<Self>,
         size: u32,
+        is_float: bool,
     },
     /// `phys(address)`.
     Physical(Box<Self>),
@@ -75,10 +76,10 @@ impl Expression {
             Self::Register(register) => register.read(scope.registers, view) as i64,
             Self::Symbol { address, .. } if scope.physical => view.physical(*address)? as i64,
             Self::Symbol { address, .. } => (*address).into(),
-            Self::Load { address, size } if address.is_physical() => {
+            Self::Load { address, size, .. } if address.is_physical() => {
                 view.load_physical(address.physical_address(scope)?, *size)? as i64
             }
-            Self::Load { address, size } => view.load(address.address(scope)?, *size)? as i64,
+            Self::Load { address, size, .. } => view.load(address.address(scope)?, *size)? as i64,
             Self::Physical(address) => view.physical(address.address(scope)?)? as i64,
             Self::Binary(left, operator, right) => match (left.value(scope)?, *operator) {
                 (0, "&&") => 0,
@@ -143,10 +144,19 @@ impl Expression {
         )
     }
 
+    /// Whether it is known to hold a floating-point number.
+    pub fn is_float(&self) -> bool {
+        matches!(
+            self,
+            Self::Register(Register::Single(_) | Register::Double(_))
+                | Self::Load { is_float: true, .. }
+        )
+    }
+
     /// The address and size of the memory that this names: `*p`, a variable, or else a word.
     pub fn object(&self) -> (&Self, u32) {
         match self {
-            Self::Load { address, size } => (address, *size),
+            Self::Load { address, size, .. } => (address, *size),
             Self::Symbol { size, .. } if *size > 0 => (self, *size),
             _ => (self, 4),
         }
@@ -186,6 +196,34 @@ fn apply(left: i64, operator: &str, right: i64) -> Result<i64> {
 
 pub(super) fn is_in_name(c: char) -> bool {
     c.is_alphanumeric() || matches!(c, '_' | '.' | '$')
+}
+
+/// A type's size, and whether it is floating-point.
+type Type = (u32, bool);
+
+fn type_named(name: &str) -> Option<Type> {
+    let words = name.split_whitespace();
+    let mut size = words.clone().next().map(|_| 4)?;
+    for word in words.clone() {
+        let (_, settled) = TYPES.iter().find(|t| t.0.eq_ignore_ascii_case(word))?;
+        size = settled.unwrap_or(size);
+    }
+    let count = |name| {
+        words
+            .clone()
+            .filter(|word| word.eq_ignore_ascii_case(name))
+            .count()
+    };
+    let size = if count("long") == 2 { 8 } else { size };
+    Some((size, count("float") + count("double") > 0))
+}
+
+fn load(address: Expression, (size, is_float): Type) -> Expression {
+    Expression::Load {
+        address: address.into(),
+        size,
+        is_float,
+    }
 }
 
 struct Parser<'a, 'b> {
@@ -254,10 +292,15 @@ impl<'a> Parser<'a, '_> {
                 } else {
                     4
                 };
-                Expression::Load {
-                    size: cast.unwrap_or(own),
-                    address: address.into(),
-                }
+                load(address, cast.unwrap_or((own, false)))
+            }
+            None if self.take("{") => {
+                let (name, rest) = self.rest.split_once('}').unwrap_or_default();
+                let Some(kind) = type_named(name) else {
+                    return refuse("expected a type in braces, as in {int}0x1000 or {char}buf");
+                };
+                self.rest = rest;
+                load(self.unary()?, kind)
             }
             None if self.take("&") => match self.unary()?.object().0 {
                 &Expression::Symbol { address, .. } => Expression::Symbol { address, size: 0 },
@@ -269,18 +312,10 @@ impl<'a> Parser<'a, '_> {
         Ok(expression)
     }
 
-    /// Reads `(char *)` or the like, and gives the size of what it points to.
-    fn cast(&mut self) -> Option<u32> {
+    /// Reads `(char *)` or the like, and gives what it points to.
+    fn cast(&mut self) -> Option<Type> {
         let (inside, rest) = self.rest.trim_start().strip_prefix('(')?.split_once(')')?;
-        let words = inside.trim_end().strip_suffix('*')?.split_whitespace();
-        let mut size = 4;
-        for word in words.clone() {
-            let (_, settled) = TYPES.iter().find(|t| t.0.eq_ignore_ascii_case(word))?;
-            size = settled.unwrap_or(size);
-        }
-        let longs = words.filter(|word| word.eq_ignore_ascii_case("long"));
-        self.rest = rest;
-        Some(if longs.count() == 2 { 8 } else { size })
+        type_named(inside.trim_end().strip_suffix('*')?).inspect(|_| self.rest = rest)
     }
 
     fn closed(&mut self) -> Result<Expression> {
@@ -307,6 +342,9 @@ impl<'a> Parser<'a, '_> {
                 "expected a number, symbol or register at {}",
                 excerpt(self.rest)
             )),
+            Some('$') if word.chars().all(|c| matches!(c, '$' | '_' | '0'..='9')) => {
+                refuse("the console keeps no earlier values; repeat the expression")
+            }
             Some('%' | '$') => Register::named(word).map(Expression::Register),
             Some('0'..='9') => match parse_number(word) {
                 Some(number) => Ok(Expression::Number(number as i64)),
@@ -340,9 +378,12 @@ impl<'a> Parser<'a, '_> {
             return Ok(Expression::Register(register));
         }
         let cure = match symbols.names().next() {
-            None => "the program has no symbols, so give an address".into(),
-            Some(_) => suggestion(word, symbols.names()),
+            None => "; the program has no symbols, so give an address".into(),
+            Some(_) => format!(
+                " (for an inlined function give FILE:LINE, for a local variable its register); {}",
+                suggestion(word, symbols.names())
+            ),
         };
-        refuse(format!("there is no symbol {}; {cure}", excerpt(word)))
+        refuse(format!("there is no symbol {}{cure}", excerpt(word)))
     }
 }

@@ -14,7 +14,9 @@ use super::view::View;
 use super::watcher::Watcher;
 use crate::board::ThreadId;
 use crate::cpu::{State, Thread};
-use crate::machine::{Goal, Pause, Stop};
+use crate::machine::{Goal, Observer, Pause, Stop};
+
+const LONGJMPS: [&str; 3] = ["longjmp", "_longjmp", "siglongjmp"];
 
 /// Why the machine stopped short of where it was sent.
 pub(super) enum Reason {
@@ -77,11 +79,9 @@ impl Session<'_> {
                 }
             }
             self.notice_crash()?;
-            let registers = &self.thread().registers;
-            let is_at = |place: &Place| place.pc == registers.pc && registers.get(SP) >= place.sp;
             match pause {
                 Pause::Stop(stop) if stop != Stop::Check => return Break(Reason::Stop(stop)),
-                Pause::Breakpoint if current == self.focus && leg.places.iter().any(is_at) => {
+                Pause::Breakpoint if current == self.focus && self.is_at(leg.places) => {
                     return Continue(());
                 }
                 _ if leg.step && self.thread().instructions > start => return Continue(()),
@@ -91,22 +91,31 @@ impl Session<'_> {
     }
 
     fn resume(&mut self, leg: &mut Leg<'_>) -> (Pause, Vec<Hit>) {
+        let left = self.instructions_left();
+        let until_sample = (left != Some(0)).then(|| self.sample());
         let goal = Goal {
-            instructions: self.instructions_left(),
+            instructions: left.into_iter().chain(until_sample).min(),
             step: leg.step.then_some(self.focus),
         };
         let mut watcher = Watcher {
             points: &self.points,
-            other_observes: self.observer.observation() != Observation::Off,
-            other: &mut *self.observer,
+            other_observes: self.recorder.observation() != Observation::Off,
+            other: &mut *self.recorder,
             other_broke_off: false,
             records: leg.records.as_deref_mut().map(|kept| (self.focus, kept)),
             hits: Vec::new(),
         };
         let pause = self.machine.resume(goal, &mut watcher);
         let mut hits = watcher.hits;
+        if watcher.other_broke_off {
+            // A region of interest has begun or ended, which moves the samples.
+            self.next_sample = 0;
+        }
         match pause {
-            _ if watcher.other_broke_off => return (Pause::Stop(Stop::Interrupt), hits),
+            _ if self.recorder.trace_has_failed() => return (Pause::Stop(Stop::Interrupt), hits),
+            Pause::Stop(Stop::Limit) if self.instructions_left() != Some(0) => {
+                return (Pause::Observer, hits);
+            }
             Pause::Breakpoint => hits.extend(self.arrive(self.machine.current_thread())),
             Pause::Stop(Stop::Check) => {
                 let news = match self.machine.findings().latest.take() {
@@ -135,15 +144,30 @@ impl Session<'_> {
         hits
     }
 
-    /// Runs only the chosen thread, as GDB asks while it has lifted a breakpoint that the others
-    /// might pass. This alone can change the order in which threads run.
-    pub(super) fn travel_alone(&mut self, step: bool) -> Progress {
-        const LONGEST_TURN: u64 = 1 << 30;
+    /// Runs only these threads, or else the chosen one, until `step` has run an instruction. GDB
+    /// asks for it while it has lifted a breakpoint that the others might pass. This alone can
+    /// change the order in which threads run.
+    pub(super) fn travel_alone(
+        &mut self,
+        threads: &[ThreadId],
+        step: Option<ThreadId>,
+    ) -> Progress {
+        let longest_turn: u64 = if threads.len() > 1 { 1 << 12 } else { 1 << 30 };
         let mut cycles = 1;
         loop {
+            let machine = &*self.machine;
+            let next = threads.iter().min_by_key(|&&id| {
+                let thread = machine.thread(id);
+                (
+                    thread.state != State::Running,
+                    !machine.has_turn(id),
+                    thread.cycles,
+                )
+            });
+            self.select(next.copied().unwrap_or(self.focus));
             if self.thread().state == State::Running && !self.machine.has_turn(self.focus) {
                 self.edit(Edit::Turn(self.focus, cycles));
-                cycles = LONGEST_TURN.min(2 * cycles);
+                cycles = longest_turn.min(2 * cycles);
             }
             self.travel(Leg {
                 step: true,
@@ -152,7 +176,7 @@ impl Session<'_> {
             })?;
             match self.breakpoints_underfoot() {
                 hits if !hits.is_empty() => return Break(Reason::Hits(hits)),
-                _ if step => return Continue(()),
+                _ if step == Some(self.focus) => return Continue(()),
                 _ => {}
             }
         }
@@ -206,6 +230,36 @@ impl Session<'_> {
         })
     }
 
+    /// The same, but a `longjmp` to the frame at `sp`, or past it, also ends it. Gives whether a
+    /// place was reached.
+    pub(super) fn run_out_to(&mut self, places: &[Place], sp: u32) -> Progress<bool> {
+        let symbols = &self.machine.program().symbols;
+        let jumps = LONGJMPS.iter().filter_map(|name| symbols.address_of(name));
+        let all = jumps
+            .map(|pc| Place { pc, sp: 0 })
+            .chain(places.iter().copied());
+        let all: Vec<Place> = all.collect();
+        loop {
+            self.run_to(&all)?;
+            if self.is_at(places) {
+                return Continue(true);
+            }
+            let longjmp = self.function();
+            while longjmp.is_some() && self.function() == longjmp {
+                self.step_over_traps()?;
+            }
+            if self.thread().registers.get(SP) >= sp {
+                return Continue(false);
+            }
+        }
+    }
+
+    fn is_at(&self, places: &[Place]) -> bool {
+        let registers = &self.thread().registers;
+        let is_here = |place: &Place| place.pc == registers.pc && registers.get(SP) >= place.sp;
+        places.iter().any(is_here)
+    }
+
     /// One instruction, into a call or a trap handler.
     pub(super) fn step_instruction(&mut self) -> Progress {
         self.travel(Leg {
@@ -245,10 +299,9 @@ impl Session<'_> {
     /// From a function's first instruction. After a tail call, %o7 names the caller's caller.
     fn leave_callee(&mut self) -> Progress {
         let registers = &self.thread().registers;
-        self.run_to(&[Place {
-            pc: stack::return_address(self.view(), registers.get(O7)),
-            sp: registers.get(SP),
-        }])
+        let pc = stack::return_address(self.view(), registers.get(O7));
+        let sp = registers.get(SP);
+        self.run_out_to(&[Place { pc, sp }], sp).map_continue(drop)
     }
 
     /// One instruction, or one whole call.

@@ -46,6 +46,8 @@ pub(super) struct Point {
     pub enabled: bool,
     /// Whether its first stop deletes it.
     pub temporary: bool,
+    /// The only thread that it stops.
+    pub thread: Option<ThreadId>,
     /// With its text.
     pub condition: Option<(Expression, String)>,
     pub hits: u64,
@@ -78,6 +80,7 @@ impl Point {
             kind,
             enabled: true,
             temporary: false,
+            thread: None,
             condition: None,
             hits: 0,
             ignore: 0,
@@ -98,6 +101,9 @@ impl Point {
 
     /// Counts a hit, and gives whether it stops the machine.
     fn stops(&mut self, view: View<'_>, news: &mut String) -> bool {
+        if self.thread.is_some_and(|thread| thread != view.thread) {
+            return false;
+        }
         if let Some((condition, _)) = &self.condition {
             let scope = Scope {
                 view,

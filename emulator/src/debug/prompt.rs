@@ -11,9 +11,10 @@ use rustyline::{Behavior, CompletionType, Config, Context, Editor};
 
 use super::expression::is_in_name;
 use super::register::Register;
+use super::source::file_name;
 use super::{Result, commands};
 use crate::files::Error;
-use crate::load::{Program, Symbols};
+use crate::load::Program;
 
 const HISTORY_LINES: usize = 1000;
 
@@ -35,7 +36,7 @@ impl Prompt {
         let config = config.behavior(Behavior::PreferTerm);
         let config = config.max_history_size(HISTORY_LINES).map_err(failure)?;
         let mut editor = Editor::with_config(config.build()).map_err(failure)?;
-        editor.set_helper(Some(Completion(program.symbols.clone())));
+        editor.set_helper(Some(Completion(program.clone())));
         let history_file = history_file();
         if let Some(path) = &history_file
             && let Err(error) = editor.load_history(path)
@@ -105,7 +106,46 @@ fn history_file() -> Option<PathBuf> {
     Some(state?.join("sparcache/history"))
 }
 
-struct Completion(Symbols);
+struct Completion(Program);
+
+impl Completion {
+    /// The commands, keywords, registers or symbols that may stand where `word` does.
+    fn names(&self, before: &str, word: &str) -> Vec<String> {
+        if let Some(sigil @ ('%' | '$')) = word.chars().next() {
+            return Register::all()
+                .map(|(name, _)| format!("{sigil}{name}"))
+                .collect();
+        }
+        let sequel = commands::sequel(before);
+        // A name that cannot be typed could act on the terminal.
+        let symbols = self.0.symbols.names();
+        let symbols = symbols.filter(|name| sequel.symbols && name.chars().all(is_in_name));
+        sequel
+            .keywords
+            .iter()
+            .copied()
+            .chain(symbols)
+            .map(String::from)
+            .collect()
+    }
+
+    /// `FILE:` for each source file with a function, if one may follow `before` and begin so.
+    fn files(&self, before: &str, start: &str) -> Vec<String> {
+        if !commands::sequel(before).files {
+            return Vec::new();
+        }
+        let lines = self
+            .0
+            .symbols
+            .places()
+            .filter_map(|(_, at, _)| self.0.line_at(at));
+        let names = lines.map(|(path, _)| file_name(path));
+        names
+            .filter(|name| name.starts_with(start))
+            .map(|name| format!("{name}:"))
+            .collect()
+    }
+}
 
 impl Completer for Completion {
     type Candidate = String;
@@ -116,30 +156,26 @@ impl Completer for Completion {
         cursor: usize,
         _: &Context<'_>,
     ) -> rustyline::Result<(usize, Vec<String>)> {
-        let before = line[..cursor].trim_end_matches(|c| is_in_name(c) || c == '%');
-        let word = &line[before.len()..cursor];
-        let (keywords, takes_symbols) = commands::completions(before);
-        let mut names: Vec<String> = match word.chars().next() {
-            Some(sigil @ ('%' | '$')) => {
-                let registers = Register::all();
-                registers
-                    .map(|(name, _)| format!("{sigil}{name}"))
-                    .collect()
-            }
-            _ => {
-                // A name that cannot be typed could act on the terminal.
-                let symbols = self.0.names().filter(|name| name.chars().all(is_in_name));
-                let symbols = symbols.filter(|_| takes_symbols);
-                keywords
-                    .into_iter()
-                    .chain(symbols)
-                    .map(String::from)
-                    .collect()
-            }
-        };
-        names.retain(|name| name.starts_with(word));
+        let (typed, after) = line.split_at(cursor);
+        // A file's name may hold what ends a symbol's, such as a hyphen.
+        let before_file = typed.trim_end_matches(|c: char| !c.is_whitespace());
+        let mut names = self.files(before_file, &typed[before_file.len()..]);
+        let mut before = typed.trim_end_matches(|c| is_in_name(c) || c == '%');
+        if before == before_file || names.is_empty() {
+            let word = &typed[before.len()..];
+            let others = self.names(before, word).into_iter();
+            names.extend(others.filter(|name| name.starts_with(word)));
+        } else {
+            before = before_file;
+        }
         names.sort();
         names.dedup();
+        if let [only] = &mut names[..]
+            && !only.ends_with(':')
+            && after.is_empty()
+        {
+            only.push(' ');
+        }
         Ok((before.len(), names))
     }
 }

@@ -14,14 +14,16 @@ use super::source::Sources;
 use super::stack::{self, Frame};
 use super::view::View;
 use super::{Result, refuse};
+use crate::analysis::observe::Recorder;
 use crate::board::ThreadId;
 use crate::cpu::{Registers, State};
 use crate::machine::{Machine, Observer};
 
 pub(crate) struct Session<'a> {
     pub(super) machine: &'a mut Machine,
-    /// Whoever else watches the run, such as a profile.
-    pub(super) observer: &'a mut dyn Observer,
+    pub(super) recorder: &'a mut Recorder,
+    /// After how many instructions the recorder's timeline wants its next sample.
+    pub(super) next_sample: u64,
     /// The most instructions since reset.
     limit: Option<u64>,
     pub(super) points: Points,
@@ -44,7 +46,7 @@ impl<'a> Session<'a> {
     pub(crate) fn new(
         machine: &'a mut Machine,
         limit: Option<u64>,
-        observer: &'a mut dyn Observer,
+        recorder: &'a mut Recorder,
     ) -> Self {
         let mut points = Points::default();
         if machine.findings().enabled && !machine.findings().keep_going {
@@ -53,7 +55,8 @@ impl<'a> Session<'a> {
         let mut session = Self {
             focus: machine.current_thread(),
             machine,
-            observer,
+            recorder,
+            next_sample: 0,
             limit,
             points,
             frame: 0,
@@ -73,13 +76,14 @@ impl<'a> Session<'a> {
         self.machine.pauses_at_crash = true;
         self.crash_was_told = false;
         self.retries.clear();
+        self.next_sample = 0;
         self.history = History::default();
         self.select(self.machine.current_thread());
     }
 
     /// Builds the machine afresh. Breakpoints stay.
     pub(super) fn reset(&mut self) -> Result<()> {
-        if self.observer.observation() != Observation::Off {
+        if self.recorder.observation() != Observation::Off {
             return refuse("this run is being profiled or traced, so it cannot start again");
         }
         let mut fresh = Machine::new(self.machine.config(), self.machine.program())?;
@@ -88,7 +92,7 @@ impl<'a> Session<'a> {
             fresh.enable_check();
         }
         *self.machine = fresh;
-        self.observer.restart(self.machine);
+        self.recorder.restart(self.machine);
         self.points.list.iter_mut().for_each(|point| point.hits = 0);
         self.memo.stats_start = None;
         self.begin();
@@ -193,6 +197,25 @@ impl<'a> Session<'a> {
     pub(super) fn instructions_left(&self) -> Option<u64> {
         let done = self.machine.instructions();
         self.limit.map(|limit| limit.saturating_sub(done))
+    }
+
+    /// Lets the timeline take a sample if one is due, and gives the instructions until the next.
+    pub(super) fn sample(&mut self) -> u64 {
+        let done = self.machine.instructions();
+        if done >= self.next_sample {
+            self.recorder.run(self.machine, Some(0));
+            let stats = self.recorder.stats(self.machine);
+            let is_counting = !stats.region || self.machine.in_region();
+            // Samples are evenly spaced, and the last one is the present.
+            self.next_sample = match stats.timeline.first().zip(stats.timeline.last()) {
+                Some((first, now)) if is_counting => {
+                    let interval = first.instructions.max(1);
+                    done + interval - now.instructions % interval
+                }
+                _ => u64::MAX,
+            };
+        }
+        self.next_sample - done
     }
 
     pub(crate) fn machine(&mut self) -> &mut Machine {

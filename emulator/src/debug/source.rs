@@ -31,6 +31,11 @@ pub(super) fn describe_instruction(view: View<'_>, pc: u32) -> String {
     }
 }
 
+/// A source file's path without its folders.
+pub(super) fn file_name(path: &str) -> &str {
+    path.rsplit('/').next().unwrap_or(path)
+}
+
 /// Each file's lines, read when first needed; none if it cannot be read.
 #[derive(Default)]
 pub(super) struct Sources(HashMap<String, Vec<String>>);

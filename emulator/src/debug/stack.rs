@@ -1,7 +1,7 @@
 //! The chain of calls, through the register windows and then the stack.
 
 use super::view::{PSR_ET, View};
-use crate::cpu::{Registers, WINDOWS};
+use crate::cpu::{Registers, Trap, WINDOWS};
 use crate::isa::{Word, branch_target};
 
 pub(super) const SP: u8 = 14;
@@ -55,9 +55,10 @@ pub(super) fn is_stack(sp: u32) -> bool {
 /// At most `most` frames, innermost first.
 pub(super) fn unwind(view: View<'_>, most: usize) -> Vec<Frame> {
     let registers = view.registers();
-    let mut live = live_callers(&registers);
+    let (home, mut live) = handler_window(view, &registers)
+        .unwrap_or_else(|| (registers.clone(), live_callers(&registers)));
     let mut frames = vec![Frame {
-        registers,
+        registers: home,
         left: Left::Not,
         spilled: false,
     }];
@@ -66,12 +67,42 @@ pub(super) fn unwind(view: View<'_>, most: usize) -> Vec<Frame> {
     {
         frames.push(frame);
     }
+    frames[0].registers = registers;
     frames
+}
+
+/// The trap's window and its live callers, for a handler that spills or fills windows. Such a one
+/// visits other windows with SAVE and RESTORE, and changes WIM before it has moved the registers.
+fn handler_window(view: View<'_>, registers: &Registers) -> Option<(Registers, u8)> {
+    let trap = view.machine.thread(view.thread).handling?;
+    let home = registers.in_window(trap.cwp + WINDOWS - 1);
+    if registers.psr() & PSR_ET != 0 || home.get(17) != trap.pc {
+        return None;
+    }
+    let above = (registers.cwp() + WINDOWS - home.cwp()) % WINDOWS;
+    let live = match trap.trap {
+        Trap::WINDOW_OVERFLOW => WINDOWS - 1,
+        Trap::WINDOW_UNDERFLOW => 1,
+        _ if may_be_called(view, registers) => return None,
+        _ => live_callers(&home).max(above),
+    };
+    Some((home, live))
+}
+
+/// Whether the running code may be a function that a handler has called, and not the handler.
+fn may_be_called(view: View<'_>, registers: &Registers) -> bool {
+    view.machine
+        .program()
+        .symbols
+        .locate(registers.pc)
+        .is_none()
+        || was_made_by_save(view, registers)
+        || borrows_window(view, registers)
 }
 
 fn caller(view: View<'_>, frame: &Frame, live: &mut u8) -> Option<Frame> {
     let inner = &frame.registers;
-    let trapped = is_trap_window(view, inner);
+    let trapped = is_trap_window(view, inner, frame.spilled);
     let in_bare_handler = trapped && frame.left == Left::Not && inner.psr() & PSR_ET == 0;
     if frame.left != Left::ByCall && !in_bare_handler && borrows_window(view, inner) {
         return called_from(view, inner.clone(), inner.get(O7), frame.spilled);
@@ -150,9 +181,14 @@ fn op3(word: u32) -> Option<u32> {
 }
 
 /// A trap leaves PC and nPC in %l1 and %l2, and by convention its handler puts the PSR in %l0.
-fn is_trap_window(view: View<'_>, window: &Registers) -> bool {
+fn is_trap_window(view: View<'_>, window: &Registers, spilled: bool) -> bool {
     let (psr, pc, npc) = (window.get(16), window.get(17), window.get(18));
-    let latest = view.machine.thread(view.thread).handling;
+    // A spilled window may have been left the same PC by an earlier trap.
+    let latest = view
+        .machine
+        .thread(view.thread)
+        .handling
+        .filter(|_| !spilled);
     if latest.is_some_and(|trap| trap.pc == pc && trap.cwp == (window.cwp() + 1) % WINDOWS) {
         return true;
     }
@@ -218,7 +254,9 @@ fn borrows_by_code_ahead(view: View<'_>, mut pc: u32) -> Option<bool> {
             return Some(op3(slot).is_some_and(|op3| op3 != RESTORE) && Word(slot).rd() == O7);
         }
         match (op3(word), Word(word).rs1()) {
-            (Some(SAVE), _) | (Some(JMPL), O7) => return Some(true),
+            // One that makes no frame is a handler's.
+            (Some(SAVE), _) => return Some(Word(word).rd() != 0),
+            (Some(JMPL), O7) => return Some(true),
             (Some(RESTORE | RETT), _) | (Some(JMPL), I7 | 17 | 18) => return Some(false),
             (Some(JMPL), _) => return None,
             (Some(TICC), _) if word & 0x1e00_207f == 0x1000_2000 => return None,

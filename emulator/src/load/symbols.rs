@@ -95,6 +95,13 @@ impl Symbols {
         namesakes.map(|symbols| symbols[0].name.as_str())
     }
 
+    /// Each name of a place, in order, with its address and the end of its section.
+    pub(crate) fn places(&self) -> impl Iterator<Item = (&str, u32, u64)> {
+        let places = self.0.symbols.iter();
+        let places = places.filter(|s| u64::from(s.address) < s.section_end);
+        places.map(|s| (s.name.as_str(), s.address, s.section_end))
+    }
+
     fn named(&self, name: &str) -> Option<&Symbol> {
         let symbols = &self.0.symbols;
         let first = symbols.get(symbols.partition_point(|s| s.name.as_str() < name))?;

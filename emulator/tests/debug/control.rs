@@ -1,6 +1,7 @@
 //! Running and stopping.
 
-use crate::{Mode, compile, debuggee, line, run_script, session, set_mode};
+use crate::common::run_with_stats;
+use crate::{Mode, compile, counters, debuggee, line, run_script, session, set_mode};
 
 #[test]
 #[ignore = "needs the cross compiler"]
@@ -215,7 +216,17 @@ fn a_crash_is_shown_where_it_happened() {
             &["history 2", "<load+", "data_access_exception", "ta 0"],
         ],
     );
-    assert_eq!(run_script(&[debuggee()], crash + "\nc").0.status, 120);
+    assert_eq!(
+        run_script(&[debuggee()], crash.clone() + "\nc").0.status,
+        120
+    );
+    let refusals = run_script(&[debuggee()], crash + "\nc\nnext\nexplain")
+        .0
+        .stderr;
+    assert_eq!(
+        refusals.matches("has halted; `reset` starts again").count(),
+        2
+    );
 }
 
 #[test]
@@ -271,4 +282,84 @@ fn the_instruction_limit_holds() {
         (finished.status, &stats["total_instructions"]),
         (124, &500.into())
     );
+}
+
+#[test]
+#[ignore = "needs the cross compiler"]
+fn next_and_finish_follow_longjmp_and_finish_shows_a_double() {
+    let optimised = compile("debuggee-O2.elf", &["-O2"]);
+    for elf in [debuggee(), &optimised] {
+        let answers = session(
+            &[elf],
+            &[
+                &[&set_mode(Mode::Jump)],
+                &[&format!("advance {}", line("within"))],
+                &["next", &line("setjmp")],
+                &[&format!("advance {}", line("jump")), &line("jump")],
+                &["next", &line("landed")],
+                &["advance halve"],
+                &["finish", "%f0 = 0.75 as a double"],
+                &["reset"],
+                &[&set_mode(Mode::Jump)],
+                &["advance jump"],
+                &["finish", "Left by longjmp", "<jump_within+"],
+                &["finish", "Returned with %o0", "<jumps+"],
+            ],
+        );
+        assert!(!answers[11].contains("%f0"));
+    }
+}
+
+#[test]
+#[ignore = "needs the cross compiler"]
+fn locations_and_frames_take_gdb_s_forms() {
+    let answers = session(
+        &[debuggee()],
+        &[
+            &[&format!("advance {}", line("second"))],
+            &["list bottom"],
+            &["break +2", &line("body")],
+            &["break -1", &line("first")],
+            &["delete"],
+            &["break bottom"],
+            &["run"],
+            &["bt -3", "#22", &line("first"), "#24"],
+            &["i f", "#0", "<bottom>", "returns to", "<descend+"],
+        ],
+    );
+    assert_eq!(answers[7].lines().count(), 3);
+}
+
+#[test]
+fn breakpoints_and_commands_can_be_for_some_threads() {
+    session(
+        &["demo:spinlock", "--quantum", "1"],
+        &[
+            &["break count_up thread 3", "for core 2"],
+            &["c", "Breakpoint 1", "[core 2]"],
+            &["p %o0", "(2)"],
+            &[
+                "thread apply all p %asr29 >> 8 & 7",
+                "1 (core 0)",
+                "(0)",
+                "(1)",
+                "(2)",
+                "4 (core 3)",
+                "(3)",
+            ],
+            &["thread", "[core 2]"],
+            &["c", "exited"],
+            &["i b", "1 yes 1 "],
+        ],
+    );
+}
+
+#[test]
+fn the_charts_are_those_of_a_plain_run() {
+    for demo in ["demo:ring", "demo:spinlock", "demo:calls"] {
+        let args = [demo, "--max-instructions", "300000"];
+        let (_, stats) = run_script(&args, "si 5000\nreset\nsi 77\nadvance main\nnext 3\nc");
+        assert!(stats["timeline"].as_array().unwrap().len() >= 64);
+        assert_eq!(counters(&stats), counters(&run_with_stats(&args).1));
+    }
 }

@@ -21,12 +21,13 @@ const OPTIONS: [&str; 10] = [
     "--dcache-ways 4 --replacement lru", "--line 16", "--icache 1K", "--cold-boot",
 ];
 #[rustfmt::skip]
-const WORDS: [&str; 64] = [
+const WORDS: [&str; 70] = [
     "0", "1", "2", "3", "7", "64", "999", "4095", "-1", "-4", "0x7fffffff", "0xfffffffc", "0xffffffff",
     "0x100000000", "0xfffffffff", "0x8000000000000000", "18446744073709551615", "1e999", "1.5",
     "0xa0000000", "0xa0001000", "0x40000000", "0xffff3200", "%sp", "%fp", "%pc", "%npc", "%psr",
     "%wim", "%tbr", "%fsr", "%o7", "%i7", "%d30", "%asr29", "%ctpr*16", "*(%ctpr*16)", "main", "printf",
     "*", "(", ")", ",", "=", "/", "%", "<<", "&", "'", ":", "if", "-p", "-all", "-i", "phys(",
+    "{double}", "{", "+", "thread", "apply all", "$1",
     "(char *)", "/9i", "/3s", "/2fg", "set", "\u{e9}", "\u{130}", "\x1b", "\u{202e}",
 ];
 
@@ -72,7 +73,8 @@ fn no_session_panics_or_hangs_or_disturbs() {
         while script.len() < COMMANDS {
             let command = command(random, &examples);
             match only_looks {
-                true if command.starts_with("set") || command.contains("check") => {}
+                true if command.contains("set") && command.contains('=')
+                    || command.contains("check") => {}
                 false if random.u8(..8) == 0 => {
                     let [target, value] = [(); 2].map(|()| WORDS[random.usize(..39)]);
                     script.push(format!("set {target} = {value}"));

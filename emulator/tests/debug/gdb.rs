@@ -1,7 +1,7 @@
 //! `run --gdb`, with the real GDB.
 
 use std::fs;
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::process::{Child, ChildStderr, Command, Stdio};
 
@@ -269,6 +269,69 @@ fn ctrl_c_in_gdb_stops_the_guest() {
         &["kill", "killed"],
     ]);
     assert_eq!(server.end().0, 130);
+}
+
+/// GDB says nothing when it abandons the command, and may speak again at once or much later.
+#[test]
+#[ignore = "needs gdb-multiarch and the cross compiler"]
+fn ctrl_c_in_a_monitor_command_leaves_the_session_whole() {
+    for pause in ["echo", "shell sleep 3"] {
+        let mut server = Server::start(&[debuggee()]);
+        let steps: [&[&str]; 7] = [
+            &[&set_mode(Mode::Spin)],
+            &["monitor continue", "Quit"],
+            &[pause],
+            &["maintenance flush register-cache"],
+            &["backtrace", "main ()"],
+            &["monitor print 6 * 7", "(42)"],
+            &["kill", "killed"],
+        ];
+        let mut gdb = server
+            .gdb(debuggee(), &steps.map(|step| step[0]))
+            .spawn()
+            .unwrap();
+        let mut output = BufReader::new(server.process.stdout.take().unwrap()).lines();
+        assert_eq!(output.next().unwrap().unwrap(), "spinning");
+        signal("INT", gdb.id());
+        gdb.wait().unwrap();
+        server.check(&steps);
+        assert_eq!(server.end().0, 130);
+    }
+}
+
+/// Sends a packet, and gives the reply. GDB itself names either one thread or all.
+fn exchange(stream: &mut BufReader<TcpStream>, packet: &str) -> String {
+    let checksum = packet.bytes().fold(0, u8::wrapping_add);
+    write!(stream.get_mut(), "+${packet}#{checksum:02x}").unwrap();
+    let mut reply = Vec::new();
+    stream.skip_until(b'$').unwrap();
+    stream.read_until(b'#', &mut reply).unwrap();
+    String::from_utf8(reply).unwrap()
+}
+
+#[test]
+fn every_thread_that_is_named_resumes_and_no_other() {
+    for (actions, resumed) in [
+        ("c:1;c:2", [true, true, false]),
+        ("c:3;c:1", [true, false, true]),
+        ("c:1;c:2;c:3", [true; 3]),
+    ] {
+        let server = Server::start(&[
+            "demo:spinlock",
+            "--cores",
+            "3",
+            "--max-instructions",
+            "20000",
+        ]);
+        let mut stream = BufReader::new(TcpStream::connect(&server.address).unwrap());
+        // Signal 24 is SIGXCPU.
+        assert!(exchange(&mut stream, &format!("vCont;{actions}")).starts_with("T18"));
+        assert_eq!(exchange(&mut stream, "vKill;1"), "OK#");
+        drop(stream);
+        let stats = server.end().1;
+        let has_run = |core: usize| stats["cores"][core]["instructions"].as_u64().unwrap() > 0;
+        assert_eq!([0, 1, 2].map(has_run), resumed, "{actions}");
+    }
 }
 
 /// In lock-step, the others would pass a breakpoint that GDB has lifted for one of them.

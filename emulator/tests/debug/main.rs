@@ -10,6 +10,7 @@ mod memory_system;
 mod scripts;
 mod state;
 mod terminal;
+mod traps;
 
 use std::fs;
 use std::path::Path;
@@ -28,6 +29,7 @@ enum Mode {
     Remap,
     Trap,
     Echo,
+    Jump,
 }
 
 /// Runs a script, and gives the statistics too.
@@ -73,15 +75,15 @@ fn assert_in_order(text: &str, pieces: &[&str], context: &str) {
     }
 }
 
-/// The counters, without the charts that only `run` collects.
+/// What must not depend on how a run was stepped.
 fn counters(stats: &Value) -> Value {
-    let mut cores = stats["cores"].clone();
-    for core in cores.as_array_mut().unwrap() {
-        for cache in ["icache", "dcache"] {
-            core[cache].as_object_mut().unwrap().remove("set_misses");
-        }
-    }
-    serde_json::json!([cores, stats["total_instructions"], stats["stop"]["reason"]])
+    assert!(stats["timeline"].is_array() && stats["cores"][0]["dcache"]["set_misses"].is_array());
+    serde_json::json!([
+        stats["cores"],
+        stats["timeline"],
+        stats["total_instructions"],
+        stats["stop"]["reason"]
+    ])
 }
 
 fn compile(name: &str, options: &[&str]) -> String {

@@ -111,3 +111,44 @@ fn variables_and_source_are_shown() {
         ],
     );
 }
+
+/// The bits are IEEE 754's.
+#[test]
+fn floats_are_set_by_value_or_by_their_bits() {
+    session(
+        &["demo:synonyms"],
+        &[
+            &["set $f0 = 1"],
+            &["p $f0", "0x3f800000 1.0"],
+            &["set %d2 = -2"],
+            &["p %d2", "0xc000000000000000"],
+            &["set %f1 = 0x3fc00000"],
+            &["set %f4 = %f1"],
+            &["p %f4", "1.5"],
+            &["set {double}frame = 1e3"],
+            &["x/xg frame", "0x408f400000000000"],
+            &["p *(double *)frame", "1000.0"],
+            &["set {int}frame = 1"],
+            &["set {unsigned char} (frame+1) = 2"],
+            &["x/xw frame", "0x00020001"],
+        ],
+    );
+}
+
+#[test]
+fn symbols_ranges_and_text_are_shown() {
+    let answers = session(
+        &["demo:synonyms"],
+        &[
+            &["list 10,14", "10", "14"],
+            &["list synonyms.c:16, 17", "16", "17 seen[i] = *b;"],
+            &["echo one\\ntwo\\n"],
+            &["info functions", "_start", "main synonyms.c:", "printf"],
+            &["info functions frame", "No function"],
+            &["info address frame", "<frame>, of size 4096"],
+        ],
+    );
+    let lengths = answers[..2].iter().map(|answer| answer.lines().count());
+    assert!(lengths.eq([5, 2]));
+    assert_eq!(answers[2], "one\ntwo\n");
+}

@@ -53,12 +53,13 @@ fn lines_are_completed_repeated_and_remembered() {
     let home = tempfile::tempdir().unwrap();
     let mut terminal = Terminal::open(home.path(), &["demo:synonyms"]);
     terminal.see("`help` lists the commands");
-    terminal.ask("tbr\t sc_mmu_en\t\r", "<sc_mmu_enable>");
+    terminal.ask("tbr\tsc_mmu_en\tif 1\r", "<sc_mmu_enable>");
     terminal.ask("cont\t\r", "Breakpoint 1");
     terminal.ask("stepi\r", "<sc_mmu_enable+0x4>");
     terminal.ask("\r", "<sc_mmu_enable+0x8>");
     terminal.ask("x/4xw frame\r", "<frame>:");
     terminal.ask("\r", "<frame+0x10>:");
+    terminal.ask("list synonyms.\t17,17\r", "seen[i] = *b;");
     terminal.ask("info win\t\r", "current");
     terminal.ask("p %ps\t\r", "CWP=");
     terminal.ask("catch s\t\t", "snoop");

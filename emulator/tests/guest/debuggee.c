@@ -1,8 +1,9 @@
 /* What the debugger's tests stop in. They find a line by the comment at its end. */
+#include <setjmp.h>
 #include <sparcache.h>
 #include <stdio.h>
 
-enum { USUAL = 1, SPIN, CRASH, REMAP, TRAP, ECHO };
+enum { USUAL = 1, SPIN, CRASH, REMAP, TRAP, ECHO, JUMP };
 
 volatile int mode = USUAL; /* for the debugger to set */
 volatile int counter, flag;
@@ -59,6 +60,33 @@ int remap(volatile int *alias)
     return load(alias); /* remapped */
 }
 
+static jmp_buf landing;
+
+__attribute__((noipa)) void jump(void)
+{
+    longjmp(landing, 1);
+}
+
+__attribute__((noipa)) void jump_within(void)
+{
+    if (!setjmp(landing))
+        jump();
+}
+
+__attribute__((noipa)) double halve(double value)
+{
+    return value / 2;
+}
+
+__attribute__((noipa)) int jumps(void)
+{
+    jump_within(); /* within */
+    if (!setjmp(landing)) /* setjmp */
+        jump(); /* jump */
+    ratio = halve(1.5); /* landed */
+    return 0;
+}
+
 int main(void)
 {
     volatile int *alias = sc_alias(SC_ALIAS_BASE, frames[0], SC_PAGE_SIZE);
@@ -72,6 +100,8 @@ int main(void)
         load((int *)0xb0000000);
     if (mode == REMAP)
         return remap(alias);
+    if (mode == JUMP)
+        return jumps();
     if (mode == ECHO) {
         puts("type");
         printf("got %c\n", getchar());

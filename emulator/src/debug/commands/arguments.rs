@@ -54,6 +54,14 @@ impl<'a> Arguments<'a> {
         self.take_while(|c| !c.is_whitespace())
     }
 
+    /// The same, or up to a comma.
+    fn item(&mut self) -> &'a str {
+        match self.take_while(|c| !c.is_whitespace() && c != ',') {
+            "" => self.word(),
+            item => item,
+        }
+    }
+
     /// A name, which need not be followed by a space: `x/4`, `b*0x100`.
     pub fn keyword(&mut self) -> &'a str {
         match self.take_while(|c| is_in_name(c) && c != '$' || c == '-') {
@@ -101,7 +109,7 @@ impl<'a> Arguments<'a> {
     }
 
     pub fn number(&mut self, what: &str, range: std::ops::RangeInclusive<u64>) -> Result<u64> {
-        let word = self.word();
+        let word = self.item();
         let cure = format!("use {} to {}", range.start(), range.end());
         match parse_number(word) {
             Some(number) if range.contains(&number) => Ok(number),
@@ -137,8 +145,22 @@ impl<'a> Arguments<'a> {
         })
     }
 
-    /// `FILE:LINE`, a line of the current file, `*ADDRESS`, or any other expression.
+    /// `FILE:LINE`, a line of the current file, `+LINES`, `-LINES`, `*ADDRESS`, or any other expression.
     pub fn location(&mut self, session: &Session<'_>) -> Result<Location> {
+        let is_ahead = self.take_sign('+');
+        if is_ahead || self.take_sign('-') {
+            let Some((file, line)) = session.frame_line() else {
+                return refuse(
+                    "there is no source line to count from; write *%pc+8 for an address",
+                );
+            };
+            let most = if is_ahead { u32::MAX - line } else { line - 1 };
+            let lines = self.number("number of lines", 0..=most.into())? as u32;
+            return Ok(Location::Line(
+                file,
+                if is_ahead { line + lines } else { line - lines },
+            ));
+        }
         let is_decimal = |text: &str| !text.is_empty() && text.bytes().all(|b| b.is_ascii_digit());
         let mut after = *self;
         let file = match self.rest.split_once(':') {
@@ -149,7 +171,7 @@ impl<'a> Arguments<'a> {
                     file.trim().trim_matches(['"', '\'']),
                 )?)
             }
-            None if is_decimal({ after }.word()) => session.current_line().map(|(file, _)| file),
+            None if is_decimal({ after }.item()) => session.current_line().map(|(file, _)| file),
             None => None,
         };
         if let Some(file) = file {

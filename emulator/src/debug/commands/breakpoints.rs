@@ -2,7 +2,7 @@
 
 use sparcache_memsys::Watch;
 
-use super::{Arguments, choose, columns, counted};
+use super::{Arguments, choose, columns, counted, threads};
 use crate::config::parse_number;
 use crate::cpu::Trap;
 use crate::debug::expression::Expression;
@@ -19,9 +19,11 @@ const EVENTS: [(&str, Catch); 5] = [
     ("check", Catch::Check),
 ];
 
-/// Whether nothing is left but perhaps a condition.
+/// Whether nothing is left but perhaps a thread and a condition.
 fn only_condition(mut arguments: Arguments<'_>) -> bool {
-    arguments.is_empty() || arguments.take("if")
+    arguments.is_empty()
+        || arguments.take("if")
+        || arguments.take("thread") && arguments.rest().starts_with(|c: char| c.is_ascii_digit())
 }
 
 fn read_condition(
@@ -33,19 +35,23 @@ fn read_condition(
     arguments.end().map(|()| (expression, text))
 }
 
-/// Adds a point, with the condition that ends the command.
+/// Adds a point, with the thread and the condition that end the command.
 fn add(
     session: &mut Session<'_>,
     mut rest: Arguments<'_>,
     kind: Kind,
     temporary: bool,
 ) -> Result<String> {
+    let thread = rest
+        .take("thread")
+        .then(|| threads::numbered(session, &mut rest))
+        .transpose()?;
     let condition = match rest.take("if") {
         true => Some(read_condition(session, rest)?),
         false => rest.end().map(|()| None)?,
     };
     let point = session.points.add(kind)?;
-    (point.condition, point.temporary) = (condition, temporary);
+    (point.thread, point.condition, point.temporary) = (thread, condition, temporary);
     let what = describe(session.machine, point);
     Ok(format!("{} {} {what}", point.kind.title(), point.number))
 }
@@ -80,6 +86,9 @@ fn describe(machine: &Machine, point: &Point) -> String {
         Kind::Catch(Catch::Flush) => "on cache flushes".into(),
         Kind::Catch(Catch::Check) => "on stale values, instructions and mappings".into(),
     };
+    if let Some(thread) = point.thread {
+        text += &format!(" for {}", machine.name(thread));
+    }
     if let Some((_, condition)) = &point.condition {
         text += &format!(" if {condition}");
     }

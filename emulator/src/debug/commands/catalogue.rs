@@ -1,7 +1,9 @@
 //! Every command, with its help.
 
 use super::{Action, Again, Command};
-use super::{breakpoints, caches, code, control, data, explain, help, mmu, registers};
+use super::{
+    breakpoints, caches, code, control, data, explain, frames, help, mmu, registers, threads,
+};
 use crate::debug::points::Trigger;
 
 const fn command(names: &'static str, arguments: &'static str, action: Action) -> Command {
@@ -79,24 +81,26 @@ const RUNNING: &[Command] = &[
         "Go back to the first instruction\n\
          Memory, caches and counters are as new. Breakpoints stay.",
         &["reset"]),
-    command("core", "[CORE [THREAD]]", control::core).help(
+    command("core", "[CORE [THREAD]]", threads::core).help(
         "Choose the core to look at and step\n\
          Cores and their threads count from 0. The others keep taking their turns while one is\n\
          stepped. With no number, list them.",
         &["core", "core 0"]),
-    command("thread t", "[ID]", control::thread).help(
-        "The same by GDB's numbers, from 1",
-        &["thread 1"]),
+    command("thread t", "[ID | apply IDS COMMAND]", threads::thread).keywords(&["apply"]).help(
+        "The same by GDB's numbers, from 1\n\
+         `apply` gives a command to each of some threads, or of `all`.",
+        &["thread 1", "thread apply all backtrace", "thread apply 1 p %pc"]),
 ];
 
 #[rustfmt::skip]
 const STOPPING: &[Command] = &[
-    command("break b br", "[LOCATION] [if EXPRESSION]", |s, a| breakpoints::set(s, a, false)).help(
+    command("break b br", BREAK, |s, a| breakpoints::set(s, a, false)).help(
         "Stop before an instruction runs\n\
-         A LOCATION is a symbol, an address, FILE:LINE, or a line of the current file. A function\n\
-         is stopped at its first instruction, where its arguments are in %o0 to %o5.",
-        &["break main", "b synonyms.c:33", "b *0x1000", "break sc_alias if %o0 == 0xa0001000"]),
-    command("tbreak tb", "[LOCATION] [if EXPRESSION]", |s, a| breakpoints::set(s, a, true)).help(
+         A LOCATION is a symbol, an address, FILE:LINE, a line of the current file, or +N or -N\n\
+         lines from here. A function is stopped at its first instruction, where its arguments are in\n\
+         %o0 to %o5.",
+        &["break main", "b synonyms.c:33", "b +2", "b *0x1000", "b puts thread 1", "break sc_alias if %o0 == 0xa0001000"]),
+    command("tbreak tb", BREAK, |s, a| breakpoints::set(s, a, true)).help(
         "The same, once",
         &["tbreak printf"]),
     command("watch wa", WATCH, |s, a| breakpoints::watch(s, a, Trigger::Change)).help(
@@ -141,6 +145,7 @@ const STOPPING: &[Command] = &[
         &["ignore 1 99"]),
 ];
 
+const BREAK: &str = "[LOCATION] [thread ID] [if EXPRESSION]";
 const WATCH: &str = "[-p] ADDRESS[, BYTES]";
 
 #[rustfmt::skip]
@@ -155,10 +160,13 @@ const STATE: &[Command] = &[
          breakpoints          breakpoints, watchpoints and catchpoints\n  \
          threads              every core and thread\n  \
          stack                the same as backtrace\n  \
+         frame                the chosen frame, and where it returns\n  \
          display              what is shown at each stop\n  \
          symbol ADDRESS       the symbol that holds an address\n  \
+         address SYMBOL       a symbol's address and size\n  \
+         functions [TEXT]     the functions, or those with TEXT in their names\n  \
          line [LOCATION]      a location's source line and address",
-        &["info registers", "i r o0 psr", "info float", "info windows", "i b", "info line main"]),
+        &["info registers", "i r o0 psr", "info float", "info windows", "i b", "info line main", "info frame", "info address frame", "info functions sc_"]),
     command("registers regs", "[NAME...]", registers::integer).help(
         "The same as info registers",
         &["regs"]),
@@ -166,8 +174,8 @@ const STATE: &[Command] = &[
         "Show an expression's value\n\
          Expressions are C's, over numbers, registers (%o0 or $o0) and symbols. As in assembly, a\n\
          symbol is its address: *counter is a variable's value, and buf+4 is four bytes into buf.\n\
-         *(char *)p reads a byte; phys(ADDRESS) translates. FORMAT is x, d, u, o, t (binary),\n\
-         c (character), a (address) or f (floating-point).",
+         *(char *)p or {char}p reads a byte; phys(ADDRESS) translates. FORMAT is x, d, u, o,\n\
+         t (binary), c (character), a (address) or f (floating-point).",
         &["print %sp+64", "p *frame", "p/x *(short *)(frame+2)", "p phys(frame)", "p/t %psr"]),
     command("x", "[/FORMAT] [ADDRESS]", |s, a| data::examine(s, a, false)).again(Again::GoesOn).help(
         "Show memory as a load would find it\n\
@@ -180,8 +188,9 @@ const STATE: &[Command] = &[
     command("set", "[-p] TARGET = EXPRESSION", data::set).help(
         "Change a register or memory\n\
          Memory changes together with every cached copy, and no counter moves. With -p the address\n\
-         is physical. Setting %pc sets %npc to the next instruction.",
-        &["set %o0 = 5", "set *frame = 7", "set *(char *)(frame+3) = 'a'", "set %f0 = 1.5", "set -p *0x8000 = 0"]),
+         is physical. Setting %pc sets %npc to the next instruction. A floating-point register takes\n\
+         a decimal number as its value, and a hexadecimal one as its bits.",
+        &["set %o0 = 5", "set *frame = 7", "set *(char *)(frame+3) = 'a'", "set {short}frame = 1", "set %f0 = 1.5", "set -p *0x8000 = 0"]),
     command("display disp", "[/FORMAT] [EXPRESSION]", data::display).help(
         "Show an expression at every stop",
         &["display *frame", "display/3i %pc"]),
@@ -192,21 +201,21 @@ const STATE: &[Command] = &[
         "Show instructions with their source lines\n\
          With no END, show the function around the location, or around %pc.",
         &["disassemble", "disas main", "disas main, main+32", "disas %pc, +16"]),
-    command("list l", "[LOCATION]", code::list).again(Again::GoesOn).help(
+    command("list l", "[LOCATION[, LAST]]", code::list).again(Again::GoesOn).help(
         "Show source lines",
-        &["list", "list main", "list synonyms.c:33"]),
-    command("backtrace bt where", "[COUNT]", code::backtrace).help(
+        &["list", "list main", "list synonyms.c:33", "list 10, 14"]),
+    command("backtrace bt where", "[[-]COUNT]", frames::backtrace).help(
         "Show the chain of calls\n\
          It goes through the register windows, then the stack, and through traps. Each frame has\n\
-         its %sp, and says whether its window has been spilled.",
-        &["backtrace", "bt 3"]),
-    command("frame f", "[NUMBER]", code::frame).help(
+         its %sp, and says whether its window has been spilled. -COUNT shows the outermost.",
+        &["backtrace", "bt 3", "bt -3"]),
+    command("frame f", "[NUMBER]", frames::frame).help(
         "Choose the frame whose registers are shown",
         &["frame 1"]),
-    command("up", "[COUNT]", |s, a| code::climb(s, a, true)).again(Again::Repeats).help(
+    command("up", "[COUNT]", |s, a| frames::climb(s, a, true)).again(Again::Repeats).help(
         "Choose the caller's frame",
         &["up"]),
-    command("down", "[COUNT]", |s, a| code::climb(s, a, false)).again(Again::Repeats).help(
+    command("down", "[COUNT]", |s, a| frames::climb(s, a, false)).again(Again::Repeats).help(
         "Choose the callee's frame",
         &["down"]),
     command("history", "[COUNT]", code::history).help(
@@ -255,5 +264,6 @@ const CONSOLE: &[Command] = &[
     command("help h ?", "[COMMAND]", help::help).help(
         "List the commands, or explain one",
         &["help", "help watch"]),
+    command("echo", "TEXT", help::echo).help("Show text; \\n starts a new line", &["echo before the loop"]),
     command("quit q exit", "", help::quit).help("Leave; so does Ctrl-D", &["quit"]),
 ];

@@ -1,4 +1,4 @@
-//! Commands that show the program: its instructions, its source, its calls and its past.
+//! Commands that show the program: its instructions, its source and its past.
 
 use sparcache_memsys::{Event, Side};
 
@@ -6,13 +6,11 @@ use super::arguments::Location;
 use super::{Arguments, MAX_SHOWN, columns, explain};
 use crate::debug::history::KEPT;
 use crate::debug::source;
-use crate::debug::stack::{Frame, Left, SP};
 use crate::debug::view::{View, hex};
 use crate::debug::{Result, Session, refuse};
 use crate::files::excerpt;
 
 const LISTED_LINES: u32 = 10;
-const USUAL_FRAMES: u64 = 100;
 /// What is disassembled where no function has a size.
 const USUAL_BYTES: u32 = 64;
 
@@ -26,15 +24,20 @@ impl Session<'_> {
         line.map_or(String::new(), |line| line + "\n")
     }
 
-    /// The line that `list` shows next, or else the chosen frame's; before main, main's.
+    /// The line that `list` shows next, or else the chosen frame's.
     pub(super) fn current_line(&self) -> Option<(String, u32)> {
+        self.memo.next_line.clone().or_else(|| self.frame_line())
+    }
+
+    /// Before the first instruction, it is main's.
+    pub(super) fn frame_line(&self) -> Option<(String, u32)> {
         let program = self.machine.program();
         let main = program
             .symbols
             .address_of("main")
             .filter(|_| self.machine.instructions() == 0);
         let line = program.line_at(main.unwrap_or(self.registers().pc));
-        (self.memo.next_line.clone()).or(line.map(|(file, number)| (file.into(), number)))
+        line.map(|(file, number)| (file.into(), number))
     }
 }
 
@@ -101,7 +104,7 @@ pub(super) fn disassemble(
         let program = session.machine.program();
         let line = program.line_at(pc);
         if let Some((file, number)) = line.filter(|_| line != last_line) {
-            let name = file.rsplit('/').next().unwrap_or(file);
+            let name = source::file_name(file);
             let source = session.sources.line(program, file, number);
             text += &format!("{name}:{}\n", source.unwrap_or(number.to_string()));
         }
@@ -127,22 +130,34 @@ fn file_and_line(session: &Session<'_>, location: Location) -> Result<(String, u
 
 pub(super) fn list(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<String> {
     let around = |(file, line): (String, u32)| (file, line.saturating_sub(LISTED_LINES / 2).max(1));
+    let mut count = LISTED_LINES;
     let (file, first) = match (arguments.is_empty(), session.current_line()) {
         (true, Some(line)) if session.memo.next_line.is_some() => line,
         (true, Some(line)) => around(line),
         (true, None) => file_and_line(session, Location::Address(session.registers().pc))?,
-        (false, _) => around(file_and_line(session, arguments.location(session)?)?),
+        (false, _) => {
+            let (file, first) = file_and_line(session, arguments.location(session)?)?;
+            if !arguments.take_sign(',') {
+                around((file, first))
+            } else {
+                if !arguments.is_empty() {
+                    let lasts = first.into()..=u64::from(first) + MAX_SHOWN - 1;
+                    count = (arguments.number("last line", lasts)? - u64::from(first)) as u32 + 1;
+                }
+                (file, first)
+            }
+        }
     };
     arguments.end()?;
     let (program, sources) = (session.machine.program(), &mut session.sources);
-    let end = first.saturating_add(LISTED_LINES);
+    let end = first.saturating_add(count);
     let lines: Vec<_> = (first..end)
         .map_while(|n| sources.line(program, &file, n))
         .collect();
     match sources.lines(program, &file).len() {
         0 => refuse(format!(
             "cannot read {}; put it beside the program, or use `disassemble`",
-            excerpt(file.rsplit('/').next().unwrap_or(&file))
+            excerpt(source::file_name(&file))
         )),
         length if lines.is_empty() => refuse(format!("the file ends at line {length}")),
         _ => {
@@ -166,84 +181,6 @@ pub(super) fn line(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> R
         ))
     });
     lines.collect()
-}
-
-pub(super) fn symbol(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<String> {
-    let address = arguments.address(session)?;
-    arguments.end()?;
-    Ok(match session.machine.program().symbols.locate(address) {
-        Some(_) => session.machine.describe_address(address),
-        None => format!("No symbol holds {address:#010x}."),
-    })
-}
-
-fn frame_row(session: &Session<'_>, number: usize, frame: &Frame) -> Vec<String> {
-    let window = match frame.spilled {
-        true => "spilled".into(),
-        false => format!("window {}", frame.registers.cwp()),
-    };
-    let trapped = if frame.left == Left::ByTrap {
-        ", trapped"
-    } else {
-        ""
-    };
-    vec![
-        format!("#{number}"),
-        session.machine.describe_pc(frame.registers.pc),
-        format!("%sp {:#010x}, {window}{trapped}", frame.registers.get(SP)),
-    ]
-}
-
-pub(super) fn backtrace(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
-    let most = arguments.count(USUAL_FRAMES, MAX_SHOWN)? as usize;
-    let frames = session.frames(most + 1);
-    let rows = frames.iter().take(most).enumerate();
-    let text = columns(
-        "",
-        rows.map(|(n, frame)| frame_row(session, n, frame)),
-        most,
-    );
-    Ok(text
-        + if frames.len() > most {
-            "More frames follow; give a larger count."
-        } else {
-            ""
-        })
-}
-
-/// Chooses frame `number`, or the outermost if there are fewer.
-fn choose_frame(session: &mut Session<'_>, number: usize) -> String {
-    let frames = session.frames(number.min(MAX_SHOWN as usize) + 1);
-    (session.frame, session.memo.next_line) = (frames.len() - 1, None);
-    let frame = &frames[session.frame];
-    frame_row(session, session.frame, frame).join("  ")
-        + "\n"
-        + &session.source_line(frame.registers.pc)
-}
-
-pub(super) fn frame(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<String> {
-    let number = match arguments.is_empty() {
-        true => session.frame,
-        false => {
-            let outermost = session.frames(MAX_SHOWN as usize).len() - 1;
-            arguments.number("frame", 0..=outermost as u64)? as usize
-        }
-    };
-    arguments.end().map(|()| choose_frame(session, number))
-}
-
-pub(super) fn climb(
-    session: &mut Session<'_>,
-    arguments: Arguments<'_>,
-    up: bool,
-) -> Result<String> {
-    let count = arguments.count(1, MAX_SHOWN)? as usize;
-    match up {
-        true if session.caller().is_none() => refuse("this is the outermost frame"),
-        true => Ok(choose_frame(session, session.frame + count)),
-        false if session.frame == 0 => refuse("this is the innermost frame"),
-        false => Ok(choose_frame(session, session.frame.saturating_sub(count))),
-    }
 }
 
 pub(super) fn history(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {

@@ -2,14 +2,12 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::{Arguments, columns, data};
-use crate::board::ThreadId;
-use crate::cpu::State;
+use super::{Arguments, data};
+use crate::cpu::{Registers, State, Thread};
 use crate::debug::motion::{Place, Progress, Reason};
 use crate::debug::points::{Hit, Kind, UNNUMBERED};
 use crate::debug::source::describe_instruction;
 use crate::debug::stack::{Left, SP};
-use crate::debug::view::View;
 use crate::debug::{Result, Session, refuse};
 use crate::machine::Stop;
 
@@ -36,11 +34,14 @@ pub(super) fn advance_thread<'a>(
     session: &mut Session<'a>,
     motion: impl FnOnce(&mut Session<'a>) -> Progress,
 ) -> Result<String> {
-    if matches!(session.thread().state, State::Halted(_)) && session.machine.end().is_none() {
+    let has_halted = |thread: &Thread| matches!(thread.state, State::Halted(_));
+    if has_halted(session.thread()) && session.machine.end().is_none() {
         let name = session.machine.name(session.focus);
-        return refuse(format!(
-            "{name} has halted; choose another with `core`, or `continue`"
-        ));
+        let cure = match session.machine.threads().all(has_halted) {
+            true => "`reset` starts again",
+            false => "choose another with `core`, `continue`, or start again with `reset`",
+        };
+        return refuse(format!("{name} has halted; {cure}"));
     }
     go(session, motion)
 }
@@ -143,14 +144,29 @@ pub(super) fn finish(session: &mut Session<'_>, arguments: Arguments<'_>) -> Res
     };
     let mut news = String::new();
     let stop = advance_thread(session, |session| {
-        session.run_to(&caller.resumptions())?;
-        if caller.left == Left::ByCall {
-            let value = session.thread().registers.get(O0);
-            news = format!("Returned with %o0 = {value:#x} ({})\n", value.cast_signed());
+        let before = session.thread().registers.clone();
+        if !session.run_out_to(&caller.resumptions(), caller.registers.get(SP))? {
+            news = "Left by longjmp\n".into();
+        } else if caller.left == Left::ByCall {
+            news = tell_result(&before, &session.thread().registers);
         }
         Continue(())
     })?;
     Ok(news + &stop)
+}
+
+/// The function's type is unknown, so a floating-point result is told by its change.
+fn tell_result(before: &Registers, after: &Registers) -> String {
+    let value = after.get(O0);
+    let mut text = format!("Returned with %o0 = {value:#x} ({})", value.cast_signed());
+    if after.double(0) != before.double(0) {
+        let (single, double) = (
+            f32::from_bits(after.single(0)),
+            f64::from_bits(after.double(0)),
+        );
+        text += &format!(", and %f0 = {double:?} as a double or {single:?} as a float");
+    }
+    text + "\n"
 }
 
 pub(super) fn until(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
@@ -185,13 +201,12 @@ fn run_to_location(
         false => Place { pc, sp: 0 },
     };
     let mut places: Vec<Place> = addresses.into_iter().map(place).collect();
-    places.extend(
-        session
-            .caller()
-            .iter()
-            .flat_map(|caller| caller.resumptions()),
-    );
-    advance_thread(session, |session| session.run_to(&places))
+    let caller = session.caller();
+    places.extend(caller.iter().flat_map(|caller| caller.resumptions()));
+    let sp = caller.map_or(u32::MAX, |caller| caller.registers.get(SP));
+    advance_thread(session, |session| {
+        session.run_out_to(&places, sp).map_continue(drop)
+    })
 }
 
 pub(super) fn reset(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
@@ -217,46 +232,4 @@ pub(super) fn start(session: &mut Session<'_>, arguments: Arguments<'_>) -> Resu
     };
     session.points.add(Kind::Break(vec![main]))?.temporary = true;
     run(session, arguments)
-}
-
-pub(super) fn core(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<String> {
-    if arguments.is_empty() {
-        return list_threads(session, arguments);
-    }
-    let config = session.machine.config();
-    let core = arguments.number("core", 0..=config.cores as u64 - 1)? as usize;
-    arguments.take("thread");
-    let thread = match arguments.is_empty() {
-        true => 0,
-        false => arguments.number("thread", 0..=config.threads as u64 - 1)? as usize,
-    };
-    arguments.end()?;
-    session.select(ThreadId { core, thread });
-    Ok(session.position())
-}
-
-pub(super) fn thread(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<String> {
-    if !arguments.is_empty() {
-        let threads = session.threads();
-        let id = arguments.number("thread", 1..=threads.len() as u64)?;
-        arguments.end()?;
-        session.select(threads[id as usize - 1]);
-    }
-    Ok(session.position())
-}
-
-pub(super) fn list_threads(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
-    arguments.end()?;
-    let machine = &*session.machine;
-    let rows = session.threads().into_iter().zip(1..).map(|(id, number)| {
-        let thread = machine.thread(id);
-        vec![
-            format!("{} {number}", if id == session.focus { '*' } else { ' ' }),
-            machine.name(id),
-            View::new(machine, id).state().into(),
-            thread.instructions.to_string(),
-            machine.describe_pc(View::new(machine, id).registers().pc),
-        ]
-    });
-    Ok(columns("  id||state|instructions|at", rows, usize::MAX))
 }

@@ -98,6 +98,7 @@ pub(super) fn print(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> 
             let meaning = registers::meaning(view, register, value);
             format!("{} {meaning}", hex(value, size)).trim_end().into()
         }
+        _ if expression.is_float() => show(value, size, 'f'),
         _ if expression.starts_with_symbol() && size == 4 => show(value, size, 'a'),
         _ => both(value, size),
     })
@@ -276,7 +277,7 @@ pub(super) fn set(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Re
             "that is {size} bytes long; set one word of it, as in `set *(buf+4) = 5`"
         ));
     }
-    let value = new_value(session, arguments, size)?;
+    let value = new_value(session, arguments, size, target.is_float())?;
     let bytes = &value.to_be_bytes()[8 - size as usize..];
     match target {
         Expression::Register(register) => set_register(session, register, value)?,
@@ -292,16 +293,33 @@ pub(super) fn set(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Re
     Ok(String::new())
 }
 
-/// The bits of an expression, or of a number with a decimal point.
-fn new_value(session: &Session<'_>, mut arguments: Arguments<'_>, size: u32) -> Result<u64> {
+/// The bits of an expression, or of a decimal number that has a point or is meant for a float.
+fn new_value(
+    session: &Session<'_>,
+    mut arguments: Arguments<'_>,
+    size: u32,
+    for_float: bool,
+) -> Result<u64> {
     let text = arguments.rest();
+    let is_float = for_float || text.contains('.');
     match (text.parse::<f32>(), text.parse::<f64>()) {
-        (Ok(single), _) if text.contains('.') && size == 4 => return Ok(single.to_bits().into()),
-        (_, Ok(double)) if text.contains('.') && size == 8 => return Ok(double.to_bits()),
+        (Ok(single), _) if is_float && size == 4 => return Ok(single.to_bits().into()),
+        (_, Ok(double)) if is_float && size == 8 => return Ok(double.to_bits()),
         _ => {}
     }
     let expression = arguments.expression(session)?;
     arguments.end()?;
+    let is_bits = match expression {
+        Expression::Number(_) => true,
+        Expression::Register(register) => expression.is_float() && register.size() == size,
+        Expression::Load { size: loaded, .. } => loaded == size,
+        _ => false,
+    };
+    if for_float && !is_bits {
+        return refuse(
+            "expressions have no floating point; write a number such as 1.5, or its bits as 0x3fc00000",
+        );
+    }
     let value = session.evaluate(|scope| expression.value(scope))?;
     if size < 8 && !(-1 << (8 * size - 1)..1 << (8 * size)).contains(&value) {
         return refuse(format!("{value:#x} does not fit in {} bits", 8 * size));

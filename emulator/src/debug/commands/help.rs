@@ -1,10 +1,11 @@
-//! Commands about commands: `help`, `info` and `quit`.
+//! The console's own commands: `help`, `info`, `echo` and `quit`.
 
 use super::{Action, Arguments, Command, GROUPS, choose, columns};
-use super::{breakpoints, code, control, data, registers};
+use super::{breakpoints, code, data, frames, registers, symbols, threads};
 use crate::debug::{Result, Session};
+use crate::files::printable;
 
-const TOPICS: [(&str, Action); 13] = [
+const TOPICS: [(&str, Action); 16] = [
     ("registers", registers::integer),
     ("float", registers::float),
     ("mmu", registers::mmu),
@@ -12,11 +13,14 @@ const TOPICS: [(&str, Action); 13] = [
     ("windows", registers::windows),
     ("breakpoints", breakpoints::list),
     ("watchpoints", breakpoints::list),
-    ("threads", control::list_threads),
-    ("cores", control::list_threads),
-    ("stack", code::backtrace),
+    ("threads", threads::list),
+    ("cores", threads::list),
+    ("stack", frames::backtrace),
+    ("frame", frames::info),
     ("display", data::list_displays),
-    ("symbol", code::symbol),
+    ("symbol", symbols::symbol),
+    ("address", symbols::address),
+    ("functions", symbols::functions),
     ("line", code::line),
 ];
 
@@ -30,7 +34,12 @@ pub(super) const TOPIC_NAMES: [&str; TOPICS.len()] = {
 };
 
 pub(super) fn info(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<String> {
-    choose("topic", arguments.keyword(), &TOPICS)?(session, arguments)
+    let topic = if arguments.take("f") {
+        "frame"
+    } else {
+        arguments.keyword()
+    };
+    choose("topic", topic, &TOPICS)?(session, arguments)
 }
 
 pub(super) fn help(_: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<String> {
@@ -65,6 +74,14 @@ fn overview() -> String {
     });
     columns("", rows, usize::MAX)
         + "`help COMMAND` gives details and examples. Tab completes; an empty line steps again."
+}
+
+pub(super) fn echo(_: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
+    let lines = arguments
+        .rest()
+        .split("\\n")
+        .map(|line| printable(&line.replace('\t', " ")));
+    Ok(lines.collect::<Vec<_>>().join("\n"))
 }
 
 pub(super) fn quit(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {

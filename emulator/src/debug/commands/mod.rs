@@ -8,9 +8,12 @@ mod code;
 mod control;
 mod data;
 mod explain;
+mod frames;
 mod help;
 mod mmu;
 mod registers;
+mod symbols;
+mod threads;
 
 use super::{Result, Session, refuse};
 use crate::analysis::table::Table;
@@ -146,23 +149,36 @@ pub(super) fn repetition(line: &str) -> &str {
     }
 }
 
-/// The words that may follow `before`, and whether a symbol may.
-pub(super) fn completions(before: &str) -> (Vec<&'static str>, bool) {
-    let commands = || Command::all().map(Command::name).collect();
+/// What may come next in a command.
+#[derive(Default)]
+pub(super) struct Sequel {
+    pub keywords: Vec<&'static str>,
+    pub symbols: bool,
+    pub files: bool,
+}
+
+pub(super) fn sequel(before: &str) -> Sequel {
+    let commands = || Sequel {
+        keywords: Command::all().map(Command::name).collect(),
+        ..Sequel::default()
+    };
     match parse(before) {
-        _ if before.trim().is_empty() => (commands(), false),
-        Ok((command, _)) if command.name() == "help" => (commands(), false),
-        Ok((command, rest)) => {
-            let keywords = if rest.is_empty() {
-                command.keywords
-            } else {
-                &[]
-            };
+        _ if before.trim().is_empty() => commands(),
+        Ok((command, _)) if command.name() == "help" => commands(),
+        Ok((command, rest)) if rest.is_empty() => {
             let places = ["ADDRESS", "LOCATION", "EXPRESSION", "TARGET"];
-            let takes_symbols = places.iter().any(|word| command.arguments.contains(word));
-            (keywords.into(), takes_symbols || !rest.is_empty())
+            Sequel {
+                keywords: command.keywords.into(),
+                symbols: places.iter().any(|word| command.arguments.contains(word)),
+                files: command.arguments.contains("LOCATION"),
+            }
         }
-        Err(_) => (Vec::new(), false),
+        Ok((command, rest)) => Sequel {
+            keywords: Vec::new(),
+            symbols: true,
+            files: command.name() == "info" && rest.rest() == "line",
+        },
+        Err(_) => Sequel::default(),
     }
 }
 

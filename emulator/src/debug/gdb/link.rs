@@ -1,11 +1,12 @@
 //! The socket. Every wait on it also looks for the user's Ctrl-C.
 
-use std::io::{self, BufRead, BufReader, ErrorKind, Write};
+use std::io::{self, BufRead, BufReader, ErrorKind, PipeReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::os::fd::AsFd;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
+use std::time::{Duration, Instant};
 
 use gdbstub::conn::Connection;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
@@ -14,13 +15,15 @@ use rustix::io::Errno;
 /// The most text in one packet.
 pub(super) const TEXT_SIZE: usize = 256;
 const MAX_UNSENT: usize = 1 << 16;
+const TICK: Timespec = Timespec {
+    tv_sec: 0,
+    tv_nsec: 100_000_000,
+};
+/// How long GDB may take to acknowledge a packet.
+const PATIENCE: Duration = Duration::from_secs(1);
 
-fn is_readable(socket: impl AsFd, milliseconds: i64) -> io::Result<bool> {
-    let timeout = Timespec {
-        tv_sec: 0,
-        tv_nsec: milliseconds * 1_000_000,
-    };
-    match poll(&mut [PollFd::new(&socket, PollFlags::IN)], Some(&timeout)) {
+fn is_readable(socket: impl AsFd, timeout: &Timespec) -> io::Result<bool> {
+    match poll(&mut [PollFd::new(&socket, PollFlags::IN)], Some(timeout)) {
         Err(Errno::INTR) => Ok(false),
         ready => Ok(ready? > 0),
     }
@@ -29,7 +32,7 @@ fn is_readable(socket: impl AsFd, milliseconds: i64) -> io::Result<bool> {
 /// Waits for input, and gives false if `interrupt` comes first.
 fn await_input(socket: impl AsFd, interrupt: &AtomicBool) -> io::Result<bool> {
     while !interrupt.load(Ordering::Relaxed) {
-        if is_readable(&socket, 100)? {
+        if is_readable(&socket, &TICK)? {
             return Ok(true);
         }
     }
@@ -45,21 +48,21 @@ pub(crate) fn accept(
     has_caller.then(|| Ok(listener.accept()?.0)).transpose()
 }
 
-/// Does `work`, setting `interrupt` for as long as it lasts if GDB speaks meanwhile.
+/// Does `work`, setting `interrupt` for as long as it lasts if GDB speaks meanwhile or, when it
+/// `awaits_reply`, gives up.
 ///
 /// A thread watches, because a guest that waits for input runs no instructions to count.
 pub(super) fn listening<T>(
     stream: &TcpStream,
     interrupt: &AtomicBool,
+    awaits_reply: bool,
     work: impl FnOnce() -> T,
 ) -> io::Result<T> {
     let (done, working) = io::pipe()?;
     thread::scope(|scope| {
         let watcher = thread::Builder::new().spawn_scoped(scope, || {
-            let mut ends = [stream.as_fd(), done.as_fd()]
-                .map(|fd| PollFd::from_borrowed_fd(fd, PollFlags::IN));
-            while poll(&mut ends, None) == Err(Errno::INTR) {}
-            !ends[0].revents().is_empty() && !interrupt.swap(true, Ordering::Relaxed)
+            let is_done = outlasts(stream, &done, awaits_reply).unwrap_or(false);
+            !is_done && !interrupt.swap(true, Ordering::Relaxed)
         })?;
         let result = work();
         drop(working);
@@ -70,10 +73,56 @@ pub(super) fn listening<T>(
     })
 }
 
+/// Whether GDB waits quietly until `done` closes.
+///
+/// At Ctrl-C it abandons a `monitor` command without a word. So it is sent empty output, which it
+/// acknowledges for as long as it waits, and which keeps it from timing out.
+fn outlasts(mut stream: &TcpStream, done: &PipeReader, awaits_reply: bool) -> io::Result<bool> {
+    let mut asked: Option<Instant> = None;
+    loop {
+        let mut ends =
+            [stream.as_fd(), done.as_fd()].map(|fd| PollFd::from_borrowed_fd(fd, PollFlags::IN));
+        match poll(&mut ends, awaits_reply.then_some(&TICK)) {
+            Err(Errno::INTR) => continue,
+            ready => ready?,
+        };
+        let [has_spoken, is_done] = ends.map(|end| !end.revents().is_empty());
+        let mut byte = [0];
+        match asked {
+            _ if is_done => return Ok(true),
+            _ if has_spoken => {
+                if stream.peek(&mut byte)? == 0 || !b"+-".contains(&byte[0]) {
+                    return Ok(false);
+                }
+                stream.read_exact(&mut byte)?;
+                asked = None;
+            }
+            Some(time) if time.elapsed() > PATIENCE => return Ok(false),
+            Some(_) => {}
+            None => {
+                stream.write_all(b"$O#4f")?;
+                asked = Some(Instant::now());
+            }
+        }
+    }
+}
+
+/// Lets GDB hang up first: it takes a failure to send its last acknowledgements for an error.
+pub(super) fn linger(mut stream: &TcpStream) -> io::Result<()> {
+    let start = Instant::now();
+    while start.elapsed() < PATIENCE {
+        if is_readable(stream, &TICK)? && stream.read(&mut [0; TEXT_SIZE])? == 0 {
+            break;
+        }
+    }
+    Ok(())
+}
+
 /// Buffered both ways: gdbstub reads and writes a byte at a time.
 pub(super) struct Link {
     stream: BufReader<TcpStream>,
     unsent: Vec<u8>,
+    in_packet: bool,
     interrupt: Arc<AtomicBool>,
 }
 
@@ -82,14 +131,14 @@ impl Link {
         Self {
             stream: BufReader::new(stream),
             unsent: Vec::new(),
+            in_packet: false,
             interrupt,
         }
     }
 
     pub fn has_input(&mut self) -> io::Result<bool> {
-        // gdbstub does not flush its acknowledgement of a packet that resumes the guest.
-        self.flush()?;
-        Ok(!self.stream.buffer().is_empty() || is_readable(self.stream.get_ref(), 0)?)
+        Ok(!self.stream.buffer().is_empty()
+            || is_readable(self.stream.get_ref(), &Timespec::default())?)
     }
 
     /// `None` if the user interrupts.
@@ -106,7 +155,13 @@ impl Link {
             ));
         };
         self.stream.consume(1);
-        Ok(Some(byte))
+        self.in_packet = byte == b'$' || self.in_packet && byte != b'#';
+        // TCP loses nothing, so a request to resend is only impatience, which gdbstub holds fatal.
+        Ok(Some(if byte == b'-' && !self.in_packet {
+            b'+'
+        } else {
+            byte
+        }))
     }
 
     /// Sends a packet that gdbstub has no call for.
@@ -130,7 +185,8 @@ impl Connection for Link {
 
     fn write(&mut self, byte: u8) -> io::Result<()> {
         self.unsent.push(byte);
-        if self.unsent.len() >= MAX_UNSENT {
+        // gdbstub does not flush an acknowledgement, however long the request will take.
+        if self.unsent == b"+" || self.unsent.len() >= MAX_UNSENT {
             self.flush()?;
         }
         Ok(())

@@ -28,17 +28,21 @@ pub(crate) enum Parting {
 
 /// Does as GDB says until it leaves.
 pub(crate) fn converse(session: &mut Session<'_>, stream: TcpStream) -> Parting {
-    let parting = talk(session, stream);
+    let parting = talk(session, &stream);
+    if parting.is_ok() {
+        // The conversation is over, whether or not this fails.
+        let _ = link::linger(&stream);
+    }
     session.points.remove_all_unnumbered();
     parting.unwrap_or_else(|error| Parting::Lost(error.to_string()))
 }
 
 fn talk(
     session: &mut Session<'_>,
-    stream: TcpStream,
+    stream: &TcpStream,
 ) -> Result<Parting, Box<dyn std::error::Error>> {
     let link = Link::new(stream.try_clone()?, session.interrupt());
-    let guest = &mut Guest::new(session, stream);
+    let guest = &mut Guest::new(session, stream.try_clone()?);
     let mut gdb = GdbStub::new(link).run_state_machine(guest)?;
     loop {
         gdb = match gdb {

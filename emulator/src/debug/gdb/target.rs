@@ -1,5 +1,6 @@
 //! What GDB may ask of the guest.
 
+use std::collections::BTreeSet;
 use std::io;
 use std::net::TcpStream;
 use std::ops::ControlFlow::{Break, Continue};
@@ -41,10 +42,11 @@ pub(super) struct Guest<'s, 'a> {
 }
 
 /// How GDB wants the guest to run.
-#[derive(Clone, Copy, Default)]
+#[derive(Default)]
 struct Order {
-    thread: Option<ThreadId>,
-    step: bool,
+    /// The threads that it has named.
+    named: BTreeSet<ThreadId>,
+    step: Option<ThreadId>,
     /// Whether the other threads must stay where they are.
     alone: bool,
     is_running: bool,
@@ -89,7 +91,10 @@ impl<'s, 'a> Guest<'s, 'a> {
     /// Does `work`, which GDB can interrupt.
     fn attentively<T>(&mut self, work: impl FnOnce(&mut Session<'a>) -> T) -> io::Result<T> {
         let interrupt = self.session.interrupt();
-        let result = link::listening(&self.stream, &interrupt, || work(self.session));
+        let awaits_reply = !self.order.is_running;
+        let result = link::listening(&self.stream, &interrupt, awaits_reply, || {
+            work(self.session)
+        });
         self.session.machine.console().release();
         result
     }
@@ -97,10 +102,11 @@ impl<'s, 'a> Guest<'s, 'a> {
     /// Runs as ordered. Gives why it stopped and what to tell the user, unless it was interrupted.
     pub fn run(&mut self) -> io::Result<Option<(StopReason, String)>> {
         let Order { step, alone, .. } = self.order;
+        let named = Vec::from_iter(self.order.named.iter().copied());
         let progress = self.attentively(|session| match alone {
-            true => session.travel_alone(step),
+            true => session.travel_alone(&named, step),
             false => session.travel(Leg {
-                step,
+                step: step.is_some(),
                 ..Leg::default()
             }),
         })?;
@@ -189,6 +195,11 @@ impl Target for Guest<'_, '_> {
 
     fn base_ops(&mut self) -> BaseOps<'_, Sparc, io::Error> {
         BaseOps::MultiThread(self)
+    }
+
+    /// Only while it waits for an acknowledgement does GDB skip the replies that it has abandoned.
+    fn use_no_ack_mode(&self) -> bool {
+        false
     }
 
     fn support_breakpoints(&mut self) -> Option<BreakpointsOps<'_, Self>> {
@@ -295,8 +306,8 @@ impl ThreadExtraInfo for Guest<'_, '_> {
 impl MultiThreadResume for Guest<'_, '_> {
     fn resume(&mut self) -> io::Result<()> {
         self.order.is_running = true;
-        self.session
-            .select(self.order.thread.unwrap_or(self.session.focus));
+        let first = self.order.step.or(self.order.named.first().copied());
+        self.session.select(first.unwrap_or(self.session.focus));
         self.session.rearm_unnumbered();
         Ok(())
     }
@@ -307,7 +318,8 @@ impl MultiThreadResume for Guest<'_, '_> {
     }
 
     fn set_resume_action_continue(&mut self, tid: Tid, _: Option<Signal>) -> io::Result<()> {
-        self.order.thread = self.order.thread.or(self.thread(tid).ok());
+        let thread = self.thread(tid).ok();
+        self.order.named.extend(thread);
         Ok(())
     }
 
@@ -322,14 +334,16 @@ impl MultiThreadResume for Guest<'_, '_> {
 
 impl MultiThreadSingleStep for Guest<'_, '_> {
     fn set_resume_action_step(&mut self, tid: Tid, _: Option<Signal>) -> io::Result<()> {
-        (self.order.thread, self.order.step) = (self.thread(tid).ok(), true);
+        let thread = self.thread(tid).unwrap_or(self.session.focus);
+        self.order.step = Some(thread);
+        self.order.named.insert(thread);
         Ok(())
     }
 }
 
 impl MultiThreadSchedulerLocking for Guest<'_, '_> {
     fn set_resume_action_scheduler_lock(&mut self) -> io::Result<()> {
-        self.order.alone = self.threads.len() > 1;
+        self.order.alone = self.threads.len() > self.order.named.len().max(1);
         Ok(())
     }
 }
