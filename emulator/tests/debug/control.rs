@@ -288,7 +288,8 @@ fn the_instruction_limit_holds() {
 #[ignore = "needs the cross compiler"]
 fn next_and_finish_follow_longjmp_and_finish_shows_a_double() {
     let optimised = compile("debuggee-O2.elf", &["-O2"]);
-    for elf in [debuggee(), &optimised] {
+    // Unoptimised, the test of what `setjmp` gives is a statement of its own.
+    for (elf, landing) in [(debuggee(), "setjmp"), (&optimised, "landed")] {
         let answers = session(
             &[elf],
             &[
@@ -296,7 +297,7 @@ fn next_and_finish_follow_longjmp_and_finish_shows_a_double() {
                 &[&format!("advance {}", line("within"))],
                 &["next", &line("setjmp")],
                 &[&format!("advance {}", line("jump")), &line("jump")],
-                &["next", &line("landed")],
+                &["next", &line(landing)],
                 &["advance halve"],
                 &["finish", "%f0 = 0.75 as a double"],
                 &["reset"],
@@ -362,4 +363,13 @@ fn the_charts_are_those_of_a_plain_run() {
         assert!(stats["timeline"].as_array().unwrap().len() >= 64);
         assert_eq!(counters(&stats), counters(&run_with_stats(&args).1));
     }
+}
+
+#[test]
+#[ignore = "needs the cross compiler"]
+fn the_charts_keep_to_the_regions_of_interest() {
+    let elf = compile("debuggee-regions.elf", &["-O0", "-DREGIONS"]);
+    let (_, stats) = run_script(&[&elf], "start\nnext 1000");
+    assert_eq!(stats["region"], true);
+    assert_eq!(counters(&stats), counters(&run_with_stats(&[&elf]).1));
 }

@@ -21,6 +21,9 @@ int descend(int depth)
 {
     int mine = 3 * depth;
 
+#ifdef REGIONS
+    depth % 8 < 4 ? sc_roi_end() : sc_roi_begin();
+#endif
     if (depth == 0)
         return bottom(mine);
     return mine + descend(depth - 1); /* recursion */
