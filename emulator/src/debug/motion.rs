@@ -92,7 +92,7 @@ impl Session<'_> {
 
     fn resume(&mut self, leg: &mut Leg<'_>) -> (Pause, Vec<Hit>) {
         let left = self.instructions_left();
-        let until_sample = (left != Some(0)).then(|| self.sample());
+        let until_sample = self.recorder.tick(self.machine);
         let goal = Goal {
             instructions: left.into_iter().chain(until_sample).min(),
             step: leg.step.then_some(self.focus),
@@ -107,10 +107,6 @@ impl Session<'_> {
         };
         let pause = self.machine.resume(goal, &mut watcher);
         let mut hits = watcher.hits;
-        if watcher.other_broke_off {
-            // A region of interest has begun or ended, which moves the samples.
-            self.next_sample = 0;
-        }
         match pause {
             _ if self.recorder.trace_has_failed() => return (Pause::Stop(Stop::Interrupt), hits),
             Pause::Stop(Stop::Limit) if self.instructions_left() != Some(0) => {

@@ -22,8 +22,6 @@ use crate::machine::{Machine, Observer};
 pub(crate) struct Session<'a> {
     pub(super) machine: &'a mut Machine,
     pub(super) recorder: &'a mut Recorder,
-    /// After how many instructions the recorder's timeline wants its next sample.
-    pub(super) next_sample: u64,
     /// The most instructions since reset.
     limit: Option<u64>,
     pub(super) points: Points,
@@ -56,7 +54,6 @@ impl<'a> Session<'a> {
             focus: machine.current_thread(),
             machine,
             recorder,
-            next_sample: 0,
             limit,
             points,
             frame: 0,
@@ -76,7 +73,6 @@ impl<'a> Session<'a> {
         self.machine.pauses_at_crash = true;
         self.crash_was_told = false;
         self.retries.clear();
-        self.next_sample = 0;
         self.history = History::default();
         self.select(self.machine.current_thread());
     }
@@ -197,25 +193,6 @@ impl<'a> Session<'a> {
     pub(super) fn instructions_left(&self) -> Option<u64> {
         let done = self.machine.instructions();
         self.limit.map(|limit| limit.saturating_sub(done))
-    }
-
-    /// Lets the timeline take a sample if one is due, and gives the instructions until the next.
-    pub(super) fn sample(&mut self) -> u64 {
-        let done = self.machine.instructions();
-        if done >= self.next_sample {
-            self.recorder.run(self.machine, Some(0));
-            let stats = self.recorder.stats(self.machine);
-            let is_counting = !stats.region || self.machine.in_region();
-            // Samples are evenly spaced, and the last one is the present.
-            self.next_sample = match stats.timeline.first().zip(stats.timeline.last()) {
-                Some((first, now)) if is_counting => {
-                    let interval = first.instructions.max(1);
-                    done + interval - now.instructions % interval
-                }
-                _ => u64::MAX,
-            };
-        }
-        self.next_sample - done
     }
 
     pub(crate) fn machine(&mut self) -> &mut Machine {

@@ -56,9 +56,6 @@ pub(crate) trait Observer {
     fn observation(&self) -> Observation;
     fn observe(&mut self, machine: &Machine, step: Step<'_>) -> ControlFlow<()>;
 
-    /// The machine has been built afresh.
-    fn restart(&mut self, _: &Machine) {}
-
     /// Whether, while `Watching`, it wants the steps that it is not shown too.
     fn wants_hits(&self) -> bool {
         false

@@ -43,8 +43,6 @@ pub(crate) struct Recorder {
     /// Whether the guest has begun a region.
     marked: bool,
     counting: bool,
-    /// Whether [`Recorder::run`] is in charge, and must hear when counting starts or stops.
-    slicing: bool,
 }
 
 impl Recorder {
@@ -58,8 +56,24 @@ impl Recorder {
             trace: wanted.trace.map(|file| Trace::new(config, file)),
             marked: false,
             counting: true,
-            slicing: false,
         }
+    }
+
+    /// Starts the charts again on a fresh machine. It must be recording nothing else.
+    pub fn restart(&mut self, machine: &Machine) {
+        let charts = self.charts.is_some();
+        *self = Self::new(
+            machine,
+            Wanted {
+                charts,
+                ..Wanted::default()
+            },
+        );
+    }
+
+    /// Lets the timeline take a sample if one is due, and gives the instructions until the next.
+    pub fn tick(&mut self, machine: &Machine) -> Option<u64> {
+        self.charts.as_mut()?.tick(machine)
     }
 
     /// [`Machine::run`], in slices that end where the timeline wants a sample.
@@ -67,9 +81,8 @@ impl Recorder {
         let end = machine
             .instructions()
             .saturating_add(limit.unwrap_or(u64::MAX));
-        self.slicing = self.charts.is_some();
         loop {
-            let sample = self.charts.as_mut().and_then(|charts| charts.tick(machine));
+            let sample = self.tick(machine);
             let left = end - machine.instructions();
             let goal = Goal {
                 instructions: Some(left.min(sample.unwrap_or(left))),
@@ -151,18 +164,6 @@ impl Observer for Recorder {
         }
     }
 
-    /// Only charts can start again: the rest has an observation, which forbids it.
-    fn restart(&mut self, machine: &Machine) {
-        let charts = self.charts.is_some();
-        *self = Self::new(
-            machine,
-            Wanted {
-                charts,
-                ..Wanted::default()
-            },
-        );
-    }
-
     fn wants_hits(&self) -> bool {
         self.classifier.is_some() || self.trace.is_some()
     }
@@ -190,7 +191,9 @@ impl Observer for Recorder {
                 profile.charge(machine, &step, causes, self.counting);
             }
         }
-        let mut pause = step.region_mark.is_some() && self.follow_region(machine) && self.slicing;
+        // A region moves the next sample.
+        let mut pause =
+            step.region_mark.is_some() && self.follow_region(machine) && self.charts.is_some();
         if let Some(trace) = &mut self.trace {
             trace.record(step.thread.core, step.events);
             pause |= trace.has_failed();
