@@ -57,8 +57,8 @@ fn the_table_sums_cores_and_names_the_best() {
     let table = report(two_runs("a"), "").stdout;
     let lines: Vec<String> = table.lines().map(words).collect();
     let expected = [
-        "a 1 halt 3,000 5,000 0.100 10.000 7 0",
-        "a 2 halt 3,000 4,000 0.100 10.000 7 0",
+        "a 1 halt 3,000 5,000 0.10% 10.00% 7 0",
+        "a 2 halt 3,000 4,000 0.10% 10.00% 7 0",
         "",
         "a: fewest cycles with synonyms=2 (4,000); the slowest takes 25.0% more",
     ];
@@ -79,6 +79,136 @@ fn a_run_that_failed_early_is_not_the_best() {
         table.contains("exit 1") && table.contains("with synonyms=2"),
         "{table}"
     );
+}
+
+/// The verdict on runs of (no RLUT, cores, cycles, status, output), each with an S of its own.
+fn verdict(runs: &[(bool, u32, u64, u8, &str)]) -> String {
+    let mut rows = String::new();
+    for (&(no_rlut, cores, cycles, status, output), synonyms) in runs.iter().zip(1..) {
+        let mut run = stats("a", synonyms, cycles);
+        run["config"]["no_rlut"] = no_rlut.into();
+        run["config"]["cores"] = cores.into();
+        run["stop"] = json!({"reason": "exit", "status": status});
+        run["sweep"] = json!({"output": (!output.is_empty()).then_some(output)});
+        rows += &run.to_string();
+    }
+    report(rows, "").stdout.lines().last().unwrap().into()
+}
+
+#[test]
+fn a_run_without_an_rlut_must_give_the_coherent_answer() {
+    let (left_out, doubted) = ("another answer", "could not be checked");
+    let (slow, fast) = ((false, 1, 90, 0, "x"), (false, 1, 80, 0, "x"));
+    let stale = |status, output| (true, 1, 70, status, output);
+    for (runs, best, remark) in [
+        ([slow, fast, stale(0, "x")], "(70)", None),
+        ([slow, fast, stale(0, "y")], "(80)", Some(left_out)),
+        // A guest that prints its cycles, and a row with no digest.
+        (
+            [slow, (false, 1, 80, 0, "z"), stale(0, "y")],
+            "(70)",
+            Some(doubted),
+        ),
+        ([slow, fast, stale(0, "")], "(70)", Some(doubted)),
+        // A guest that prints how many cores it has.
+        (
+            [slow, (false, 2, 80, 0, "z"), stale(0, "y")],
+            "(80)",
+            Some(left_out),
+        ),
+        // A guest whose status is its answer.
+        (
+            [
+                (false, 1, 90, 7, "x"),
+                (false, 1, 80, 7, "x"),
+                stale(6, "x"),
+            ],
+            "(80)",
+            Some(left_out),
+        ),
+        (
+            [
+                (false, 1, 90, 7, "x"),
+                (false, 1, 80, 7, "x"),
+                stale(0, "x"),
+            ],
+            "(80)",
+            None,
+        ),
+    ] {
+        let verdict = verdict(&runs);
+        let found = [left_out, doubted]
+            .into_iter()
+            .find(|r| verdict.contains(r));
+        assert!(
+            verdict.contains(best) && found == remark,
+            "{runs:?}: {verdict}"
+        );
+    }
+}
+
+#[test]
+fn a_rare_miss_is_not_shown_as_none() {
+    let mut run = stats("a", 1, 50);
+    run["cores"][0]["icache"]["read_hits"] = 9_999_999.into();
+    assert!(report(run.to_string(), "").stdout.contains("<0.01%"));
+}
+
+/// The page of a 5 x 3 x 2 sweep, in which only the D-cache's size changes a miss rate.
+fn page_of_a_grid() -> String {
+    let mut rows = String::new();
+    for (size, misses) in [(4, 90), (8, 70), (16, 50), (32, 40), (64, 30)] {
+        for penalty in [10, 20, 100] {
+            for contexts in ["flush", "tag"] {
+                let mut run = stats("a", 1, 1000 + misses * penalty);
+                run["config"] =
+                    json!({"dcache": size << 10, "miss_penalty": penalty, "contexts": contexts});
+                run["cores"][0]["dcache"]["read_misses"] = misses.into();
+                rows += &run.to_string();
+            }
+        }
+    }
+    report(rows, "--html -").stdout
+}
+
+fn between<'a>(text: &'a str, start: &str, end: &str) -> &'a str {
+    let rest = text.split_once(start).unwrap().1;
+    rest.split_once(end).unwrap().0
+}
+
+#[test]
+fn a_grid_is_drawn_whole_and_a_colour_means_one_setting() {
+    let page = page_of_a_grid();
+    let mut meanings = std::collections::HashMap::new();
+    let points = page.lines().filter(|line| line.contains(")</title>"));
+    for point in points.clone() {
+        let attribute = if point.starts_with("<rect") {
+            "fill=\""
+        } else {
+            "stroke=\""
+        };
+        let setting = between(point, "<title>", " (");
+        let meaning = meanings.entry(between(point, attribute, "\""));
+        assert_eq!(*meaning.or_insert(setting), setting);
+    }
+    // Cycles against each of three options, and one miss rate against one.
+    assert_eq!(points.count(), 4 * 30);
+    // 100 misses in 460 accesses.
+    assert!(page.contains("miss-penalty=10 (4K, 21.7)"));
+    assert!(page.contains("The I-cache miss rate hardly changes"));
+    assert!(!page.contains("RLUT storage"));
+}
+
+#[test]
+fn numbers_are_spaced_by_value_and_names_are_not_joined() {
+    let page = page_of_a_grid();
+    assert!(!between(&page, "<h2>Against contexts", "<h2>").contains("<polyline"));
+    let section = between(&page, "<h2>Against miss-penalty", "<h2>");
+    let points = between(section, "<polyline points=\"", "\"").split(' ');
+    let across = points.map(|point| point.split(',').next().unwrap().parse().unwrap());
+    let across: Vec<f64> = across.collect();
+    let ratio = (across[2] - across[1]) / (across[1] - across[0]);
+    assert!((7.9..8.1).contains(&ratio), "{across:?}");
 }
 
 #[test]
@@ -104,7 +234,7 @@ fn the_csv_has_every_option_and_counter() {
 fn the_pages_chart_the_right_values() {
     let sweep = report(two_runs("a"), "--html -").stdout;
     for point in [
-        "(1, 10.0)",
+        "(1, 5000)",
         "(2, 4000)",
         "compulsory: 11.3",
         "synonym: 2.00",

@@ -22,6 +22,18 @@ const PING_PONG: [u32; 9] = [
     0x0100_0000, // nop
     0x91d0_2000, // ta 0
 ];
+/// Prints a word that it has cached and then overwritten with 3, past the cache.
+const STALE: [u32; 9] = [
+    0x0500_0040, // sethi %hi(0x10000), %g2
+    0xca00_8000, // ld [%g2], %g5
+    0x8810_2003, // mov 3, %g4
+    0xc8a0_8400, // sta %g4, [%g2] 0x20
+    0xca00_8000, // ld [%g2], %g5
+    0x073f_ffcc, // sethi %hi(0xffff3200), %g3
+    0xc820_e200, // st %g4, [%g3 + 0x200]
+    0xca28_e204, // stb %g5, [%g3 + 0x204]
+    0x91d0_2000, // ta 0
+];
 /// `1: inc %g1; ba 1b; nop`
 const ENDLESS: [u32; 3] = [0x8200_6001, 0x10bf_ffff, 0x0100_0000];
 /// `unimp`
@@ -57,7 +69,7 @@ fn start(lab: &Scratch, args: &str, out: &str, rows: usize) -> Child {
     child
 }
 
-const GRID: &str = "sweep ping.mmap crash.mmap --vary dcache=8K,16K --vary dcache-ways=1..3";
+const GRID: &str = "sweep ping.mmap crash.mmap --vary dcache=8K,16K --vary dcache-ways=1,2,3";
 
 #[test]
 fn every_combination_is_a_row_even_if_it_fails() {
@@ -93,6 +105,42 @@ fn every_combination_is_a_row_even_if_it_fails() {
         "{table}"
     );
     assert!(!table.contains("crash.mmap:"), "{table}");
+    assert_eq!(table.matches("trap [1]").count(), 4, "{table}");
+    assert_eq!(table.matches("illegal").count(), 1, "{table}");
+}
+
+#[test]
+fn a_machine_that_prints_a_stale_answer_is_not_the_best() {
+    let lab = lab();
+    lab.write("stale.mmap", mmap(&STALE));
+    succeed(&mut lab.command("sweep stale.mmap --vary no-rlut=false,true --out s"));
+    for row in rows_of(&lab, "s") {
+        // FNV-1a of the bytes 0 and 3.
+        let stale = row["config"]["no_rlut"] == true;
+        let digest = if stale {
+            "af63bd4c8601b7df"
+        } else {
+            "af63be4c8601b992"
+        };
+        assert_eq!(row["sweep"]["output"], digest);
+    }
+    let table = succeed(&mut lab.command("report s"));
+    let verdict = "cycles with no-rlut=false; 1 run without an RLUT gave another answer";
+    assert!(
+        table.contains(verdict) && table.contains("halt [1]"),
+        "{table}"
+    );
+}
+
+#[test]
+fn the_summary_says_that_an_exit_was_a_failure() {
+    let sweep = lab().run("sweep demo:write-read --vary no-rlut=false,true --out s");
+    assert!(
+        sweep
+            .stderr
+            .contains("1 gave a status other than 0: exited with status 1"),
+        "{sweep:?}"
+    );
 }
 
 #[test]
@@ -187,6 +235,7 @@ fn other_files_and_outdated_rows_are_left_alone() {
     let lab = lab();
     succeed(&mut lab.command("sweep ping.mmap crash.mmap --out s"));
     succeed(&mut lab.command("run ping.mmap --stats stats.json"));
+    succeed(&mut lab.command("sweep ping.mmap --no-causes --out quick"));
     lab.write("notes", "no line end");
     lab.write("crash.mmap", mmap(&PING_PONG));
     for (args, out, expected) in [
@@ -200,6 +249,7 @@ fn other_files_and_outdated_rows_are_left_alone() {
             "s",
             "another --max-instructions",
         ),
+        ("ping.mmap", "quick", "give that flag again"),
         ("notes", "new", "not an ELF"),
         (
             "ping.mmap --vary seed=0..999 --vary quantum=1..999",
@@ -212,6 +262,10 @@ fn other_files_and_outdated_rows_are_left_alone() {
         assert_eq!(lab.text(out), before);
     }
     assert!(!lab.path("new").exists());
+    for out in ["quick", "s"] {
+        let again = lab.run(&format!("sweep ping.mmap --no-causes --out {out}"));
+        assert!(again.stderr.contains("1 of them before"), "{again:?}");
+    }
 }
 
 fn assert_shards_add_up(lab: &Scratch) {

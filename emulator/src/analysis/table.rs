@@ -1,4 +1,4 @@
-//! Tables for the terminal and for Markdown, and what goes in their cells.
+//! Tables and paragraphs for the terminal and for Markdown, and what goes in them.
 
 use crate::files::printable;
 
@@ -31,6 +31,21 @@ pub(crate) fn name_cell(name: &str) -> String {
         Some((end, _)) => printable(&name[..end]) + "...",
         None => printable(name),
     }
+}
+
+/// Breaks a paragraph into lines, but not inside "S = 1" or "S > 1", where Markdown would also
+/// take the sign for markup.
+pub(crate) fn wrap(paragraph: &str, width: usize) -> String {
+    let glue = |text: String, sign| text.replace(&format!(" {sign} "), &format!("\0{sign}\0"));
+    let glued = ['=', '>', '+'].into_iter().fold(paragraph.into(), glue);
+    let mut lines: Vec<String> = Vec::new();
+    for word in glued.split(' ') {
+        match lines.last_mut() {
+            Some(line) if line.len() + 1 + word.len() <= width => *line += &format!(" {word}"),
+            _ => lines.push(word.into()),
+        }
+    }
+    lines.join("\n").replace('\0', " ") + "\n"
 }
 
 pub(crate) struct Table {

@@ -6,6 +6,7 @@ use super::print;
 use super::sweep::Workers;
 use crate::analysis::claims::{CLAIMS, Claim, Evidence, LINUX, Lab};
 use crate::analysis::sweep::Runner;
+use crate::analysis::table::wrap;
 use crate::files::{Output, cannot_write};
 use crate::load::{Boot, Source};
 use crate::machine::Stop;
@@ -98,15 +99,5 @@ fn markdown(claim: &Claim, evidence: &Evidence, chart: Option<PathBuf>) -> Strin
 }
 
 fn paragraph(lead: &str, text: &str) -> String {
-    let mut lines = vec![format!("**{lead}.**")];
-    for word in text.split(' ') {
-        match lines.last_mut() {
-            // A line that began with a sign such as `>` would be read as markup.
-            Some(line) if line.len() + word.len() < WIDTH || matches!(word, "+" | ">" | "=") => {
-                *line += &format!(" {word}");
-            }
-            _ => lines.push(word.into()),
-        }
-    }
-    lines.join("\n") + "\n"
+    wrap(&format!("**{lead}.** {text}"), WIDTH)
 }

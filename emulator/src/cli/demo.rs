@@ -10,7 +10,7 @@ use sparcache_memsys::Tagging;
 use super::options::MachineOptions;
 use super::print;
 use crate::analysis::summary::describe_machine;
-use crate::analysis::table::{Table, count};
+use crate::analysis::table::{Table, count, wrap};
 use crate::config::Config;
 use crate::load::{Program, find_demo};
 use crate::machine::{Machine, Stop};
@@ -158,7 +158,7 @@ fn page(demo: &Demo, config: &Config, runs: &[Run]) -> String {
         demo.name,
         demo.summary,
         machine.trim_end_matches(&format!(", {}", design_name(config))),
-        wrap(demo.explanation)
+        wrap(demo.explanation, TEXT_WIDTH)
     )
 }
 
@@ -224,16 +224,4 @@ fn cost_rows(runs: &[Run]) -> Vec<Vec<String>> {
         .filter(|(_, counter)| runs.iter().any(|run| counter(&run.stats) > 0))
         .map(|(label, counter)| row(label, runs, |run| count(counter(&run.stats))))
         .collect()
-}
-
-/// Breaks a paragraph into lines, but not inside "S = 1".
-fn wrap(paragraph: &str) -> String {
-    let mut lines: Vec<String> = Vec::new();
-    for word in paragraph.replace(" = ", "_=_").split(' ') {
-        match lines.last_mut() {
-            Some(line) if line.len() + 1 + word.len() <= TEXT_WIDTH => *line += &format!(" {word}"),
-            _ => lines.push(word.into()),
-        }
-    }
-    lines.join("\n").replace("_=_", " = ") + "\n"
 }

@@ -79,14 +79,15 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     let jobs = sweep::jobs(&sources, &args.machine.settings()?, &args.vary)?;
     let mut inputs: Vec<&Path> = args.programs.iter().map(PathBuf::as_path).collect();
     inputs.extend(args.boot.input().into_iter().chain(args.machine.input()));
-    let mut journal = Journal::open(&args.out, &inputs, &jobs, args.max_instructions)?;
+    let causes = !args.no_causes;
+    let mut journal = Journal::open(&args.out, &inputs, &jobs, args.max_instructions, causes)?;
 
     let jobs = args.shard.take(jobs).into_iter();
     let (old, new): (Vec<Job>, Vec<Job>) = jobs.partition(|job| journal.outcome(job).is_some());
     let runner = Runner {
         workers: args.workers.count(),
         max_instructions: args.max_instructions,
-        causes: !args.no_causes,
+        causes,
         interrupt: super::interrupt_flag()?,
     };
     let bar = if args.quiet {
@@ -96,8 +97,8 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     };
     bar.set_position(old.len() as u64);
     bar.reset_eta();
-    let result = runner.run(&new, |index, stats| {
-        journal.append(stats)?;
+    let result = runner.run(&new, |index, outcome| {
+        journal.append(outcome)?;
         match journal.outcome(&new[index]) {
             Some(_) => bar.inc(1),
             None => runner.interrupt.store(true, Ordering::Relaxed),
@@ -146,10 +147,11 @@ fn summary(journal: &Journal, old: &[Job], new: &[Job]) -> String {
     }
     for (reason, (count, message)) in failures {
         let first = if count > 1 { ", the first" } else { "" };
-        text += &format!(
-            "\n  {count} ended as `{reason}`{first}: {}",
-            printable(message)
-        );
+        let ending = match &**reason {
+            "exit" => "gave a status other than 0".into(),
+            reason => format!("ended as `{}`", printable(reason)),
+        };
+        text += &format!("\n  {count} {ending}{first}: {}", printable(message));
     }
     text + "\n"
 }

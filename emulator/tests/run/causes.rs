@@ -100,6 +100,22 @@ fn a_write_past_the_cache_is_a_matter_of_coherence() {
 }
 
 #[test]
+fn a_write_that_only_shares_the_slot_is_a_conflict() {
+    // This cache has no RLUT, so the write to line 16 drops line 0. With two ways it has one.
+    let code = [
+        lines([0]),
+        store_to(ASI_BYPASS, DATA + 64 * 16, 1),
+        lines([0]),
+    ];
+    assert_eq!(data_causes(&code, ""), "1 compulsory, 1 conflict");
+    assert_eq!(data_causes(&code, "--dcache-ways 2"), "1 compulsory");
+    assert_eq!(
+        demo("ring", "--dcache 4K").count("dcache/causes/coherence"),
+        0
+    );
+}
+
+#[test]
 fn another_cores_write_is_a_matter_of_coherence() {
     // The counts of demos.rs, in which every line starts cached.
     for options in [

@@ -3,7 +3,7 @@
 use sparcache_memsys::{Geometry, Storage};
 
 use super::{Claim, Evidence, Lab, WORKLOADS, misses, table};
-use crate::analysis::report::chart::{Axis, Plot, Series};
+use crate::analysis::report::chart::{Axis, Plot, Point, Series, Style};
 use crate::analysis::table::count;
 use crate::config::size_text;
 use crate::files::Error;
@@ -79,28 +79,35 @@ fn storage(_: &mut Lab) -> Result<Evidence, Error> {
     );
 
     let sizes = [4, 8, 16, 32, 64, 128, 256, 512, 1024];
-    let series = |name: &str, bits: fn(u32) -> u64| Series {
+    let series = |colour, name: &str, bits: fn(u32) -> u64| Series {
+        colour: Some(colour),
         name: name.into(),
         points: (0..)
             .map(f64::from)
             .zip(sizes.map(|k| share(bits(k), k)))
+            .map(|(x, y)| Point::new(x, y))
             .collect(),
     };
     let plot = Plot {
-        x: Axis::categories("Cache size", sizes.map(size).into()),
+        x: Axis::marked(
+            "Cache size",
+            (0..).map(f64::from).zip(sizes.map(size)).collect(),
+        ),
         y: Axis::linear("RLUT bits (% of the cache's data)"),
         series: vec![
-            series("the paper's formula, S = 1", |k| rlut(k, 1, 1).paper_bits),
-            series("needed, direct-mapped, S = 1", |k| {
+            series(0, "the paper's formula, S = 1", |k| {
+                rlut(k, 1, 1).paper_bits
+            }),
+            series(1, "needed, direct-mapped, S = 1", |k| {
                 rlut(k, 1, 1).needed_bits
             }),
-            series("needed, direct-mapped, S = 2", |k| {
+            series(2, "needed, direct-mapped, S = 2", |k| {
                 rlut(k, 1, 2).needed_bits
             }),
-            series("needed, 8 ways, S = 1", |k| rlut(k, 8, 1).needed_bits),
+            series(3, "needed, 8 ways, S = 1", |k| rlut(k, 8, 1).needed_bits),
         ],
-        joined: true,
-        markers: true,
+        heading: String::new(),
+        style: Style::JoinedPoints,
         width: Plot::WIDE,
     };
     Ok(Evidence {

@@ -111,8 +111,8 @@ fn job<'a>(source: &'a Source, options: &str) -> Result<Job<'a>, Error> {
 /// A run for each job, in order. With an RLUT, each must succeed.
 fn measure(runner: &Runner, jobs: &[Job]) -> Result<Vec<Run>, Error> {
     let mut runs = vec![None; jobs.len()];
-    runner.run(jobs, |index, stats| {
-        let run = serde_json::to_value(&stats).and_then(serde_json::from_value::<Run>);
+    runner.run(jobs, |index, outcome| {
+        let run = serde_json::to_value(&outcome.stats).and_then(serde_json::from_value::<Run>);
         let run = run.map_err(|error| Error::new(error.to_string()))?;
         if !run.succeeded() && !run.config.no_rlut {
             let cure = "it must end by itself with status 0; try it with `sparcache run`";

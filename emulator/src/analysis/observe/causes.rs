@@ -123,11 +123,7 @@ impl Classifier {
                     pa,
                     cause: Cause::Snoop | Cause::Bypass,
                     ..
-                } => {
-                    let shadow = &mut self.cores[core][side as usize];
-                    shadow.drop_copy(pa >> self.line_shift);
-                    shadow.reference.invalidate(pa >> self.line_shift);
-                }
+                } => self.cores[core][side as usize].drop_copy(pa >> self.line_shift),
                 Event::Drop { .. } | Event::Fill { .. } => _ = first_change.get_or_insert(index),
                 Event::Write { pa, .. } if self.coherent => {
                     self.snoop(core, pa, is_cached_store(&events[index..], pa));
@@ -210,7 +206,8 @@ impl Classifier {
         }
     }
 
-    /// A reference cache may hold a line that its real cache has lost, so it snoops for itself.
+    /// A reference cache snoops for itself. It may hold a line that its real cache has lost, and a
+    /// real cache of one page drops whatever is in the slot, written or not.
     fn snoop(&mut self, writer: usize, pa: u64, is_cached: bool) {
         for (core, [icache, dcache]) in self.cores.iter_mut().enumerate() {
             if core != writer {

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use serde_json::Value;
 
+use super::standing::Standing;
 use super::{Cache, Report};
 use crate::config::Setting;
 
@@ -22,6 +23,7 @@ impl Report {
             "icache_miss_rate",
             "rlut_bytes",
             "host_seconds",
+            "other_answer",
         ];
         let names = ["program"].into_iter().chain(options).chain(ending);
         let names = names.chain(counters.iter().copied()).chain(derived);
@@ -40,6 +42,7 @@ impl Report {
             row.extend(Cache::BOTH.map(|c| number(run.miss_percent(c).map(|p| p / 100.0))));
             row.push(number(run.rlut_bytes()));
             row.push(number(run.host_seconds));
+            row.push((run.standing == Standing::OtherAnswer).to_string());
             csv.write_record(row)?;
         }
         csv.into_inner().map_err(|error| error.into_error().into())

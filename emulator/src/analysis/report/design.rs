@@ -3,10 +3,26 @@
 use std::collections::BTreeSet;
 
 use super::Run;
+use super::standing::{Standing, comparable};
 use crate::analysis::table::count;
 use crate::config::Setting;
 
+/// Whether an option's values go by powers of two.
+pub(crate) fn doubles(setting: &Setting) -> bool {
+    setting.is_size() || setting.name.ends_with("-ways")
+}
+
+/// How an option's values lie along an axis.
+#[derive(Clone, Copy)]
+pub(super) enum Spacing {
+    /// Nothing lies between two values.
+    Unordered,
+    Linear,
+    Logarithmic,
+}
+
 /// An option that differs between runs, or several that always change together.
+#[derive(PartialEq)]
 pub(super) struct Dimension {
     /// Indices into [`Setting::all`].
     options: Vec<usize>,
@@ -43,6 +59,19 @@ impl Dimension {
         title.into()
     }
 
+    pub(super) fn spacing(&self) -> Spacing {
+        let is_unordered = |&option: &usize| {
+            let setting = &Setting::all()[option];
+            let is_switch = setting.value_name().is_none();
+            is_switch || !setting.choices().is_empty() || setting.name == "seed"
+        };
+        match &Setting::all()[self.options[0]] {
+            _ if self.options.iter().any(is_unordered) => Spacing::Unordered,
+            leader if doubles(leader) || leader.name == "quantum" => Spacing::Logarithmic,
+            _ => Spacing::Linear,
+        }
+    }
+
     pub(super) fn rank(&self, run: &Run) -> u64 {
         run.options[self.options[0]].0
     }
@@ -53,6 +82,11 @@ impl Dimension {
             values.truncate(1);
         }
         values.join("+")
+    }
+
+    /// `dcache=8K`.
+    pub(super) fn setting(&self, run: &Run) -> String {
+        format!("{}={}", self.name(), self.value(run))
     }
 
     pub(super) fn varies_in(&self, runs: &[&Run]) -> bool {
@@ -90,48 +124,45 @@ pub(super) fn dimensions(runs: &[Run]) -> Vec<Dimension> {
 
 /// `dcache=8K, synonyms=2`.
 pub(super) fn label<'a>(run: &Run, dimensions: impl IntoIterator<Item = &'a Dimension>) -> String {
-    let settings = dimensions.into_iter();
-    let settings = settings.map(|d| format!("{}={}", d.name(), d.value(run)));
+    let settings = dimensions.into_iter().map(|d| d.setting(run));
     settings.collect::<Vec<_>>().join(", ")
 }
 
-/// The runs of one program that ended in the best way that any did. A run that crashed, failed
-/// or was cut short has done other work, so its few cycles are no merit.
-pub(super) fn comparable(runs: &[Run]) -> Vec<&Run> {
-    let class = |run: &Run| match &*run.stop.reason {
-        _ if !run.ran() => None,
-        _ if run.succeeded() => Some(0),
-        "limit" => Some(1),
-        "exit" => Some(2),
-        _ => None,
-    };
-    let best = runs.iter().filter_map(class).min();
-    let is_best = |run: &&Run| best.is_some() && class(run) == best;
-    runs.iter().filter(is_best).collect()
-}
-
 /// Names the fastest of one program's runs. Of equals, the first has the smallest settings.
-pub(super) fn verdict(runs: &[&Run], dimensions: &[Dimension]) -> Option<String> {
-    let best = runs.iter().min_by_key(|run| run.cycles())?;
+pub(super) fn verdict(all: &[Run], dimensions: &[Dimension]) -> Option<String> {
+    let runs = comparable(all);
+    let is_unchecked = |run: &Run| run.standing == Standing::Unchecked;
+    let best = runs.iter().min_by_key(|r| (r.cycles(), is_unchecked(r)))?;
     let worst = runs.iter().map(|run| run.cycles()).max()?;
     let (program, cycles) = (&best.program, best.cycles());
-    let varied = dimensions.iter().filter(|d| d.varies_in(runs));
+    let wrong = all.iter().filter(|r| r.standing == Standing::OtherAnswer);
+    let rivals: Vec<&Run> = runs.iter().copied().chain(wrong).collect();
+    let machine = label(best, dimensions.iter().filter(|d| d.varies_in(&rivals)));
     let ties = match runs.iter().filter(|run| run.cycles() == cycles).count() - 1 {
         0 => String::new(),
         1 => ", as with 1 other".into(),
         ties => format!(", as with {ties} others"),
     };
-    match runs.len() {
-        1 => None,
-        machines if worst == cycles => Some(format!(
-            "{program}: {} cycles on each of {machines} machines",
-            count(cycles)
-        )),
-        _ => Some(format!(
-            "{program}: fewest cycles with {} ({}{ties}); the slowest takes {:.1}% more",
-            label(best, varied),
+    let finding = match runs.len() {
+        1 if rivals.len() == 1 => return None,
+        1 => format!("{} cycles with {machine}", count(cycles)),
+        machines if worst == cycles => {
+            format!("{} cycles on each of {machines} machines", count(cycles))
+        }
+        _ => format!(
+            "fewest cycles with {machine} ({}{ties}); the slowest takes {:.1}% more",
             count(cycles),
             100.0 * (worst - cycles) as f64 / cycles.max(1) as f64
-        )),
-    }
+        ),
+    };
+    let left_out = match rivals.len() - runs.len() {
+        0 => String::new(),
+        1 => "; 1 run without an RLUT gave another answer, and is left out".into(),
+        wrong => format!("; {wrong} runs without an RLUT gave another answer, and are left out"),
+    };
+    let doubt = match best.standing {
+        Standing::Unchecked => "; the fastest has no RLUT, and its answer could not be checked",
+        _ => "",
+    };
+    Some(format!("{program}: {finding}{left_out}{doubt}"))
 }

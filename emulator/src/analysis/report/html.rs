@@ -31,8 +31,8 @@ impl Report {
             html += &self.summary().html();
         } else if let left_out @ 1.. = self.runs.len() - self.comparable().concat().len() {
             let remark = format!(
-                "The comparisons leave out {left_out} of the runs: impossible, crashed, or ended \
-                 worse than others of their program. The table at the end has them all."
+                "The comparisons leave out {left_out} of the runs: impossible, crashed, or \
+                 unlike the others of their program in ending or answer. The table at the end has them all."
             );
             html += &paragraph("remark", &remark);
         }

@@ -10,13 +10,16 @@ mod figures;
 mod html;
 mod read;
 mod run;
+mod standing;
 mod table;
 
 pub(crate) use super::table::Table;
+pub(crate) use design::doubles;
 pub(crate) use read::MAX_SIZE;
 pub(crate) use run::{Cache, Run, SweepNote};
 
 use design::{Dimension, dimensions};
+use standing::comparable;
 
 /// Runs, merged from any number of files, in order of program and machine.
 pub(crate) struct Report {
@@ -30,6 +33,8 @@ pub(crate) struct Report {
 impl Report {
     fn new(mut runs: Vec<Run>, warnings: Vec<String>) -> Self {
         runs.sort_by(|a, b| (&a.program, &a.options).cmp(&(&b.program, &b.options)));
+        runs.chunk_by_mut(|a, b| a.program == b.program)
+            .for_each(standing::judge);
         Self {
             dimensions: dimensions(&runs),
             runs,
@@ -43,17 +48,14 @@ impl Report {
 
     /// For each program, the runs that can be set against each other.
     fn comparable(&self) -> Vec<Vec<&Run>> {
-        let groups = self.programs().map(design::comparable);
+        let groups = self.programs().map(comparable);
         groups.filter(|runs| !runs.is_empty()).collect()
     }
 
     /// For each program that ran on several machines, a sentence that names the best.
     fn verdicts(&self) -> Vec<String> {
-        let groups = self.comparable();
-        let verdicts = groups
-            .iter()
-            .map(|runs| design::verdict(runs, &self.dimensions));
-        verdicts.flatten().collect()
+        let verdict = |runs| design::verdict(runs, &self.dimensions);
+        self.programs().filter_map(verdict).collect()
     }
 }
 

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use sparcache_memsys::Geometry;
 
+use super::standing::Standing;
 use crate::config::{Config, Setting};
 use crate::stats::{Causes, FORMAT, Sample, StopStats};
 
@@ -47,6 +48,8 @@ pub(crate) struct SweepNote {
     /// A digest of the program and of how it was started.
     pub(crate) input: String,
     pub(crate) max_instructions: Option<u64>,
+    /// A digest of what the guest printed.
+    pub(crate) output: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -79,6 +82,8 @@ pub(crate) struct Run {
     /// Misses in each set, summed over the cores, by [`Cache`].
     set_misses: [Vec<u64>; 2],
     pub(super) timeline: Vec<Sample>,
+    /// Among the runs of its program, once they are in a report.
+    pub(super) standing: Standing,
 }
 
 impl TryFrom<Stored> for Run {
@@ -114,6 +119,7 @@ impl TryFrom<Stored> for Run {
             counters,
             set_misses,
             timeline: stored.timeline.unwrap_or_default(),
+            standing: Standing::Sound,
         })
     }
 }
@@ -165,17 +171,24 @@ impl Run {
 
     /// Takes what only `other` collected.
     pub(super) fn absorb(&mut self, other: Self) {
+        if self.output().is_none() {
+            self.sweep = other.sweep.or(self.sweep.take());
+        }
         if other.counters.len() > self.counters.len() {
             self.counters = other.counters;
         }
         if self.timeline.is_empty() {
             (self.timeline, self.set_misses) = (other.timeline, other.set_misses);
         }
-        self.sweep = self.sweep.take().or(other.sweep);
+    }
+
+    /// A digest of what the guest printed, if the file has one.
+    pub(super) fn output(&self) -> Option<&str> {
+        self.sweep.as_ref()?.output.as_deref()
     }
 
     /// Whether a machine was built at all.
-    pub(super) fn ran(&self) -> bool {
+    pub(crate) fn ran(&self) -> bool {
         !self.counters.is_empty()
     }
 
@@ -227,7 +240,7 @@ impl Run {
     }
 
     /// Misses by cause, in the order of [`Causes::NAMES`], if they were collected.
-    pub(super) fn causes(&self, cache: Cache) -> Option<[u64; 6]> {
+    pub(crate) fn causes(&self, cache: Cache) -> Option<[u64; 6]> {
         let causes =
             Causes::NAMES.map(|cause| self.counter(&format!("{}.causes.{cause}", cache.key())));
         let collected = causes.iter().any(Option::is_some);

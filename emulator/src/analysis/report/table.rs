@@ -1,10 +1,12 @@
 //! A report's tables, and their form in HTML.
 
+use std::collections::HashMap;
 use std::fmt::Write;
 
 use super::chart::escape;
+use super::standing::Standing;
 use super::{Cache, Report, Run};
-use crate::analysis::table::{Table, count};
+use crate::analysis::table::{Table, count, percent};
 use crate::files::printable;
 use crate::stats::Causes;
 
@@ -53,18 +55,18 @@ impl Report {
         let columns = [
             "instructions",
             "cycles",
-            "I miss %",
-            "D miss %",
+            "I miss rate",
+            "D miss rate",
             "synonym inv.",
             "snoop inv.",
         ];
-        let percent = |rate: Option<f64>| rate.map_or("-".into(), |rate| format!("{rate:.3}"));
+        let rate = |run: &Run, cache| percent(run.misses(cache), run.accesses(cache));
         self.table(&columns, |run| {
             vec![vec![
                 count(run.instructions()),
                 count(run.cycles()),
-                percent(run.miss_percent(Cache::Instruction)),
-                percent(run.miss_percent(Cache::Data)),
+                rate(run, Cache::Instruction),
+                rate(run, Cache::Data),
                 count(run.in_both(&["synonym_invalidations"])),
                 count(run.in_both(&["snoop_invalidations"])),
             ]]
@@ -87,6 +89,7 @@ impl Report {
     }
 
     /// The rows that `measure` gives for each run, after the program, machine and stop.
+    /// What a stop leaves unsaid is a numbered note at the foot, however many runs share it.
     fn table(&self, columns: &[&str], measure: impl Fn(&Run) -> Vec<Vec<String>>) -> Table {
         let mut header = vec!["program".to_owned()];
         header.extend(self.dimensions.iter().map(|dimension| dimension.name()));
@@ -94,26 +97,42 @@ impl Report {
         let text_columns = header.len();
         header.extend(columns.iter().map(|&column| column.into()));
 
-        let mut rows = Vec::new();
+        let (mut rows, mut notes, mut numbers) = (Vec::new(), Vec::new(), HashMap::new());
         for run in &self.runs {
+            let mut stop = run.ending();
+            if let Some(note) = note(run) {
+                let number = numbers.entry(note).or_insert_with(|| {
+                    notes.push(vec![format!("[{}] {note}", notes.len() + 1)]);
+                    notes.len()
+                });
+                _ = write!(stop, " [{number}]");
+            }
             let mut start = vec![run.program.clone()];
             start.extend(self.dimensions.iter().map(|d| d.value(run)));
-            start.push(run.ending());
+            start.push(stop);
             if run.ran() {
-                for cells in measure(run) {
-                    rows.push([start.clone(), cells].concat());
-                }
-                start.fill(String::new());
-            }
-            if !run.ran() || run.stop.reason == "trap" {
-                start.push(run.stop.message.clone());
-                rows.extend(start.iter().any(|cell| !cell.is_empty()).then_some(start));
+                rows.extend(
+                    measure(run)
+                        .into_iter()
+                        .map(|cells| [start.clone(), cells].concat()),
+                );
+            } else {
+                start.resize(header.len(), "-".into());
+                rows.push(start);
             }
         }
+        rows.extend(notes);
         Table {
             header,
             rows,
             text_columns,
         }
     }
+}
+
+fn note(run: &Run) -> Option<&str> {
+    if run.standing == Standing::OtherAnswer {
+        return Some("its output or status differs from that of the coherent runs");
+    }
+    (!run.ran() || run.stop.reason == "trap").then_some(&run.stop.message)
 }

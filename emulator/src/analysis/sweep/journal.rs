@@ -10,11 +10,11 @@ use rustix::fs::{FlockOperation, flock};
 use rustix::io::Errno;
 use serde::de::IgnoredAny;
 
-use super::{Job, Row};
-use crate::analysis::report::{MAX_SIZE, Run, SweepNote};
+use super::{Job, Outcome, Row};
+use crate::analysis::report::{Cache, MAX_SIZE, Run, SweepNote};
 use crate::config::Config;
 use crate::files::{self, Error, Output, cannot_write};
-use crate::stats::{Stats, StopStats};
+use crate::stats::StopStats;
 
 /// How every row begins, and so how a row that a kill cut short is known.
 const ROW_START: &[u8] = b"{\"format\":";
@@ -26,6 +26,8 @@ pub(crate) struct Journal {
     file: Box<dyn Write>,
     /// The note for each program's rows.
     notes: HashMap<String, SweepNote>,
+    /// Whether its rows must have causes.
+    causes: bool,
     /// How each run in the file ended.
     done: HashMap<(String, Config), StopStats>,
 }
@@ -37,6 +39,7 @@ impl Journal {
         inputs: &[&Path],
         jobs: &[Job],
         max_instructions: Option<u64>,
+        causes: bool,
     ) -> Result<Self, Error> {
         let mut notes = HashMap::new();
         for Job { source, .. } in jobs {
@@ -46,12 +49,14 @@ impl Journal {
                     runs: jobs.len(),
                     input: source.digest(),
                     max_instructions,
+                    output: None,
                 });
         }
         let mut journal = Self {
             path: path.into(),
             file: Box::new(io::sink()),
             notes,
+            causes,
             done: HashMap::new(),
         };
         let is_stream = path == Path::new("-") || fs::metadata(path).is_ok_and(|m| !m.is_file());
@@ -72,10 +77,13 @@ impl Journal {
     }
 
     /// If the reader of a pipe has left, the run is not done, but that is no error.
-    pub(crate) fn append(&mut self, stats: Stats) -> Result<(), Error> {
+    pub(crate) fn append(&mut self, Outcome { stats, output }: Outcome) -> Result<(), Error> {
         let row = Row {
             stats: &stats,
-            sweep: &self.notes[&stats.program],
+            sweep: SweepNote {
+                output,
+                ..self.notes[&stats.program].clone()
+            },
         };
         let mut write = || {
             let line = serde_json::to_string(&row)? + "\n";
@@ -119,13 +127,16 @@ impl Journal {
         Ok(())
     }
 
-    /// Old rows must not pass for those of a program or a limit that has since changed.
+    /// Old rows must not pass for those of a command that has since changed.
     fn admit(&mut self, run: Run) -> Result<(), Error> {
-        let old = run.sweep.ok_or_else(not_a_sweep)?;
-        let change = match self.notes.get(&run.program) {
-            Some(new) if new.input != old.input => "another build or start of",
+        let old = run.sweep.as_ref().ok_or_else(not_a_sweep)?;
+        let (change, cure) = match self.notes.get(&run.program) {
+            Some(new) if new.input != old.input => ("another build or start of", ""),
             Some(new) if new.max_instructions != old.max_instructions => {
-                "another --max-instructions for"
+                ("another --max-instructions for", "")
+            }
+            Some(_) if self.causes && run.ran() && run.causes(Cache::Data).is_none() => {
+                ("--no-causes for", "give that flag again, ")
             }
             _ => {
                 self.done.insert((run.program, run.config), run.stop);
@@ -133,7 +144,7 @@ impl Journal {
             }
         };
         Err(Error::new(format!(
-            "holds results of {change} {}; name a new --out, or delete this one",
+            "holds results of {change} {}; {cure}name a new --out, or delete this one",
             files::printable(&run.program)
         )))
     }
@@ -198,7 +209,7 @@ mod tests {
         let file = tempfile::NamedTempFile::new().unwrap();
         files::fuzz::mutate(sample.as_bytes(), |bytes| {
             fs::write(&file, bytes).unwrap();
-            let is_resumed = Journal::open(file.path(), &[], &[], None).is_ok();
+            let is_resumed = Journal::open(file.path(), &[], &[], None, true).is_ok();
             let after = fs::read(&file).unwrap();
             if is_resumed {
                 let whole_lines = bytes.iter().rposition(|&b| b == b'\n').unwrap_or(0);

@@ -37,12 +37,19 @@ pub(crate) struct Runner {
     pub(crate) interrupt: Arc<AtomicBool>,
 }
 
+/// What a job gave.
+pub(crate) struct Outcome {
+    pub(crate) stats: Stats,
+    /// A digest of what the guest printed, if it ran.
+    output: Option<String>,
+}
+
 /// A line of a sweep's file.
 #[derive(Serialize)]
 struct Row<'a> {
     #[serde(flatten)]
     stats: &'a Stats,
-    sweep: &'a SweepNote,
+    sweep: SweepNote,
 }
 
 /// Each program on each combination, once, in an order that every shard agrees on.
@@ -83,12 +90,12 @@ fn check_loads(source: &Source, configs: &[Config]) -> Result<(), Error> {
 }
 
 impl Runner {
-    /// Gives each job's statistics to `finished` as they come, until all are done, it fails, or
+    /// Gives each job's outcome to `finished` as they come, until all are done, it fails, or
     /// the interrupt is set. A job that was interrupted gives nothing.
     pub(crate) fn run(
         &self,
         jobs: &[Job],
-        mut finished: impl FnMut(usize, Stats) -> Result<(), Error>,
+        mut finished: impl FnMut(usize, Outcome) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let next = AtomicUsize::new(0);
         let (sender, results) = mpsc::sync_channel(self.workers);
@@ -96,7 +103,7 @@ impl Runner {
             while !self.is_interrupted() {
                 let index = next.fetch_add(1, Ordering::Relaxed);
                 match jobs.get(index).and_then(|job| self.measure(job)) {
-                    Some(stats) => _ = sender.send((index, stats)),
+                    Some(outcome) => _ = sender.send((index, outcome)),
                     None => break,
                 }
             }
@@ -107,7 +114,7 @@ impl Runner {
             }
             let all = results
                 .into_iter()
-                .try_for_each(|(i, stats)| finished(i, stats));
+                .try_for_each(|(i, outcome)| finished(i, outcome));
             all.inspect_err(|_| self.interrupt.store(true, Ordering::Relaxed))
         })
     }
@@ -116,7 +123,7 @@ impl Runner {
         self.interrupt.load(Ordering::Relaxed)
     }
 
-    fn measure(&self, job: &Job) -> Option<Stats> {
+    fn measure(&self, job: &Job) -> Option<Outcome> {
         let program = job
             .config
             .validate()
@@ -133,12 +140,15 @@ impl Runner {
         };
         let mut recorder = Recorder::new(&machine, wanted);
         let stop = recorder.run(&mut machine, self.max_instructions);
-        (stop != Stop::Interrupt).then(|| recorder.stats(&machine))
+        (stop != Stop::Interrupt).then(|| Outcome {
+            stats: recorder.stats(&machine),
+            output: Some(machine.console().digest()),
+        })
     }
 }
 
-fn invalid(job: &Job, error: &Error) -> Stats {
-    Stats {
+fn invalid(job: &Job, error: &Error) -> Outcome {
+    let stats = Stats {
         format: FORMAT,
         program: job.source.name().into(),
         config: job.config.clone(),
@@ -152,5 +162,9 @@ fn invalid(job: &Job, error: &Error) -> Stats {
         region: false,
         cores: Vec::new(),
         timeline: Vec::new(),
+    };
+    Outcome {
+        stats,
+        output: None,
     }
 }

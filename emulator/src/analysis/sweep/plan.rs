@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use serde_json::Value;
 
+use crate::analysis::report::doubles;
 use crate::config::{Setting, Settings};
 use crate::files::{Error, excerpt};
 
@@ -30,7 +31,7 @@ impl FromStr for Vary {
         let options: Vec<_> = names.split('+').map(option).collect::<Result<_, Error>>()?;
         if options.iter().any(|o| o.1.len() != options[0].1.len()) {
             return Err(Error::new(
-                "sizes and numbers step through a range differently; list the values",
+                "sizes and ways double through a range, but other numbers count; list the values",
             ));
         }
         Ok(Self(options))
@@ -62,7 +63,7 @@ fn values(setting: &Setting, list: &str) -> Result<Vec<Value>, Error> {
                 excerpt(item)
             )));
         }
-        let next = |&value: &u64| value.checked_add(if setting.is_size() { value } else { 1 });
+        let next = |&value: &u64| value.checked_add(if doubles(setting) { value } else { 1 });
         let range = std::iter::successors(Some(first), next).take_while(|&value| value <= last);
         values.extend(range.take(MAX_RUNS + 1).map(Value::from));
         if values.len() > MAX_RUNS {
@@ -176,6 +177,13 @@ mod tests {
             .map(|c| (c.icache >> 10, c.dcache >> 10, c.synonyms));
         let expected = [4, 8, 64].into_iter().flat_map(|k| [(k, k, 1), (k, k, 2)]);
         assert!(found.eq(expected));
+    }
+
+    #[test]
+    fn ways_double() {
+        let machines = machines(&["dcache-ways+icache-ways=1..8"]).unwrap();
+        let found = machines.iter().map(|c| (c.dcache_ways, c.icache_ways));
+        assert!(found.eq([(1, 1), (2, 2), (4, 4), (8, 8)]));
     }
 
     #[test]

@@ -61,14 +61,9 @@ impl Bars {
             &scale.title,
         );
         let names: Vec<&String> = self.series.iter().filter(|n| !n.is_empty()).collect();
-        let bottom = svg.legend(
-            (left, bottom + 46.0),
-            width,
-            &names,
-            |svg, index, (x, y)| {
-                svg.rect((x - 2.0, y - 6.0), (12.0, 12.0), colour(index), "");
-            },
-        );
+        let bottom = svg.legend((left, bottom + 46.0), width, &names, |svg, index, at| {
+            svg.swatch(at, colour(index))
+        });
         svg.finish(width, bottom + 2.0, &scale.title)
     }
 }

@@ -86,7 +86,7 @@ impl HeatMap<'_> {
                 &format!("+{}", column * group),
             );
         }
-        svg.side_text((TOP + bottom).max(56.0) / 2.0, "First set");
+        svg.side_text((TOP + bottom) / 2.0, "First set");
         svg.text(
             (LEFT + WIDTH / 2.0, bottom + 32.0),
             "middle",

@@ -4,15 +4,17 @@
 #[derive(Clone, Debug)]
 pub(crate) struct Axis {
     title: String,
-    /// If there are any, a value is an index into them.
-    categories: Vec<String>,
+    /// If there are any, the only values, in order and each with its name.
+    marks: Vec<(f64, String)>,
+    /// The least and the greatest value that it shows, whatever the data.
+    reach: (f64, f64),
     whole: bool,
 }
 
 impl Axis {
     /// A linear axis that includes zero, so that lengths can be compared.
     pub(crate) fn linear(title: &str) -> Self {
-        Self::categories(title, Vec::new())
+        Self::marked(title, Vec::new())
     }
 
     /// A linear axis that is marked at whole numbers only.
@@ -23,18 +25,29 @@ impl Axis {
         }
     }
 
-    pub(crate) fn categories(title: &str, categories: Vec<String>) -> Self {
+    pub(crate) fn marked(title: &str, marks: Vec<(f64, String)>) -> Self {
         Self {
             title: title.into(),
-            categories,
+            marks,
+            reach: (0.0, 0.0),
             whole: false,
         }
     }
 
+    /// Makes room for `values`, so that several charts can share a scale.
+    pub(crate) fn reaching(self, values: impl Iterator<Item = f64>) -> Self {
+        let reach = self.extent(values);
+        Self { reach, ..self }
+    }
+
+    fn extent(&self, values: impl Iterator<Item = f64>) -> (f64, f64) {
+        values.fold(self.reach, |(low, high), v| (v.min(low), v.max(high)))
+    }
+
     /// A value as a tooltip or the end of a bar gives it.
     pub(super) fn text(&self, value: f64) -> String {
-        match self.categories.get(value as usize) {
-            Some(name) => name.clone(),
+        match self.marks.get(self.marks.partition_point(|m| m.0 < value)) {
+            Some((_, name)) => name.clone(),
             None if value == 0.0 || self.whole => format!("{value:.0}"),
             None => {
                 let decimals = (2.0 - value.abs().log10().floor()).clamp(0.0, 6.0) as usize;
@@ -44,15 +57,17 @@ impl Axis {
     }
 
     pub(super) fn scale(&self, values: impl Iterator<Item = f64>) -> Scale {
-        if !self.categories.is_empty() {
+        if let (Some(first), Some(last)) = (self.marks.first(), self.marks.last()) {
+            // Half the mean step, which leaves room for a group of columns.
+            let margin = (last.0 - first.0).max(1.0) / (self.marks.len().max(2) - 1) as f64 / 2.0;
             return Scale {
                 title: self.title.clone(),
-                low: -0.5,
-                high: self.categories.len() as f64 - 0.5,
-                ticks: (0..).map(f64::from).zip(self.categories.clone()).collect(),
+                low: first.0 - margin,
+                high: last.0 + margin,
+                ticks: self.marks.clone(),
             };
         }
-        let (low, high) = values.fold((0.0, 0.0), |(l, h), v| (v.min(l), v.max(h)));
+        let (low, high) = self.extent(values);
         let high = if high == low { 1.0 } else { high };
         let step = round_step((high - low) / 6.0).max(if self.whole { 1.0 } else { 1e-9 });
         let (first, last) = ((low / step).floor() as i32, (high / step).ceil() as i32);

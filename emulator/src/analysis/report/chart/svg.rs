@@ -29,13 +29,15 @@ fn shorten(text: &str) -> String {
     head.iter().chain(&['…']).chain(tail).collect()
 }
 
-/// The width of a label in Helvetica, near enough to lay it out.
+/// Room for a label in Helvetica, or in the wider DejaVu Sans that stands in for it on Linux.
 pub(super) fn label_width(text: &str) -> f64 {
     let em = |c| match c {
-        'i' | 'j' | 'l' | 't' | 'f' | 'r' | 'I' | ' ' | '.' | ',' | ':' | '/' | '-' => 0.31,
-        'm' | 'w' | 'M' | 'W' | '%' => 0.88,
-        'A'..='Z' => 0.7,
-        ..'\u{2000}' => 0.57,
+        'i' | 'j' | 'l' | 'I' | ' ' | '.' | ',' => 0.32,
+        't' | 'f' | 'r' | ':' | '/' | '-' | '(' | ')' => 0.42,
+        'm' | 'M' | 'W' => 1.0,
+        'w' | '=' | '+' => 0.84,
+        'a'..='z' | '0'..='9' | '_' => 0.64,
+        'A'..='Z' => 0.79,
         _ => 1.0,
     };
     shorten(text).chars().map(em).sum::<f64>() * FONT_SIZE
@@ -79,8 +81,22 @@ impl Svg {
         ));
     }
 
-    /// A label that reads upwards at the left edge, centred on `y`.
+    /// A label that is centred on `x`, or as near as keeps it in a chart of this `width`.
+    pub(super) fn text_within(&mut self, (x, y): (f64, f64), width: f64, text: &str) {
+        let half = label_width(text) / 2.0;
+        if !text.is_empty() {
+            self.text((x.min(width - half).max(half), y), "middle", text);
+        }
+    }
+
+    /// The key of a filled series in a legend.
+    pub(super) fn swatch(&mut self, (x, y): (f64, f64), fill: &str) {
+        self.rect((x - 2.0, y - 6.0), (12.0, 12.0), fill, "");
+    }
+
+    /// A label that reads upwards at the left edge, centred on `y` if the top leaves room.
     pub(super) fn side_text(&mut self, y: f64, text: &str) {
+        let y = y.max(label_width(text) / 2.0);
         self.add(r#"<g transform="rotate(-90)">"#);
         self.text((-y, 12.0), "middle", text);
         self.add("</g>");
@@ -133,5 +149,26 @@ pub(super) fn title(tip: &str) -> String {
     match tip {
         "" => String::new(),
         _ => format!("<title>{}</title>", escape(tip)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn labels_have_room_in_dejavu_sans() {
+        // The sums of the advances in DejaVuSans.ttf, at 12 pixels.
+        for (label, width) in [
+            ("synonyms=1", 78.6),
+            ("producer-consumer", 117.8),
+            ("dcache+icache=128K, no-rlut=true", 215.1),
+            ("D-cache miss rate (%)", 133.2),
+        ] {
+            assert!(
+                (width..1.15 * width).contains(&label_width(label)),
+                "{label}"
+            );
+        }
     }
 }

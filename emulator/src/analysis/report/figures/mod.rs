@@ -1,11 +1,16 @@
 //! Which charts a page shows.
 
+mod against;
+mod panels;
 mod single;
 mod sweep;
 
 use super::chart::{Axis, Bars};
 use super::{Cache, Report, Run};
 use crate::stats::Causes;
+
+/// A change by less than this share of a value is not worth a chart or a bar.
+const NEGLIGIBLE: f64 = 0.01;
 
 pub(super) struct Figure {
     pub(super) svg: String,

@@ -3,7 +3,7 @@
 use sparcache_memsys::PAGE_SIZE;
 
 use super::{Figure, Section, cause_bars};
-use crate::analysis::report::chart::{Axis, HeatMap, Plot, Series};
+use crate::analysis::report::chart::{Axis, HeatMap, Plot, Point, Series, Style};
 use crate::analysis::report::{Cache, Run};
 use crate::analysis::table::count;
 use crate::stats::Sample;
@@ -45,19 +45,20 @@ pub(super) fn timeline(run: &Run) -> Section {
         let points = intervals.flat_map(|ends| {
             let (start, end) = (ends[0].instructions as f64, ends[1].instructions as f64);
             let rate = 1000.0 * (misses(&ends[1]) - misses(&ends[0])) / (end - start);
-            [(start, rate), (end, rate)]
+            [start, end].map(|x| Point::new(x, rate))
         });
         let points: Vec<_> = points.collect();
         let (name, intervals) = (cache.name(), points.len() / 2);
         let plot = Plot {
+            heading: String::new(),
             x: Axis::count("Instructions"),
             y: Axis::linear(&format!("{name} misses per 1,000 instructions")),
             series: vec![Series {
                 name: String::new(),
+                colour: Some(0),
                 points,
             }],
-            markers: false,
-            joined: true,
+            style: Style::Line,
             width: Plot::WIDE,
         };
         (intervals > 0).then(|| Figure {
