@@ -3,8 +3,11 @@
 mod common;
 
 use std::fs;
+use std::process::Command;
+use std::sync::Mutex;
 
 use common::manual::{assert_page, assert_transcripts, blocks, page, shell};
+use common::{root, succeed};
 
 #[test]
 fn the_transcripts_of_experiments_are_true() {
@@ -68,15 +71,20 @@ fn the_sample_files_are_read_as_described() {
     );
 }
 
-#[test]
-fn the_page_of_claims_is_what_the_command_prints() {
+/// The text that claims.md has between the comments `NAME begins` and `NAME ends`, and its charts,
+/// must be those that `script` gives.
+fn assert_claims(name: &str, script: &str) {
     let folder = tempfile::tempdir().unwrap();
+    let output = shell(folder.path(), script);
+
+    // Two tests may be renewing the page.
+    static PAGE: Mutex<()> = Mutex::new(());
+    let _turn = PAGE.lock();
     let text = page("claims.md");
-    let output = shell(folder.path(), &blocks(&text, "sh")[0]);
-    let (begins, ends) = ("<!-- output begins -->\n", "<!-- output ends -->\n");
+    let [begins, ends] = ["begins", "ends"].map(|edge| format!("<!-- {name} {edge} -->\n"));
     let (before, after) = (
-        text.split_once(begins).unwrap().0,
-        text.split_once(ends).unwrap().1,
+        text.split_once(&begins).unwrap().0,
+        text.split_once(&ends).unwrap().1,
     );
     assert_page(
         "claims.md",
@@ -92,4 +100,24 @@ fn the_page_of_claims_is_what_the_command_prints() {
         let name = format!("claims/{}", chart.file_name().display());
         assert_page(&name, &fs::read_to_string(chart.path()).unwrap());
     }
+}
+
+#[test]
+fn the_page_of_claims_is_what_the_command_prints() {
+    assert_claims("output", &blocks(&page("claims.md"), "sh")[0]);
+}
+
+#[test]
+#[ignore = "needs Linux's sources, and minutes; tests/run runs it"]
+fn the_claim_about_linux_is_what_the_command_prints() {
+    let text = page("claims.md");
+    let paths = succeed(Command::new(root().join("tests/linux/run")).arg("--build"));
+    let version = succeed(Command::new("dpkg-query").args(["-Wf${Version}", "linux-source-6.1"]));
+    if !text.contains(&format!("`linux-source-6.1` {version} ")) {
+        // Debian replaces its kernel every few weeks, which is no fault of ours.
+        return eprintln!("skipped: docs/claims.md does not give the figures of Linux {version}");
+    }
+    let script = &blocks(&text, "sh")[1];
+    let measure = script.strip_prefix("eval \"$(tests/linux/run --build)\"\n");
+    assert_claims("linux", &(paths + measure.unwrap()));
 }
