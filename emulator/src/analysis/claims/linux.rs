@@ -2,14 +2,15 @@
 
 use super::{Claim, Evidence, Lab, bars, extremes, job, measure, misses, table};
 use crate::analysis::report::Run;
+use crate::analysis::table::count;
 use crate::files::Error;
 
 pub(super) const CLAIM: Claim = Claim {
     title: "Synonyms under Linux",
     statement: "Synonyms are rare in most software, so S = 1 loses too few hits to matter.",
     assumption: "The board is `leon3`. Busy cycles leave out the time that a core sleeps. S moves \
-                 the timer's interrupts, and so the schedule, so a small change in misses is noise. \
-                 A store hit costs one more cycle if S > 1, as above.",
+                 the timer's interrupts, and so the schedule, which changes other misses and cycles \
+                 too. A store hit costs one more cycle if S > 1, as above.",
     chart: Some("linux.svg"),
     test,
 };
@@ -32,7 +33,7 @@ fn test(lab: &mut Lab) -> Result<Evidence, Error> {
     let pairs: Vec<_> = MACHINES.iter().zip(runs.as_chunks::<2>().0).collect();
 
     let synonym_misses = |run: &Run| run.in_both(&["causes.synonym"]);
-    let rate = |run: &Run| run.per_thousand_instructions(synonym_misses(run));
+    let rate = |run: &Run| 1000.0 * run.per_thousand_instructions(synonym_misses(run));
     let share = |run: &Run| 100.0 * synonym_misses(run) as f64 / misses(run) as f64;
     let busy = |run: &Run| run.cycles() * run.config.cores as u64 - run.sum(["idle_cycles"]);
     let change = |[one, two]: &[Run; 2], count: fn(&Run) -> u64| {
@@ -43,29 +44,36 @@ fn test(lab: &mut Lab) -> Result<Evidence, Error> {
             machine.to_string(),
             format!("{:.0}", one.instructions() as f64 / 1e6),
             format!("{:.1}", one.per_thousand_instructions(misses(one))),
-            format!("{:.2}", rate(one)),
-            format!("{:.2}", rate(two)),
+            format!("{:.1}", two.per_thousand_instructions(misses(two))),
+            count(synonym_misses(one)),
+            count(synonym_misses(two)),
             format!("{:+.1}%", change(pair, busy)),
         ]
     });
     let header = [
         "machine",
         "million instructions",
-        "misses per 1,000",
-        "synonym misses per 1,000, S = 1",
+        "misses per 1,000, S = 1",
+        "S = 2",
+        "synonym misses, S = 1",
         "S = 2",
         "busy cycles, S = 2",
     ];
-    let (least, most) = extremes(pairs.iter().map(|(_, [one, _])| share(one)));
+    let cost = |run: &Run| {
+        100.0 * synonym_misses(run) as f64 * run.config.miss_penalty as f64 / busy(run) as f64
+    };
+    let (_, most) = extremes(pairs.iter().map(|(_, [one, _])| share(one)));
+    let (_, dearest) = extremes(pairs.iter().map(|(_, [one, _])| cost(one)));
     let (best, worst) = extremes(pairs.iter().map(|(_, pair)| change(pair, busy)));
     Ok(Evidence {
         table: table(header, rows),
         finding: format!(
-            "With S = 1, synonyms cause {least:.1}% to {most:.1}% of the misses. S = 2 changes \
-             busy cycles by {best:+.1}% to {worst:+.1}%."
+            "With S = 1, synonyms cause at most {most:.2}% of the misses, and waiting for those \
+             takes at most {dearest:.2}% of the busy cycles, which is all that a larger S could save \
+             by keeping them. S = 2 changes busy cycles by {best:+.1}% to {worst:+.1}%."
         ),
         chart: bars(
-            "Synonym misses per 1,000 instructions",
+            "Synonym misses per million instructions",
             ["S = 1", "S = 2"],
             pairs
                 .iter()
