@@ -107,17 +107,23 @@ fn the_page_of_claims_is_what_the_command_prints() {
     assert_claims("output", &blocks(&page("claims.md"), "sh")[0]);
 }
 
+/// Debian replaces its kernel every few weeks, so only the finding must hold, not each figure.
 #[test]
 #[ignore = "needs Linux's sources, and minutes; tests/run runs it"]
-fn the_claim_about_linux_is_what_the_command_prints() {
-    let text = page("claims.md");
+fn synonyms_cause_under_a_hundredth_of_the_misses_of_linux() {
     let paths = succeed(Command::new(root().join("tests/linux/run")).arg("--build"));
-    let version = succeed(Command::new("dpkg-query").args(["-Wf${Version}", "linux-source-6.1"]));
-    if !text.contains(&format!("`linux-source-6.1` {version} ")) {
-        // Debian replaces its kernel every few weeks, which is no fault of ours.
-        return eprintln!("skipped: docs/claims.md does not give the figures of Linux {version}");
-    }
-    let script = &blocks(&text, "sh")[1];
+    let script = &blocks(&page("claims.md"), "sh")[1];
     let measure = script.strip_prefix("eval \"$(tests/linux/run --build)\"\n");
-    assert_claims("linux", &(paths + measure.unwrap()));
+    let script = paths + measure.unwrap();
+    let measured = if std::env::var_os("SPARCACHE_UPDATE_DOCS").is_some() {
+        assert_claims("linux", &script);
+        page("claims.md")
+    } else {
+        shell(tempfile::tempdir().unwrap().path(), &script)
+    };
+    for text in [measured, page("claims.md")] {
+        let (_, rest) = text.split_once("synonyms cause at most ").unwrap();
+        let percent: f64 = rest.split_once('%').unwrap().0.parse().unwrap();
+        assert!(0.0 < percent && percent < 1.0, "{text}");
+    }
 }

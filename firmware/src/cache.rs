@@ -1,8 +1,10 @@
 //! Built libraries, kept between runs.
 
+use std::hash::Hasher;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
+use fnv::FnvHasher;
 use tempfile::TempDir;
 
 use crate::Error;
@@ -68,9 +70,10 @@ pub(crate) fn get_or_build(
 
 /// FNV-1a over the parts. Unlike the standard hasher it is the same in every Rust release.
 pub(crate) fn fingerprint<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> String {
-    let bytes = parts.into_iter().flat_map(|part| part.iter().chain(&[0]));
-    let hash = bytes.fold(0xcbf2_9ce4_8422_2325_u64, |hash, &byte| {
-        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
-    });
-    format!("{hash:016x}")
+    let mut hasher = FnvHasher::default();
+    for part in parts {
+        hasher.write(part);
+        hasher.write_u8(0);
+    }
+    format!("{:016x}", hasher.finish())
 }

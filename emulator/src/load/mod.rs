@@ -8,8 +8,11 @@ mod mmap;
 mod symbols;
 
 use std::fmt;
+use std::hash::Hasher;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+
+use fnv::FnvHasher;
 
 use crate::config::{Board, Config, parse_number};
 use crate::files::{self, Error, excerpt, suggestion};
@@ -219,12 +222,12 @@ impl Source {
         let text = |option: &Option<String>| option.clone().unwrap_or_default().into_bytes();
         let (entry, append) = (text(&self.boot.entry), text(&self.boot.append));
         let initrd = self.initrd.as_deref().unwrap_or_default();
-        let parts = [self.bytes(Board::default()), &entry, &append, initrd];
-        let bytes = parts.into_iter().flat_map(|part| part.iter().chain(&[0]));
-        let hash = bytes.fold(0xcbf2_9ce4_8422_2325, |hash: u64, &byte| {
-            (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)
-        });
-        format!("{hash:016x}")
+        let mut hasher = FnvHasher::default();
+        for part in [self.bytes(Board::default()), &entry, &append, initrd] {
+            hasher.write(part);
+            hasher.write_u8(0);
+        }
+        format!("{:016x}", hasher.finish())
     }
 
     pub(crate) fn load(&self, config: &Config) -> Result<Program, Error> {

@@ -7,11 +7,13 @@ mod host;
 mod tape;
 
 use std::collections::VecDeque;
+use std::hash::Hasher;
 use std::io::{self, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use fnv::FnvHasher;
 use rustix::stdio::{stderr, stdout};
 
 use host::{Arrival, Stdin};
@@ -76,7 +78,7 @@ pub(crate) struct Console {
     output: Output,
     pending: Vec<u8>,
     last_sent: Option<u8>,
-    digest: u64,
+    digest: FnvHasher,
     line_is_open: bool,
     failure: Option<io::Error>,
     notes: Vec<String>,
@@ -99,7 +101,7 @@ impl Console {
             output: Output::Kept,
             pending: Vec::new(),
             last_sent: None,
-            digest: 0xcbf2_9ce4_8422_2325,
+            digest: FnvHasher::default(),
             line_is_open: false,
             failure: None,
             notes: Vec::new(),
@@ -154,7 +156,7 @@ impl Console {
 
     /// Of all that the guest has printed. It is stored, so it is FNV-1a and stays so.
     pub fn digest(&self) -> String {
-        format!("{:016x}", self.digest)
+        format!("{:016x}", self.digest.finish())
     }
 
     /// Why the output stopped taking bytes, which interrupts the run.
@@ -208,7 +210,7 @@ impl Console {
         self.polls_in_a_row = 0;
         self.spare_polls = self.spare_polls.saturating_sub(1);
         (self.last_sent, self.line_is_open) = (Some(byte), byte != b'\n');
-        self.digest = (self.digest ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
+        self.digest.write_u8(byte);
         match self.output {
             Output::Kept if self.pending.len() >= MAX_KEPT => {
                 self.note("the guest printed more than 16 MB; the rest was not kept");
