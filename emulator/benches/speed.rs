@@ -184,7 +184,7 @@ fn cliffs(folder: &Path) {
         ("debugger, breakpoints that do not fire", |folder, name| {
             let elf = workload(folder, name, SHORT, &[]);
             let script = folder.join("script");
-            std::fs::write(&script, "break abort\nbreak putchar if 0\ncontinue\n")
+            std::fs::write(&script, "break abort\nbreak main if 0\ncontinue\n")
                 .expect("a script");
             let mut command = sparcache();
             command
