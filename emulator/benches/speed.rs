@@ -184,8 +184,7 @@ fn cliffs(folder: &Path) {
         ("debugger, breakpoints that do not fire", |folder, name| {
             let elf = workload(folder, name, SHORT, &[]);
             let script = folder.join("script");
-            std::fs::write(&script, "break abort\nbreak main if 0\ncontinue\n")
-                .expect("a script");
+            std::fs::write(&script, "break abort\nbreak main if 0\ncontinue\n").expect("a script");
             let mut command = sparcache();
             command
                 .args(["debug", "--board", "leon3", "--script"])

@@ -5,6 +5,9 @@ use std::ops::Range;
 use crate::{ConfigError, PAGE_SIZE, Width};
 
 const PAGE: usize = PAGE_SIZE as usize;
+const HOST_LINE: usize = 64;
+/// Address space only. With it most guests' pages never move.
+const RESERVED_PAGES: usize = 16 << 10;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Region {
@@ -15,10 +18,10 @@ struct Region {
 }
 
 /// A physical address that is known to be memory.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Place {
-    page: usize,
-    offset: usize,
+    page: u32,
+    offset: u16,
     pub writable: bool,
 }
 
@@ -58,15 +61,19 @@ impl Ram {
             });
             pages += (size / PAGE as u64) as usize;
         }
-        if pages >= 1 << 20 {
+        if pages >= (1 << 20) - 1 {
             return Err(ConfigError::Ram);
         }
+        // The zeros end at the start of a host's cache line, so that no fill straddles two.
+        let mut bytes = Vec::<u8>::with_capacity((pages + 2).min(RESERVED_PAGES) * PAGE);
+        let padding = bytes.as_ptr().addr().wrapping_neg() % HOST_LINE / 8 * 8;
+        bytes.resize(PAGE + padding, 0);
         Ok(Self {
             first_region: regions.first().copied().unwrap_or_default(),
             regions,
             starts: vec![0; pages],
             sharers: vec![0; pages],
-            bytes: vec![0; PAGE],
+            bytes,
         })
     }
 
@@ -92,8 +99,8 @@ impl Ram {
         let within = |region: &Region| {
             let offset = pa.wrapping_sub(region.start);
             (offset < region.size).then_some(Place {
-                page: region.first_page + (offset / PAGE as u64) as usize,
-                offset: pa as usize % PAGE,
+                page: (region.first_page as u64 + offset / PAGE as u64) as u32,
+                offset: (pa % PAGE as u64) as u16,
                 writable: region.writable,
             })
         };
@@ -111,21 +118,28 @@ impl Ram {
     /// The index in `bytes` at which `place` can be read, until it is next written.
     #[inline(always)]
     pub(crate) fn index(&self, place: Place) -> usize {
-        self.starts[place.page] as usize + place.offset
+        self.starts[place.page as usize] as usize + usize::from(place.offset)
+    }
+
+    /// The index in `bytes` of the page around `place`, once that is written and cannot move.
+    #[inline(always)]
+    pub(crate) fn page_index(&self, place: Place) -> Option<u32> {
+        Some(self.starts[place.page as usize]).filter(|&start| start != 0)
     }
 
     /// The line of `size` bytes around `place`.
     #[inline(always)]
     pub(crate) fn line(&self, place: Place, size: usize) -> &[u8] {
-        let at = self.starts[place.page] as usize + (place.offset & !(size - 1));
+        let at =
+            self.starts[place.page as usize] as usize + (usize::from(place.offset) & !(size - 1));
         &self.bytes[at..at + size]
     }
 
     /// The index in `bytes` at which `place` can be written, from now on.
     #[inline(always)]
     pub(crate) fn allocate(&mut self, place: Place) -> usize {
-        if self.starts[place.page] == 0 {
-            self.add_page(place.page);
+        if self.starts[place.page as usize] == 0 {
+            self.add_page(place.page as usize);
         }
         self.index(place)
     }
@@ -138,11 +152,11 @@ impl Ram {
 
     #[inline(always)]
     pub(crate) fn sharers(&self, place: Place) -> u8 {
-        self.sharers[place.page]
+        self.sharers[place.page as usize]
     }
 
     #[inline(always)]
     pub(crate) fn add_sharer(&mut self, place: Place, core: usize) {
-        self.sharers[place.page] |= 1 << core;
+        self.sharers[place.page as usize] |= 1 << core;
     }
 }

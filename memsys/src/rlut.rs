@@ -147,6 +147,16 @@ impl Rlut {
         }
     }
 
+    /// Gives the entry to `pa`, of the same set, if it has just one copy. Says whether it did.
+    #[inline(always)]
+    pub fn reuse(&mut self, entry: EntryIndex, pa: u64) -> bool {
+        let is_alone = self.copies[usize::from(entry)].count == 1;
+        if is_alone {
+            self.tags[usize::from(entry)] = (pa >> self.tag_shift) as u32;
+        }
+        is_alone
+    }
+
     pub fn entries(&self) -> impl Iterator<Item = RlutEntry> {
         let valid = self
             .tags

@@ -4,11 +4,16 @@
 //! but move data and count a hit, it *arms* the line here. Whatever could make that untrue
 //! disarms it. So one comparison stands for the tag check, permissions, replacement order, the
 //! TLB, snoops, watchpoints and the checker, at any geometry.
+//!
+//! A page is armed in the same way, for misses: the next one there would hit in the TLB, be
+//! allowed, and fill a line from RAM.
 
-use crate::Width;
+use crate::ram::Place;
+use crate::{CacheCounters, PAGE_SIZE, Width};
 
 /// Unit tests use few entries, so that lines collide.
 const ENTRIES: usize = if cfg!(test) { 32 } else { 4096 };
+const PAGES: usize = if cfg!(test) { 2 } else { 512 };
 
 /// A tag is an address whose low bits, which the index stands for at any line size, hold a key
 /// instead: the privilege, whether the line is uncached code, and an epoch, so that a new epoch
@@ -18,6 +23,18 @@ const SUPERVISOR: u32 = 1 << 3;
 const UNCACHED: u32 = 1 << 4;
 const EPOCH: u32 = 1 << 5;
 
+/// Where an armed page leads.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Frame {
+    pub pa: u64,
+    pub place: Place,
+    /// Its index in RAM.
+    pub index: u32,
+    pub acc: u8,
+    /// Whether a store too would do no more than hit in the TLB.
+    pub writable: bool,
+}
+
 #[derive(Clone, Debug)]
 struct Table {
     read_tags: [u32; ENTRIES],
@@ -25,6 +42,9 @@ struct Table {
     /// Added to a virtual address, these give its index in the cache's data and in RAM.
     to_data: [u32; ENTRIES],
     to_ram: [u32; ENTRIES],
+    /// They bear the key of writes, which also stand for a TLB hit.
+    page_tags: [u64; PAGES],
+    frames: [Frame; PAGES],
 }
 
 #[derive(Clone, Debug)]
@@ -33,9 +53,12 @@ pub(crate) struct Shortcut {
     line_shift: u32,
     read_key: u32,
     write_key: u32,
-    /// Hits served here, not yet added to the cache's counters.
+    /// Accesses served here, not yet added to the cache's counters.
     pub reads: u64,
     pub writes: u64,
+    /// How many of those followed a fill made for them, and so were misses.
+    pub read_fills: u64,
+    pub write_fills: u64,
 }
 
 #[inline(always)]
@@ -48,12 +71,23 @@ fn tag(va: u32, width: Width, key: u32) -> u32 {
     va & (!KEY_BITS | (width.bytes() - 1)) | key
 }
 
-fn next_epoch(key: &mut u32, tags: &mut [u32]) {
+#[inline(always)]
+fn page_index_and_tag(va: u32, key: u32) -> (usize, u64) {
+    let page = va / PAGE_SIZE;
+    (
+        page as usize % PAGES,
+        u64::from(page) << 32 | u64::from(key),
+    )
+}
+
+/// Gives whether the epochs have wrapped, so that old tags could match again.
+fn next_epoch(key: &mut u32) -> bool {
     *key += EPOCH;
-    if *key > KEY_BITS {
-        tags.fill(0);
+    let wrapped = *key > KEY_BITS;
+    if wrapped {
         *key = *key & (EPOCH - 1) | EPOCH;
     }
+    wrapped
 }
 
 impl Shortcut {
@@ -63,6 +97,8 @@ impl Shortcut {
             write_tags: [0; ENTRIES],
             to_data: [0; ENTRIES],
             to_ram: [0; ENTRIES],
+            page_tags: [0; PAGES],
+            frames: [Frame::default(); PAGES],
         });
         let key = EPOCH | SUPERVISOR;
         Self {
@@ -72,7 +108,21 @@ impl Shortcut {
             write_key: key,
             reads: 0,
             writes: 0,
+            read_fills: 0,
+            write_fills: 0,
         }
+    }
+
+    pub fn add_to(&self, counters: &mut CacheCounters) {
+        counters.read_hits += self.reads - self.read_fills;
+        counters.read_misses += self.read_fills;
+        counters.write_hits += self.writes - self.write_fills;
+        counters.write_misses += self.write_fills;
+    }
+
+    pub fn clear_counts(&mut self) {
+        (self.reads, self.writes) = (0, 0);
+        (self.read_fills, self.write_fills) = (0, 0);
     }
 
     #[inline(always)]
@@ -125,6 +175,25 @@ impl Shortcut {
         self.table.to_ram[index] = (ram as u32).wrapping_sub(va);
     }
 
+    /// The frame of `va`, if its page is armed.
+    #[inline(always)]
+    pub fn frame(&self, va: u32) -> Option<&Frame> {
+        let (index, tag) = page_index_and_tag(va, self.write_key);
+        (self.table.page_tags[index] == tag).then(|| &self.table.frames[index])
+    }
+
+    #[inline(always)]
+    pub fn arm_page(&mut self, va: u32, supervisor: bool, frame: Frame) {
+        let (index, tag) = page_index_and_tag(va, with_privilege(self.write_key, supervisor));
+        self.table.page_tags[index] = tag;
+        self.table.frames[index] = frame;
+    }
+
+    #[inline(always)]
+    pub fn is_supervisor(&self) -> bool {
+        self.read_key & SUPERVISOR != 0
+    }
+
     #[inline(always)]
     pub fn disarm(&mut self, va: u32) {
         let index = self.index(va);
@@ -139,12 +208,18 @@ impl Shortcut {
     }
 
     pub fn disarm_all(&mut self) {
-        next_epoch(&mut self.read_key, &mut self.table.read_tags);
+        if next_epoch(&mut self.read_key) {
+            self.table.read_tags.fill(0);
+        }
         self.disarm_all_writes();
     }
 
+    /// Disarms the pages too.
     pub fn disarm_all_writes(&mut self) {
-        next_epoch(&mut self.write_key, &mut self.table.write_tags);
+        if next_epoch(&mut self.write_key) {
+            self.table.write_tags.fill(0);
+            self.table.page_tags.fill(0);
+        }
     }
 
     /// Whether the lines that match now are uncached code, which `to_data` finds in RAM.

@@ -63,14 +63,13 @@ impl Unit {
             mmu: self.mmu.counters,
             memory_writes: self.memory_writes + stores,
         };
-        counters.icache.read_hits += fetches;
-        counters.dcache.read_hits += loads;
-        counters.dcache.write_hits += stores;
+        self.icache.shortcut.add_to(&mut counters.icache);
+        self.dcache.shortcut.add_to(&mut counters.dcache);
         if self.mmu.is_enabled() {
             let reads = if self.tagging == Tagging::Vipt {
                 fetches + loads
             } else {
-                0
+                self.icache.shortcut.read_fills + self.dcache.shortcut.read_fills
             };
             counters.mmu.tlb_hits += stores + reads;
         }
@@ -87,9 +86,8 @@ impl Unit {
         } = self.counters();
         (self.icache.counters, self.dcache.counters) = (icache, dcache);
         (self.mmu.counters, self.memory_writes) = (mmu, memory_writes);
-        self.icache.shortcut.reads = 0;
-        self.dcache.shortcut.reads = 0;
-        self.dcache.shortcut.writes = 0;
+        self.icache.shortcut.clear_counts();
+        self.dcache.shortcut.clear_counts();
     }
 
     pub fn disarm_all(&mut self) {
@@ -102,6 +100,7 @@ impl Unit {
         if std::mem::take(&mut self.runs_uncached) || self.tagging == Tagging::Vipt {
             self.disarm_all();
         } else {
+            self.icache.shortcut.disarm_all_writes();
             self.dcache.shortcut.disarm_all_writes();
         }
     }

@@ -36,6 +36,11 @@ impl Fuel {
     }
 
     #[inline(always)]
+    fn stall(self, cycles: u32) -> Self {
+        Self(self.0 - (i64::from(cycles) << Self::SHIFT))
+    }
+
+    #[inline(always)]
     fn is_spent(self) -> bool {
         self.0 < 0
     }
@@ -159,7 +164,7 @@ pub(super) fn group<O: Operation, C: Continuation>(cpu: &mut Cpu, at: Cursor, fu
     quick::<O, C>(cpu, at, fuel, at.following());
 }
 
-/// Runs an op in the usual case, and leaves every other to [`careful`].
+/// Runs an op in the usual case, and leaves every other to [`retry`].
 #[inline(always)]
 pub(super) fn quick<O: Operation, C: Continuation>(
     cpu: &mut Cpu,
@@ -196,10 +201,16 @@ pub(super) fn quick<O: Operation, C: Continuation>(
     }
 }
 
+/// Runs a load or store that needs only a fill, and leaves all else to [`careful`].
 #[cold]
 #[inline(never)]
-pub(super) fn retry<O: Operation>(cpu: &mut Cpu, at: Cursor, fuel: Fuel, next: Cursor) {
-    careful::<O>(cpu, at, fuel, next);
+fn retry<O: Operation>(cpu: &mut Cpu, at: Cursor, fuel: Fuel, next: Cursor) {
+    let mut step = Step::<true>::new(cpu, &at.op().operands);
+    step.fills = true;
+    match (O::execute(&mut step), step.cycles) {
+        (Ok(Flow::Next), Some(cycles)) => Dispatch::in_sequence(cpu, next, fuel.spend(cycles)),
+        _ => careful::<O>(cpu, at, fuel, next),
+    }
 }
 
 /// Runs an op with the thread up to date, so that it may trap, miss or touch a device.
@@ -253,7 +264,22 @@ pub(super) fn careful_in_sequence<O: Operation>(cpu: &mut Cpu, at: Cursor, fuel:
 pub(super) fn follow_link(cpu: &mut Cpu, link: Cursor, fuel: Fuel) {
     match cpu.code.find_target(&cpu.memory, &link.op().operands) {
         Some(at) => (at.op().handler)(cpu, at, fuel),
-        None => leave(cpu, link, fuel),
+        None => fetch(cpu, link, fuel),
+    }
+}
+
+/// Goes on into a line that needs only a fill.
+#[inline(never)]
+fn fetch(cpu: &mut Cpu, link: Cursor, fuel: Fuel) {
+    let Some((at, stall)) = cpu.fill_code(link.pc()) else {
+        return leave(cpu, link, fuel);
+    };
+    let fuel = fuel.stall(stall);
+    // An instruction that has been fetched is executed.
+    if fuel.is_spent() {
+        at.op().operands.kind.lone_handler()(cpu, at, fuel, at.following());
+    } else {
+        (at.op().handler)(cpu, at, fuel);
     }
 }
 

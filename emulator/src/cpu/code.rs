@@ -8,7 +8,7 @@
 //! bounds check. It is sound as long as `chain` keeps three rules:
 //! 1. It follows a cursor into [`Code`] only if `can_skip_fetch` holds for its address.
 //! 2. It moves at most [`PADDING`] steps past an instruction, and never on from the padding.
-//! 3. It keeps no cursor when it returns, and refreshes nothing before then.
+//! 3. It uses no cursor from before a refresh, and keeps none when it returns.
 
 #![allow(unsafe_code, reason = "see above")]
 

@@ -54,8 +54,8 @@ macro_rules! kinds {
             /// As [`lone_handler`](Self::lone_handler), but never by the short path.
             pub fn careful_handler(self) -> LoneHandler {
                 match self {
-                    $(Self::$quick => chain::retry::<$quick>,)*
-                    $(Self::$special => chain::retry::<$general>,)*
+                    $(Self::$quick => chain::careful::<$quick>,)*
+                    $(Self::$special => chain::careful::<$general>,)*
                     _ => self.lone_handler(),
                 }
             }

@@ -140,8 +140,7 @@ impl Cpu {
         }
         while self.thread.cycles < deadline && !self.needs_attention() {
             let pc = self.thread.registers.pc;
-            let at_breakpoint =
-                !self.breakpoints.is_empty() && self.breakpoints.binary_search(&pc).is_ok();
+            let at_breakpoint = self.is_breakpoint(pc);
             if at_breakpoint && self.thread.passes_breakpoint != Some(self.thread.instructions) {
                 return true;
             }
@@ -176,6 +175,24 @@ impl Cpu {
                 self.start_linked(Cursor::first_of(&[op]), deadline);
             }
         }
+    }
+
+    /// Fetches `pc` if a fill is all that it needs. Gives its op and the cycles stalled.
+    #[inline(always)]
+    pub(super) fn fill_code(&mut self, pc: u32) -> Option<(Cursor, u32)> {
+        if self.is_breakpoint(pc) {
+            return None;
+        }
+        let stall = self.memory.try_fill_for_fetch(pc)?;
+        let bytes = self.memory.code(pc).expect("a fill arms its line");
+        self.code.refresh(pc, bytes, &self.breakpoints);
+        let at = self.code.find(&self.memory, pc).expect("it is armed");
+        Some((at, stall))
+    }
+
+    #[inline(always)]
+    fn is_breakpoint(&self, pc: u32) -> bool {
+        !self.breakpoints.is_empty() && self.breakpoints.binary_search(&pc).is_ok()
     }
 
     #[inline(always)]

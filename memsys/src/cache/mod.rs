@@ -358,12 +358,7 @@ impl Cache {
     /// Empties a slot of the set of `va`, unless one is empty.
     #[inline(always)]
     pub fn make_room<const PLAIN: bool>(&mut self, va: u32, log: &mut Log) -> Slot {
-        let set = self.set(va);
-        let victim = if self.geometry.ways == 1 {
-            set as Slot
-        } else {
-            self.choose_victim(set)
-        };
+        let victim = self.choose_victim(va);
         if self.is_valid(victim) {
             self.invalidate::<PLAIN>(victim, Cause::Eviction, log);
         }
@@ -371,8 +366,11 @@ impl Cache {
     }
 
     #[inline(always)]
-    fn choose_victim(&mut self, set: u32) -> Slot {
-        let set = self.slots_of(set);
+    fn choose_victim(&mut self, va: u32) -> Slot {
+        if self.geometry.ways == 1 {
+            return self.set(va) as Slot;
+        }
+        let set = self.slots_of(self.set(va));
         let oldest = self.ages[set.clone()]
             .iter()
             .fold(u64::MAX, |least, &age| least.min(age));
@@ -397,6 +395,33 @@ impl Cache {
         if let Reverse::Rlut(rlut) = &mut self.reverse {
             line.entry = rlut.insert(line.pa, slot, existing);
         }
+        self.put(slot, tag, line, bytes);
+    }
+
+    /// Makes room for a line that has no other copy and installs it, unobserved.
+    #[inline(always)]
+    pub fn replace(&mut self, tag: u64, line: Line, bytes: &[u8]) -> Slot {
+        let slot = self.choose_victim(line.va);
+        let Line { entry, .. } = self.lines[slot];
+        // The victim has the same page offset, so its entry is in the right set of the RLUT.
+        if self.is_valid(slot)
+            && let Reverse::Rlut(rlut) = &mut self.reverse
+            && rlut.reuse(entry, line.pa)
+        {
+            self.counters.evictions += 1;
+            self.disarm(slot);
+            self.put(slot, tag, Line { entry, ..line }, bytes);
+        } else {
+            if self.is_valid(slot) {
+                self.invalidate::<true>(slot, Cause::Eviction, &mut Log::default());
+            }
+            self.install(slot, tag, line, bytes, None);
+        }
+        slot
+    }
+
+    #[inline(always)]
+    fn put(&mut self, slot: Slot, tag: u64, line: Line, bytes: &[u8]) {
         self.tags[slot] = self.line_of(tag) | 1;
         if self.geometry.ways > 1 {
             self.make_youngest(slot);

@@ -171,11 +171,16 @@ impl MemorySystem {
         if self.others.is_empty() {
             return;
         }
-        let sharers = self.ram.sharers(place);
         self.ram.add_sharer(place, self.unit.core);
-        if sharers & !(1 << self.unit.core) != 0 {
-            self.disarm_others_writes(pa, sharers);
+        if self.is_shared(place) {
+            self.disarm_others_writes(pa, self.ram.sharers(place));
         }
+    }
+
+    /// Whether another core has ever cached part of the page.
+    #[inline(always)]
+    pub(super) fn is_shared(&self, place: Place) -> bool {
+        self.ram.sharers(place) & !(1 << self.unit.core) != 0
     }
 
     #[inline(never)]

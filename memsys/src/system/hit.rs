@@ -104,8 +104,10 @@ impl MemorySystem {
             .shortcut
             .arm_reads(va, supervisor, self.ram.index(place));
         self.unit.runs_uncached = true;
-        let start = cache.line_of(pa);
-        let end = start + u64::from(cache.geometry.line);
+        // Stores are armed by the line of the D-cache, which may be the longer.
+        let line = u64::from(self.config.icache.line.max(self.config.dcache.line));
+        let start = pa - pa % line;
+        let end = start + line;
         let known = &mut self.uncached_code;
         if !known.contains(&pa) {
             *known = if known.is_empty() {

@@ -6,6 +6,7 @@ mod control;
 mod entry;
 #[cfg(test)]
 mod exhaustive;
+mod fill;
 mod hit;
 mod inspect;
 mod path;

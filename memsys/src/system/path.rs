@@ -50,7 +50,9 @@ impl MemorySystem {
         let value = self.ram.read(place, access.width);
         if self.unit.cache(access.side).state != CacheState::Frozen {
             let slot = self.fill::<PLAIN>(access, miss, to, place);
-            self.arm::<PLAIN>(access, slot, to.stands);
+            if self.arm::<PLAIN>(access, slot, to.stands) && PLAIN {
+                self.arm_page(access, to, place);
+            }
         }
         self.done::<PLAIN>(access, to.pa, value, Outcome::Miss);
         Ok(value)
@@ -115,6 +117,9 @@ impl MemorySystem {
                 .dcache
                 .shortcut
                 .arm_writes(access.va, access.space.supervisor, in_ram);
+            if PLAIN {
+                self.arm_page(access, to, place);
+            }
         }
         self.done::<PLAIN>(
             access,
@@ -136,7 +141,7 @@ impl MemorySystem {
 
     /// What a line is tagged with.
     #[inline(always)]
-    fn tag<const PLAIN: bool>(&self, va: u32, to: Option<Translation>) -> u64 {
+    pub(super) fn tag<const PLAIN: bool>(&self, va: u32, to: Option<Translation>) -> u64 {
         match to {
             Some(to) if !self.has_virtual_tags::<PLAIN>() => to.pa,
             _ => u64::from(self.unit.mmu.context & self.context_mask) << 32 | u64::from(va),

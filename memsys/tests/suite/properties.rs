@@ -298,7 +298,7 @@ fn look_around(memory: &mut MemorySystem, va: u32) {
 
 #[test]
 fn neither_the_short_path_nor_observers_nor_inspection_change_anything() {
-    let mut short_hits = 0;
+    let (mut short_hits, mut short_fills) = (0, 0);
     for seed in seeds(600) {
         run_case(seed, Guest::Careless, None, |Workload { mut rig, ops }| {
             let mut plain = rig.clone();
@@ -313,6 +313,7 @@ fn neither_the_short_path_nor_observers_nor_inspection_change_anything() {
             for (step, op) in ops.into_iter().enumerate() {
                 let short = op.try_short(&mut rig);
                 short_hits += u32::from(short.is_some());
+                short_fills += u32::from(short.is_some_and(|(_, stall)| stall > 1));
                 let given = short.map_or_else(|| by_full_path(&mut rig, op), |(v, s)| (Ok(v), s));
                 assert_eq!(given, by_full_path(&mut plain, op), "{step}: {op:x?}");
                 for core in 0..rig.config().cores {
@@ -334,6 +335,7 @@ fn neither_the_short_path_nor_observers_nor_inspection_change_anything() {
         });
     }
     assert!(short_hits > 10_000, "only {short_hits} by the short path");
+    assert!(short_fills > 1000, "only {short_fills} short fills");
 }
 
 #[test]

@@ -88,6 +88,19 @@ impl Op {
             return None;
         };
         memory.set_supervisor(at.space.supervisor);
+        self.try_hit(at, memory).or_else(|| {
+            let fill = match self {
+                Self::Fetch(_) => memory.try_fill_for_fetch(at.va),
+                _ if at.space.instruction || at.va % at.width.bytes() != 0 => None,
+                Self::Store(..) => memory.try_fill_for_store(at.va),
+                _ => memory.try_fill_for_load(at.va),
+            }?;
+            let (value, stall) = self.try_hit(at, memory).expect("a fill arms its line");
+            Some((value, stall + u64::from(fill)))
+        })
+    }
+
+    fn try_hit(self, at: At, memory: &mut MemorySystem) -> Option<(u64, u64)> {
         match self {
             Self::Fetch(_) if memory.can_skip_fetch(at.va) => {
                 let line = memory.code(at.va).unwrap();

@@ -112,6 +112,11 @@ impl<const QUICK: bool> Step<'_, QUICK> {
     pub(super) fn read_data(&mut self, width: Width) -> Result<u64, Trap> {
         let address = self.sum();
         if QUICK {
+            if self.fills {
+                let address = aligned(address, width.bytes())?;
+                let stall = self.cpu.memory.try_fill_for_load(address);
+                self.cycles = Some(1 + stall.ok_or(NOT_QUICK)?);
+            }
             self.data = Some(DataHit {
                 va: address,
                 store: false,
@@ -126,11 +131,12 @@ impl<const QUICK: bool> Step<'_, QUICK> {
     pub(super) fn write_data(&mut self, width: Width, value: u64) -> Outcome {
         let address = self.sum();
         if QUICK {
-            let stall = self
-                .cpu
-                .memory
-                .try_store(address, width, value)
-                .ok_or(NOT_QUICK)?;
+            let (memory, mut stall) = (&mut self.cpu.memory, 0);
+            if self.fills {
+                let address = aligned(address, width.bytes())?;
+                stall = memory.try_fill_for_store(address).ok_or(NOT_QUICK)?;
+            }
+            stall += memory.try_store(address, width, value).ok_or(NOT_QUICK)?;
             self.data = Some(DataHit {
                 va: address,
                 store: true,

@@ -91,6 +91,8 @@ pub(super) struct Step<'a, const QUICK: bool> {
     cpu: &'a mut Cpu,
     op: &'a Operands,
     form: Form,
+    /// Whether a quick try is the second, which serves a miss.
+    pub fills: bool,
     /// Its cost if that may not be one cycle, beyond what the memory system's full path charges.
     pub cycles: Option<u32>,
     /// Its access by the short path.
@@ -104,6 +106,7 @@ impl<'a, const QUICK: bool> Step<'a, QUICK> {
             cpu,
             op,
             form: Form::ANY,
+            fills: false,
             cycles: None,
             data: None,
         }
