@@ -115,6 +115,12 @@ pub(super) trait Continuation {
     fn in_sequence(cpu: &mut Cpu, at: Cursor, fuel: Fuel);
     /// `at` is a delay slot.
     fn before(cpu: &mut Cpu, at: Cursor, fuel: Fuel, target: Cursor);
+
+    /// As `in_sequence`, after an op that wrote `result`.
+    #[inline(always)]
+    fn with_result(cpu: &mut Cpu, at: Cursor, fuel: Fuel, _result: Option<u32>) {
+        Self::in_sequence(cpu, at, fuel);
+    }
 }
 
 /// Through the op's own handler.
@@ -142,10 +148,11 @@ impl Continuation for Dispatch {
     }
 }
 
-/// Straight into `O`, which is known to be the next op in the line.
-pub(super) struct Then<O, C = Dispatch>(PhantomData<(O, C)>);
+/// Straight into `O`, which is known to be the next op in the line. With `FORWARD` its rs1 is known
+/// to be the last op's rd, whose value then need not go through the host's memory.
+pub(super) struct Then<O, C = Dispatch, const FORWARD: bool = false>(PhantomData<(O, C)>);
 
-impl<O: Operation, C: Continuation> Continuation for Then<O, C> {
+impl<O: Operation, C: Continuation, const FORWARD: bool> Continuation for Then<O, C, FORWARD> {
     const CHECKS_FUEL: bool = false;
 
     #[inline(always)]
@@ -156,6 +163,12 @@ impl<O: Operation, C: Continuation> Continuation for Then<O, C> {
     #[inline(always)]
     fn before(cpu: &mut Cpu, at: Cursor, fuel: Fuel, target: Cursor) {
         quick::<O, Dispatch>(cpu, at, fuel, target);
+    }
+
+    #[inline(always)]
+    fn with_result(cpu: &mut Cpu, at: Cursor, fuel: Fuel, result: Option<u32>) {
+        let forwarded = if FORWARD { result } else { None };
+        quick_with::<O, C>(cpu, at, fuel, at.following(), forwarded);
     }
 }
 
@@ -172,8 +185,20 @@ pub(super) fn quick<O: Operation, C: Continuation>(
     fuel: Fuel,
     next: Cursor,
 ) {
+    quick_with::<O, C>(cpu, at, fuel, next, None);
+}
+
+#[inline(always)]
+fn quick_with<O: Operation, C: Continuation>(
+    cpu: &mut Cpu,
+    at: Cursor,
+    fuel: Fuel,
+    next: Cursor,
+    forwarded: Option<u32>,
+) {
     let op = &at.op().operands;
     let mut step = Step::<true>::new(cpu, op);
+    step.forwarded = forwarded;
     let Ok(flow) = O::execute(&mut step) else {
         return retry::<O::General>(cpu, at, fuel, next);
     };
@@ -182,9 +207,10 @@ pub(super) fn quick<O: Operation, C: Continuation>(
     if !C::CHECKS_FUEL && step.cycles.is_some() && flow == Flow::Next && fuel.is_spent() {
         return leave(cpu, next, fuel);
     }
+    let result = step.result;
     let Cpu { code, memory, .. } = cpu;
     match flow {
-        Flow::Next => C::in_sequence(cpu, next, fuel),
+        Flow::Next => C::with_result(cpu, next, fuel, result),
         Flow::Annul => Dispatch::in_sequence(cpu, next.following(), fuel),
         Flow::Branch => match code.find_target(memory, op) {
             Some(target) => C::before(cpu, next, fuel, target),

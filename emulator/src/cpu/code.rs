@@ -183,15 +183,20 @@ impl Code {
         let pc = |n: usize| start.wrapping_add(4 * n as u32);
         let links = self.links(pc(words.len()));
         self.ops[first + words.len()..][..PADDING].copy_from_slice(&links.map(MaybeUninit::new));
-        // Backwards, so that each op knows which ones it can run together with.
-        let mut kinds = [Kind::Illegal; MAX_LINE_WORDS];
-        for (n, word) in words.iter().enumerate().rev() {
-            let operands = match breakpoints.binary_search(&pc(n)) {
+        let mut line = [Operands::bare(Kind::Illegal, 0); MAX_LINE_WORDS];
+        let line = &mut line[..words.len()];
+        for (n, word) in words.iter().enumerate() {
+            let mut operands = match breakpoints.binary_search(&pc(n)) {
                 Ok(_) => Operands::bare(Kind::Breakpoint, pc(n)),
                 Err(_) => self.decode(Word(u32::from_be_bytes(*word)), pc(n)),
             };
-            kinds[n] = operands.kind;
-            let handler = fuse::handler(&kinds[n..words.len()]);
+            if let Some(previous) = line[..n].last() {
+                fuse::order_operands(previous, &mut operands);
+            }
+            line[n] = operands;
+        }
+        for (n, &operands) in line.iter().enumerate() {
+            let handler = fuse::handler(&line[n..]);
             self.ops[first + n].write(Op { handler, operands });
         }
     }

@@ -3,7 +3,8 @@
 //! They add no meaning: each is a composition of the ops' own, and can stop after any of them.
 //! The groups are what GCC emits most; each entry multiplies the handlers to be compiled.
 
-use super::chain::{GROUP, Handler, Then, group};
+use super::chain::{Dispatch, GROUP, Handler, Then, group};
+use super::decode::Operands;
 use super::kind::{self, Kind};
 
 /// If `$kind` is in the group, evaluates `$body` with `$alias` naming its type.
@@ -12,6 +13,16 @@ macro_rules! among {
         among!([
             MoveI, MoveR, AddI, AddR, SubR, AndI, AndR, OrI, OrR, XorI, XorR, SllI, SrlI, SraI,
             CmpI, CmpR, LdI, LdR, Ldub, StI, StR, Stb
+        ], $($rest)*)
+    };
+    (PRODUCER, $($rest:tt)*) => {
+        among!([
+            MoveI, AddI, AddR, SubR, AndI, AndR, OrI, OrR, XorR, SllI, SrlI, SraI, LdI, LdR, Ldub
+        ], $($rest)*)
+    };
+    (CONSUMER, $($rest:tt)*) => {
+        among!([
+            AddI, AddR, SubR, AndI, AndR, OrI, OrR, XorR, SllI, SrlI, SraI, CmpI, CmpR, LdI, LdR, Ldub
         ], $($rest)*)
     };
     (FLOAT, $($rest:tt)*) => {
@@ -34,9 +45,23 @@ macro_rules! among {
     };
 }
 
+/// Gives `second` the result of `first` as rs1, if it takes it as rs2 and the order means nothing.
+pub(super) fn order_operands(first: &Operands, second: &mut Operands) {
+    use Kind::{AddR, AndR, LdR, Ldub, OrR, XorR};
+    if second.rs2 == first.rd && matches!(second.kind, AddR | AndR | OrR | XorR | LdR | Ldub) {
+        (second.rs1, second.rs2) = (second.rs2, second.rs1);
+    }
+}
+
 /// The handler for the first of these ops.
-pub(super) fn handler(kinds: &[Kind]) -> Handler {
-    let [a, b, c]: [_; GROUP] = std::array::from_fn(|n| kinds.get(n).copied());
+pub(super) fn handler(ops: &[Operands]) -> Handler {
+    let [a, b, c]: [_; GROUP] = std::array::from_fn(|n| ops.get(n).map(|op| op.kind));
+    let dependent = || {
+        let b = b.filter(|_| ops[1].rs1 == ops[0].rd);
+        among!(PRODUCER, a, A => among!(CONSUMER, b, B => {
+            Some(group::<A, Then<B, Dispatch, true>> as Handler)
+        }))
+    };
     macro_rules! pairs {
         ($first:tt, $second:tt) => {
             among!($first, a, A => among!($second, b, B => Some(group::<A, Then<B>> as Handler)))
@@ -46,6 +71,7 @@ pub(super) fn handler(kinds: &[Kind]) -> Handler {
         among!(SLOT, c, C => Some(group::<A, Then<B, Then<C>>> as Handler))
     }));
     compare_branch_and_slot
+        .or_else(dependent)
         .or_else(|| pairs!(COMMON, COMMON))
         .or_else(|| pairs!([CmpI, CmpR, AndCc, AddCc, OrCc], CONDITIONAL))
         .or_else(|| pairs!(CONDITIONAL, SLOT))
@@ -53,5 +79,5 @@ pub(super) fn handler(kinds: &[Kind]) -> Handler {
         .or_else(|| pairs!([Call, Jmpl], [Restore]))
         .or_else(|| pairs!([Ldd, Std], [Ldd, Std]))
         .or_else(|| pairs!(FLOAT, FLOAT))
-        .unwrap_or_else(|| kinds[0].handler())
+        .unwrap_or_else(|| ops[0].kind.handler())
 }

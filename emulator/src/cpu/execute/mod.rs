@@ -93,6 +93,10 @@ pub(super) struct Step<'a, const QUICK: bool> {
     form: Form,
     /// Whether a quick try is the second, which serves a miss.
     pub fills: bool,
+    /// r\[rs1\], if it is known without reading it.
+    pub forwarded: Option<u32>,
+    /// What it wrote to r\[rd\].
+    pub result: Option<u32>,
     /// Its cost if that may not be one cycle, beyond what the memory system's full path charges.
     pub cycles: Option<u32>,
     /// Its access by the short path.
@@ -107,6 +111,8 @@ impl<'a, const QUICK: bool> Step<'a, QUICK> {
             op,
             form: Form::ANY,
             fills: false,
+            forwarded: None,
+            result: None,
             cycles: None,
             data: None,
         }
@@ -149,7 +155,10 @@ impl<'a, const QUICK: bool> Step<'a, QUICK> {
     /// r\[rs1\].
     #[inline(always)]
     fn a(&self) -> u32 {
-        self.r(self.op.rs1)
+        match self.forwarded {
+            Some(value) => value,
+            None => self.r(self.op.rs1),
+        }
     }
 
     /// r\[rs2\] or simm13.
@@ -173,6 +182,7 @@ impl<'a, const QUICK: bool> Step<'a, QUICK> {
     fn write(&mut self, value: u32) -> Outcome {
         if self.form.rd {
             self.cpu.thread.registers.r[usize::from(self.op.rd)] = value;
+            self.result = Some(value);
         }
         Ok(Flow::Next)
     }
