@@ -255,7 +255,7 @@ fn footprint(folder: &Path) {
     let program = |name: &str, body: &str| {
         let source = folder.join(name).with_extension("c");
         let text = format!(
-            "#include <stdio.h>\nvolatile char big[100 << 20];\nint main(void) {{ {body} }}\n"
+            "#include <stdio.h>\nvolatile char big[50 << 20];\nint main(void) {{ {body} }}\n"
         );
         std::fs::write(&source, text).expect("a source file");
         compile(
@@ -272,7 +272,7 @@ fn footprint(folder: &Path) {
             workload(folder, "sort", 10 * SHORT, &[]),
         ),
         (
-            "writes 50 MB of a 100 MB array",
+            "writes an array of 50 MB",
             program(
                 "touch",
                 "for (int i = 0; i < 50 << 20; i += 4096) big[i] = 1;",

@@ -231,6 +231,7 @@ fn quick_with<O: Operation, C: Continuation>(
 #[cold]
 #[inline(never)]
 fn retry<O: Operation>(cpu: &mut Cpu, at: Cursor, fuel: Fuel, next: Cursor) {
+    cpu.memory.set_pc(at.pc());
     let mut step = Step::<true>::new(cpu, &at.op().operands);
     step.fills = true;
     match (O::execute(&mut step), step.cycles) {

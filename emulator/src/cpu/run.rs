@@ -183,6 +183,7 @@ impl Cpu {
         if self.is_breakpoint(pc) {
             return None;
         }
+        self.memory.set_pc(pc);
         let stall = self.memory.try_fill_for_fetch(pc)?;
         let bytes = self.memory.code(pc).expect("a fill arms its line");
         self.code.refresh(pc, bytes, &self.breakpoints);

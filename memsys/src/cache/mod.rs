@@ -297,10 +297,16 @@ impl Cache {
     /// Every slot in which a line with the page offset of `pa` can be.
     #[inline(always)]
     fn slots_for_offset(&self, pa: u64) -> impl Iterator<Item = Slot> + use<> {
-        let first = self.slots_of(self.set(pa as u32 % PAGE_SIZE));
-        let per_page = (PAGE_SIZE >> self.line_shift) as usize * first.len();
-        let pages = 0..(self.set_mask << self.line_shift) as usize / PAGE_SIZE as usize + 1;
-        pages.flat_map(move |page| first.start + page * per_page..first.end + page * per_page)
+        let mut set = self.slots_of(self.set(pa as u32 % PAGE_SIZE));
+        let (ways, slots) = (set.len(), self.lines.len());
+        let per_page = (PAGE_SIZE >> self.line_shift) as usize * ways;
+        // The checker does this at every miss, and `flat_map` compiles badly here.
+        std::iter::from_fn(move || {
+            if set.is_empty() {
+                set = set.end + per_page - ways..set.end + per_page;
+            }
+            set.next().filter(|&slot| slot < slots)
+        })
     }
 
     /// Drops the valid line in `slot`, and counts it.

@@ -1,7 +1,8 @@
 //! The checker's hooks into the full path.
 //!
 //! A line is armed only while it equals memory and its mapping stands, and for stores only while
-//! they could make nothing stale. So the short path needs no checks.
+//! they could make nothing stale. A page is armed only for reads, while its mapping stands. So the
+//! short path needs no checks, but those that follow a fill.
 
 use super::MemorySystem;
 use crate::check::Checker;

@@ -58,6 +58,9 @@ impl MemorySystem {
         let slot = cache.replace(tag, line, bytes);
         cache.touch(slot, va);
         cache.set_misses[cache.set(va) as usize] += 1;
+        self.share(pa, frame.place);
+        self.check_fill(side, pa);
+        let cache = self.unit.cache_mut(side);
         let (in_cache, shortcut) = (cache.index(slot, 0), &mut cache.shortcut);
         shortcut.arm_reads(va, shortcut.is_supervisor(), in_cache);
         if writable {
@@ -67,7 +70,6 @@ impl MemorySystem {
             true => shortcut.write_fills += 1,
             false => shortcut.read_fills += 1,
         }
-        self.share(pa, frame.place);
         Some(())
     }
 

@@ -105,9 +105,14 @@ impl MemorySystem {
 
     /// After an observer or the checker has come or gone.
     fn reconsider_path(&mut self) {
-        self.plain =
-            self.config.tagging == Tagging::Vivt && !self.log.is_on() && self.checker.is_none();
+        self.plain = self.may_skip_misses() && self.checker.is_none();
         self.forget_hits();
+    }
+
+    /// Whether a miss may take the short path.
+    #[inline(always)]
+    fn may_skip_misses(&self) -> bool {
+        self.config.tagging == Tagging::Vivt && !self.log.is_on()
     }
 
     fn units(&self) -> impl Iterator<Item = &Unit> {

@@ -50,7 +50,7 @@ impl MemorySystem {
         let value = self.ram.read(place, access.width);
         if self.unit.cache(access.side).state != CacheState::Frozen {
             let slot = self.fill::<PLAIN>(access, miss, to, place);
-            if self.arm::<PLAIN>(access, slot, to.stands) && PLAIN {
+            if self.arm::<PLAIN>(access, slot, to.stands) && (PLAIN || self.may_skip_misses()) {
                 self.arm_page(access, to, place);
             }
         }
