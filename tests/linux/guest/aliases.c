@@ -55,6 +55,9 @@ int main(void)
     CHECK(file >= 0 && ftruncate(file, PAGE) == 0);
     for (int i = 0; i < VIEWS; i++)
         view[i] = map(address_of_colour(i), 1, READ_WRITE | PROT_EXEC, MAP_SHARED | MAP_FIXED, file);
+    /* The page faults come first, since the kernel may empty the caches for one. */
+    for (int i = 0; i < VIEWS; i++)
+        view[i][PAGE_WORDS - 1] = 0;
     every_view_sees_a_store();
     system_calls_agree_with_the_views(file);
     code_runs_through_another_view();

@@ -2,6 +2,7 @@
  * which flushes only its own core's TLB, so it is not one of the checks. Needs two cores. */
 #include "check.h"
 
+#define ATTEMPTS 100
 #define NEW_PAGE (MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED)
 
 enum { STARTING, CACHED, REPLACED };
@@ -21,9 +22,10 @@ static int reader(void *unused)
     return *page;
 }
 
-int main(void)
+/* Gives the number of the page that the thread read. */
+static int replace_under_a_reader(void)
 {
-    move_to_core(0);
+    stage = STARTING;
     page = map(address_of_colour(0), 1, READ_WRITE, NEW_PAGE, -1);
     *page = 1;
     CHECK(clone(reader, stack + sizeof stack, CLONE_VM | SIGCHLD, NULL) > 0);
@@ -35,6 +37,17 @@ int main(void)
     page = map(address_of_colour(0), 1, READ_WRITE, NEW_PAGE, -1);
     *page = 2;
     stage = REPLACED;
-    printf("the thread read page %d of 2\n", reap());
+    return reap();
+}
+
+int main(void)
+{
+    int seen = 2;
+
+    move_to_core(0);
+    /* A kernel thread that happens to run on the other core hides the fault. */
+    for (int attempt = 0; attempt < ATTEMPTS && seen == 2; attempt++)
+        seen = replace_under_a_reader();
+    printf("the thread read page %d of 2\n", seen);
     return 0;
 }
