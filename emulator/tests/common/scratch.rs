@@ -14,6 +14,10 @@ impl Scratch {
         Self(tempfile::tempdir().unwrap())
     }
 
+    pub fn with_prefix(prefix: &str) -> Self {
+        Self(tempfile::TempDir::with_prefix(prefix).unwrap())
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }

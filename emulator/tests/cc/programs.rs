@@ -1,0 +1,61 @@
+//! The demos, the workloads and the manual's programs, built from their sources.
+
+use crate::common::{manual, root, sparcache, succeed};
+use crate::{Project, projects};
+
+#[test]
+#[ignore = "needs gcc-sparc64-linux-gnu; tests/run runs it"]
+fn the_built_in_programs_do_what_their_sources_do() {
+    let project = Project::new("ajit");
+    for demo in sparcache_firmware::demos() {
+        project.build_file(&root().join("firmware").join(demo.source), "");
+        // The last line of `timer` is a time, which another GCC would change.
+        let first_lines = |text: String| text.lines().take(2).collect::<String>();
+        let built_in = succeed(sparcache().args(["run", &format!("demo:{}", demo.name)]));
+        let built_now = project.output(&format!("--cores {}", demo.cores));
+        assert_eq!(
+            first_lines(built_now),
+            first_lines(built_in),
+            "{}",
+            demo.name
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs gcc-sparc64-linux-gnu; tests/run runs it"]
+fn workloads_can_be_longer_parallel_or_uncached() {
+    let source = root().join("firmware/workloads/stencil.c");
+    for project in projects() {
+        let instructions = |options| {
+            let stats = project.build_file(&source, options).stats("");
+            stats["cores"][0]["instructions"].as_f64().unwrap()
+        };
+        assert!((instructions("-DSCALE=2") / instructions("") - 2.0).abs() < 0.02);
+        let expected = project.output("");
+        assert_eq!(
+            project.build_file(&source, "-DCORES=2").output("--cores 2"),
+            expected
+        );
+
+        let core = &project
+            .build_file(&source, "-DUNCACHED")
+            .stats("--cold-boot")["cores"][0];
+        let share =
+            core["icache"]["uncached"].as_f64().unwrap() / core["instructions"].as_f64().unwrap();
+        assert!(share > 0.98, "{core}");
+    }
+}
+
+#[test]
+#[ignore = "needs gcc-sparc64-linux-gnu; tests/run runs it"]
+fn the_manuals_programs_print_what_it_says() {
+    let project = Project::new("ajit");
+    let sources = manual::blocks(&manual::page("guest-programs.md"), "c");
+    let names = ["hello.c", "alias.c", "fault.c", "sum.c"];
+    assert_eq!(sources.len(), names.len());
+    for (name, source) in names.iter().zip(&sources) {
+        project.write(name, source);
+    }
+    manual::assert_transcripts("guest-programs.md", &project.path(""));
+}
