@@ -28,17 +28,20 @@
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
 
-mod analysis;
 mod board;
 mod cli;
 mod config;
 mod cpu;
 mod debug;
+mod experiment;
 mod files;
 mod isa;
 mod load;
 mod machine;
+mod observe;
+mod outcome;
 mod stats;
+mod table;
 
 #[doc(hidden)]
 pub use cli::main;

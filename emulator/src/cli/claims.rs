@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use super::print;
 use super::sweep::Workers;
-use crate::analysis::claims::{CLAIMS, Claim, Evidence, LINUX, Lab};
-use crate::analysis::sweep::Runner;
-use crate::analysis::table::wrap;
+use crate::experiment::claims::{CLAIMS, Claim, Evidence, LINUX, Lab};
+use crate::experiment::sweep::Runner;
 use crate::files::{Output, cannot_write};
 use crate::load::{Boot, Source};
 use crate::machine::Stop;
+use crate::table::wrap;
 
 /// Far more than any demo needs, in case stale data sends one into a loop.
 const MAX_FOR_DEMOS: u64 = 200_000_000;

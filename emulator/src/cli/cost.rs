@@ -3,9 +3,9 @@
 use sparcache_memsys::Geometry;
 
 use super::options::MachineOptions;
-use crate::analysis::summary::describe_machine;
-use crate::analysis::table::Table;
 use crate::config::{Config, size_text};
+use crate::outcome::summary::describe_machine;
+use crate::table::Table;
 
 const LEGEND: &str = "\
 S is how many cached copies of one physical line an RLUT can track. The paper's

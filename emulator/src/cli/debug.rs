@@ -13,13 +13,13 @@ use signal_hook::iterator::Signals;
 use super::options::Target;
 use super::run::instruction_count;
 use super::{BAD_USAGE, tell};
-use crate::analysis::ending::Ending;
-use crate::analysis::observe::{Recorder, Wanted};
-use crate::analysis::summary;
 use crate::board::{self, Input};
 use crate::debug::{self, Prompt, Script, Session};
 use crate::files::{Error, Output, printable};
 use crate::machine::{Machine, Stop};
+use crate::observe::{Recorder, Wanted};
+use crate::outcome::ending::Ending;
+use crate::outcome::summary;
 
 #[derive(clap::Args)]
 pub(super) struct Args {

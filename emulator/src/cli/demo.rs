@@ -9,12 +9,12 @@ use sparcache_memsys::Tagging;
 
 use super::options::MachineOptions;
 use super::print;
-use crate::analysis::summary::describe_machine;
-use crate::analysis::table::{Table, count, wrap};
 use crate::config::Config;
 use crate::load::{Program, find_demo};
 use crate::machine::{Machine, Stop};
+use crate::outcome::summary::describe_machine;
 use crate::stats::Stats;
+use crate::table::{Table, count, wrap};
 
 const TEXT_WIDTH: usize = 80;
 

@@ -5,10 +5,10 @@ use std::net::{Ipv4Addr, TcpListener};
 use anyhow::{Context, anyhow};
 
 use super::tell;
-use crate::analysis::observe::Recorder;
 use crate::debug::Session;
 use crate::debug::gdb::{self, Parting};
 use crate::machine::{Machine, Stop};
+use crate::observe::Recorder;
 
 /// Runs the machine as GDB directs, for at most `limit` instructions.
 pub(super) fn serve(

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{print, tell};
-use crate::analysis::report::Report;
+use crate::experiment::report::Report;
 use crate::files::{Output, printable};
 
 #[derive(clap::Args)]

@@ -7,14 +7,14 @@ use anyhow::bail;
 
 use super::options::Target;
 use super::tell;
-use crate::analysis::ending::Ending;
-use crate::analysis::expect::Expectations;
-use crate::analysis::observe::{Recorder, Wanted};
-use crate::analysis::summary;
 use crate::board::{self, Input};
 use crate::config::parse_number;
 use crate::files::{Output, printable};
 use crate::machine::{Machine, Stop};
+use crate::observe::{Recorder, Wanted};
+use crate::outcome::ending::Ending;
+use crate::outcome::expect::Expectations;
+use crate::outcome::summary;
 
 const AFTER_HELP: &str = "\
 Exit status: the guest's; 0 for a halt by `ta 0`; 2 for bad usage; 120 for a crash;

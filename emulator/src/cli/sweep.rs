@@ -10,7 +10,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::options::{BootOptions, MachineOptions};
 use super::run::instruction_count;
 use super::tell;
-use crate::analysis::sweep::{self, Job, Journal, Runner, Shard, Vary};
+use crate::experiment::sweep::{self, Job, Journal, Runner, Shard, Vary};
 use crate::files::printable;
 use crate::load::Source;
 use crate::machine::Stop;

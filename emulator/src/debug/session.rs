@@ -14,10 +14,10 @@ use super::source::Sources;
 use super::stack::{self, Frame};
 use super::view::View;
 use super::{Result, refuse};
-use crate::analysis::observe::Recorder;
 use crate::board::ThreadId;
 use crate::cpu::{Registers, State};
 use crate::machine::{Machine, Observer};
+use crate::observe::Recorder;
 
 pub(crate) struct Session<'a> {
     pub(super) machine: &'a mut Machine,

@@ -7,10 +7,10 @@ use sparcache_memsys::{CacheState, LineView, Side, Tagging};
 
 use super::arguments::rows;
 use super::{Arguments, columns, counted, mmu};
-use crate::analysis::summary;
 use crate::debug::mappings::Survey;
 use crate::debug::view::{View, cache_name};
 use crate::debug::{Result, Session};
+use crate::outcome::summary;
 
 const MARKS_PER_ROW: usize = 64;
 const MAX_MARKS: usize = 16 * MARKS_PER_ROW;

@@ -16,9 +16,9 @@ mod symbols;
 mod threads;
 
 use super::{Result, Session, refuse};
-use crate::analysis::table::Table;
 use crate::files::{Error, excerpt, suggestion};
 use crate::machine::Tally;
+use crate::table::Table;
 use arguments::Arguments;
 use catalogue::GROUPS;
 pub(super) use control::tell_hits;

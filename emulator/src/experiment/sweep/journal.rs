@@ -11,8 +11,8 @@ use rustix::io::Errno;
 use serde::de::IgnoredAny;
 
 use super::{Job, Outcome, Row};
-use crate::analysis::report::{Cache, MAX_SIZE, Run, SweepNote};
 use crate::config::Config;
+use crate::experiment::report::{Cache, MAX_SIZE, Run, SweepNote};
 use crate::files::{self, Error, Output, cannot_write};
 use crate::stats::StopStats;
 

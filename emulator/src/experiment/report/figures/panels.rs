@@ -5,9 +5,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::analysis::report::Run;
-use crate::analysis::report::chart::PALETTE_SIZE;
-use crate::analysis::report::design::Dimension;
+use crate::experiment::report::Run;
+use crate::experiment::report::chart::PALETTE_SIZE;
+use crate::experiment::report::design::Dimension;
 
 /// Past these a chart is too crowded to read, and a page too long.
 const MAX_LINES: usize = 12;

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use super::Run;
 use super::standing::{Standing, comparable};
-use crate::analysis::table::count;
 use crate::config::Setting;
+use crate::table::count;
 
 /// Whether an option's values go by powers of two.
 pub(crate) fn doubles(setting: &Setting) -> bool {

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::panels::{Layout, Line, Panel};
 use super::{Figure, NEGLIGIBLE, Section};
-use crate::analysis::report::chart::{Axis, Plot, Point, Series, Style};
-use crate::analysis::report::design::{Dimension, Spacing};
-use crate::analysis::report::{Cache, Run};
+use crate::experiment::report::chart::{Axis, Plot, Point, Series, Style};
+use crate::experiment::report::design::{Dimension, Spacing};
+use crate::experiment::report::{Cache, Run};
 
 /// With more values than these, columns are too thin and markers run together.
 const MAX_COLUMNS: usize = 6;

@@ -1,9 +1,9 @@
 //! Synonyms under an operating system.
 
 use super::{Claim, Evidence, Lab, bars, extremes, job, measure, misses, table};
-use crate::analysis::report::Run;
-use crate::analysis::table::count;
+use crate::experiment::report::Run;
 use crate::files::Error;
+use crate::table::count;
 
 pub(super) const CLAIM: Claim = Claim {
     title: "Synonyms under Linux",

@@ -13,7 +13,7 @@ mod run;
 mod standing;
 mod table;
 
-pub(crate) use super::table::Table;
+pub(crate) use crate::table::Table;
 pub(crate) use design::doubles;
 pub(crate) use read::MAX_SIZE;
 pub(crate) use run::{Cache, Run, SweepNote};

@@ -1,9 +1,9 @@
 //! Where the RLUT is needed for right answers: between cores, and between ways.
 
 use super::{Claim, Evidence, Lab, WORKLOADS, bars, extremes, table};
-use crate::analysis::report::{Cache, Run};
-use crate::analysis::table::count;
+use crate::experiment::report::{Cache, Run};
 use crate::files::Error;
+use crate::table::count;
 
 const PARALLEL: [&str; 4] = [
     "spinlock",

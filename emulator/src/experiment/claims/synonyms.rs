@@ -3,9 +3,9 @@
 use super::{
     Claim, Evidence, Lab, WORKLOADS, bars, cycle_change, cycle_ratio, extremes, misses, table,
 };
-use crate::analysis::report::{Cache, Run};
-use crate::analysis::table::count;
+use crate::experiment::report::{Cache, Run};
 use crate::files::Error;
+use crate::table::count;
 
 const DEMOS: [&str; 6] = [
     "ping-pong",

@@ -2,9 +2,9 @@
 
 use sparcache_memsys::MmuRegister;
 
-use super::expect::{Expectations, Location};
 use crate::board::ThreadId;
 use crate::machine::{Machine, Stop};
+use crate::outcome::expect::{Expectations, Location};
 use crate::stats::StopStats;
 
 pub(crate) struct Ending {

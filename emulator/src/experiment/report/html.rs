@@ -5,8 +5,8 @@ use std::fmt::Write;
 use super::chart::escape;
 use super::figures::Figure;
 use super::{Cache, Report, Table};
-use crate::analysis::table::count;
 use crate::config::Setting;
+use crate::table::count;
 
 /// A browser is slow to lay out a longer table.
 const MAX_ROWS: usize = 2000;

@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 use foldhash::HashMap;
 use sparcache_memsys::PAGE_SIZE;
 
-use crate::analysis::table::{Table, count, name_cell};
 use crate::load::Program;
+use crate::table::{Table, count, name_cell};
 
 const PAGES_SHOWN: usize = 5;
 const ALIASES_SHOWN: usize = 3;

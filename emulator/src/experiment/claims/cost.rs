@@ -3,10 +3,10 @@
 use sparcache_memsys::{Geometry, Storage};
 
 use super::{Claim, Evidence, Lab, WORKLOADS, misses, table};
-use crate::analysis::report::chart::{Axis, Plot, Point, Series, Style};
-use crate::analysis::table::count;
 use crate::config::size_text;
+use crate::experiment::report::chart::{Axis, Plot, Point, Series, Style};
 use crate::files::Error;
+use crate::table::count;
 
 /// The paper's table as it is printed: kilobytes of cache, S, and bytes of RLUT.
 const PRINTED: [(u32, u32, u64); 8] = [

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::panels::{Layout, keep_fastest};
 use super::{Figure, NEGLIGIBLE, Section, against, cause_bars};
-use crate::analysis::report::chart::{Axis, Bars};
-use crate::analysis::report::design::{Dimension, label};
-use crate::analysis::report::{Cache, Run};
+use crate::experiment::report::chart::{Axis, Bars};
+use crate::experiment::report::design::{Dimension, label};
+use crate::experiment::report::{Cache, Run};
 
 /// Past these a page is too long to read. The CSV always holds everything.
 const MAX_PROGRAMS: usize = 32;

@@ -3,10 +3,10 @@
 use sparcache_memsys::PAGE_SIZE;
 
 use super::{Figure, Section, cause_bars};
-use crate::analysis::report::chart::{Axis, HeatMap, Plot, Point, Series, Style};
-use crate::analysis::report::{Cache, Run};
-use crate::analysis::table::count;
+use crate::experiment::report::chart::{Axis, HeatMap, Plot, Point, Series, Style};
+use crate::experiment::report::{Cache, Run};
 use crate::stats::Sample;
+use crate::table::count;
 
 pub(super) fn has_detail(run: &Run) -> bool {
     !run.timeline.is_empty() || !run.set_misses(Cache::Data).is_empty()

@@ -4,10 +4,10 @@ use std::fmt::Write;
 
 use sparcache_memsys::{CacheCounters, Geometry, Side, Tagging};
 
-use super::table::{Table, count, percent};
 use crate::config::{Config, size_text};
 use crate::machine::Machine;
 use crate::stats::{Causes, CoreStats, Stats};
+use crate::table::{Table, count, percent};
 
 /// Start-up code may run this long with the MMU off before the report remarks on it.
 const START_UP_INSTRUCTIONS: u64 = 100;

@@ -9,13 +9,13 @@ use std::sync::{Arc, mpsc};
 
 use serde::Serialize;
 
-use super::observe::{Recorder, Wanted};
 use super::report::SweepNote;
 use crate::board::{Input, Output};
 use crate::config::{Board, Config, Settings};
 use crate::files::Error;
 use crate::load::Source;
 use crate::machine::{Machine, Stop};
+use crate::observe::{Recorder, Wanted};
 use crate::stats::{FORMAT, Stats, StopStats};
 pub(crate) use journal::Journal;
 pub(crate) use plan::{Shard, Vary};

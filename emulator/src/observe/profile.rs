@@ -6,12 +6,12 @@ use std::collections::BTreeMap;
 use foldhash::HashMap;
 use sparcache_memsys::{Cause, Event, Outcome, Side};
 
-use crate::analysis::table::{Table, count, name_cell, percent};
 use crate::config::Config;
 use crate::cpu::{Hit, Thread};
 use crate::load::Program;
 use crate::machine::{Machine, Step};
 use crate::stats::MissCause;
+use crate::table::{Table, count, name_cell, percent};
 
 /// Eight megabytes of code. Further addresses are charged to [`ELSEWHERE`].
 const MAX_ADDRESSES: usize = 1 << 21;

@@ -6,9 +6,9 @@ use std::fmt::Write;
 use super::chart::escape;
 use super::standing::Standing;
 use super::{Cache, Report, Run};
-use crate::analysis::table::{Table, count, percent};
 use crate::files::printable;
 use crate::stats::Causes;
+use crate::table::{Table, count, percent};
 
 impl Table {
     pub(super) fn html(&self) -> String {

@@ -5,8 +5,8 @@ use std::str::FromStr;
 
 use serde_json::Value;
 
-use crate::analysis::report::doubles;
 use crate::config::{Setting, Settings};
+use crate::experiment::report::doubles;
 use crate::files::{Error, excerpt};
 
 /// At a second a run, more than a day of one host core.

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use super::profile::{Costs, EVENTS, Profile};
-use crate::analysis::summary::describe_machine;
 use crate::files::printable;
 use crate::machine::Machine;
+use crate::outcome::summary::describe_machine;
 
 /// Valgrind's name for a file that it does not know.
 const UNKNOWN: &str = "???";

@@ -3,7 +3,7 @@
 use super::{
     Claim, Evidence, Lab, WORKLOADS, bars, cycle_change, cycle_ratio, extremes, misses, table,
 };
-use crate::analysis::report::Run;
+use crate::experiment::report::Run;
 use crate::files::Error;
 
 pub(super) const CLAIM: Claim = Claim {
