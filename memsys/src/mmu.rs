@@ -1,5 +1,7 @@
 //! The registers of the SPARC reference MMU (the manual's section H.4).
 
+use std::mem::swap;
+
 use crate::fault::FaultRegisters;
 use crate::tlb::Tlb;
 use crate::{Entry, MmuCounters};
@@ -29,8 +31,20 @@ impl MmuRegister {
     }
 }
 
+/// The registers of a thread that is not running.
+#[derive(Clone, Debug, Default)]
+struct Parked {
+    control: u32,
+    context_table: u32,
+    context: u32,
+    faults: FaultRegisters,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Mmu {
+    /// The thread whose registers these are, and the others' by number.
+    pub thread: u8,
+    parked: Vec<Parked>,
     pub control: u32,
     pub context_table: u32,
     pub context: u32,
@@ -42,6 +56,8 @@ pub(crate) struct Mmu {
 impl Mmu {
     pub fn new() -> Self {
         Self {
+            thread: 0,
+            parked: Vec::new(),
             control: 0,
             context_table: 0,
             context: 0,
@@ -54,6 +70,25 @@ impl Mmu {
     #[inline(always)]
     pub fn is_enabled(&self) -> bool {
         self.control & 1 != 0
+    }
+
+    pub fn switch_thread(&mut self, thread: u8) {
+        for index in [self.thread, thread].map(usize::from) {
+            if self.parked.len() <= index {
+                self.parked.resize_with(index + 1, Parked::default);
+            }
+            let parked = &mut self.parked[index];
+            swap(&mut self.control, &mut parked.control);
+            swap(&mut self.context_table, &mut parked.context_table);
+            swap(&mut self.context, &mut parked.context);
+            swap(&mut self.faults, &mut parked.faults);
+        }
+        self.thread = thread;
+    }
+
+    /// The registers that decide what an address means.
+    pub fn address_space(&self) -> (bool, u32, u32) {
+        (self.is_enabled(), self.context_table, self.context)
     }
 
     pub fn no_fault(&self) -> bool {

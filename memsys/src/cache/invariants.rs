@@ -17,6 +17,7 @@ impl Cache {
             if !copies.contains(&(slot as u16)) {
                 fault = Some("a valid line is not in the RLUT");
             } else if self.side == Side::Data
+                && !self.may_be_stale
                 && copies.len() > 1
                 && self.bytes(slot) != self.bytes(copies[0].into())
             {

@@ -1,7 +1,10 @@
 //! One cache: its tags, its data, its choice of victims and the upkeep of its RLUT.
 
+mod diagnostic;
 mod invariants;
+mod set_misses;
 
+use self::set_misses::SetMisses;
 use crate::event::Log;
 use crate::rlut::{Copies, EntryIndex, Rlut, Slot};
 use crate::shortcut::Shortcut;
@@ -82,7 +85,10 @@ pub(crate) struct Cache {
     pub data: Box<[u8]>,
     pub state: CacheState,
     pub counters: CacheCounters,
-    pub set_misses: Box<[u64]>,
+    pub set_misses: SetMisses,
+    /// Whether it follows other cores' writes, and whether it may ever have missed one.
+    pub snoops: bool,
+    pub may_be_stale: bool,
     pub reverse: Reverse,
     pub geometry: Geometry,
     pub core: usize,
@@ -124,7 +130,9 @@ impl Cache {
             data: vec![0; geometry.size as usize].into(),
             state: CacheState::Enabled,
             counters: CacheCounters::default(),
-            set_misses: vec![0; geometry.sets() as usize].into(),
+            set_misses: SetMisses::new(geometry.sets()),
+            snoops: true,
+            may_be_stale: false,
             reverse,
             geometry,
             core,

@@ -151,7 +151,7 @@ impl MemorySystem {
             for unit in self
                 .others
                 .iter_mut()
-                .filter(|unit| sharers >> unit.core & 1 != 0)
+                .filter(|unit| sharers >> unit.core & 1 != 0 && unit.cache(side).snoops)
             {
                 for &slot in unit.cache(side).copies(pa).iter() {
                     unit.cache_mut(side).invalidate::<false>(

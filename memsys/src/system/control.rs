@@ -33,6 +33,32 @@ impl MemorySystem {
         }
     }
 
+    /// Sets whether the selected core's caches follow the other cores' writes, as they do at first.
+    #[doc(hidden)]
+    pub fn set_snooping(&mut self, on: bool) {
+        if self.unit.dcache.snoops != on {
+            for side in Side::BOTH {
+                let cache = self.unit.cache_mut(side);
+                (cache.snoops, cache.may_be_stale) = (on, true);
+            }
+            self.forget_hits();
+        }
+    }
+
+    /// Gives the selected core's MMU the five registers of one of its threads, at first thread 0's.
+    /// Each thread's start as zeros. Nothing is flushed or counted.
+    #[doc(hidden)]
+    pub fn select_mmu_registers(&mut self, thread: u8) {
+        if self.unit.mmu.thread != thread {
+            let before = self.unit.mmu.address_space();
+            self.unit.settle();
+            self.unit.mmu.switch_thread(thread);
+            if self.unit.mmu.address_space() != before {
+                self.unit.disarm_all();
+            }
+        }
+    }
+
     /// Sets whether RAM is cacheable while the MMU is off.
     pub fn set_caches_untranslated(&mut self, cacheable: bool) {
         if std::mem::replace(&mut self.unit.caches_untranslated, cacheable) != cacheable {

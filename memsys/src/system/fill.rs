@@ -57,7 +57,7 @@ impl MemorySystem {
         let bytes = &self.ram.bytes[in_ram..in_ram + cache.geometry.line as usize];
         let slot = cache.replace(tag, line, bytes);
         cache.touch(slot, va);
-        cache.set_misses[cache.set(va) as usize] += 1;
+        cache.set_misses.count(cache.set(va));
         self.share(pa, frame.place);
         self.check_fill(side, pa);
         let cache = self.unit.cache_mut(side);

@@ -26,7 +26,17 @@ impl MemorySystem {
 
     /// The misses of each set of one of a core's caches.
     pub fn set_misses(&self, core: usize, side: Side) -> &[u64] {
-        &self.unit_of(core).cache(side).set_misses
+        self.unit_of(core).cache(side).set_misses.totals()
+    }
+
+    /// The sets that have missed since last asked, and how often, in time proportional to them.
+    #[doc(hidden)]
+    pub fn take_new_set_misses(&mut self, core: usize, side: Side) -> Vec<(u32, u64)> {
+        let unit = self.units_mut().find(|unit| unit.core == core);
+        unit.expect("no such core")
+            .cache_mut(side)
+            .set_misses
+            .take_new()
     }
 
     /// One of a core's MMU registers.
@@ -76,13 +86,7 @@ impl MemorySystem {
 
     /// The physical address that a core's MMU would give `va` now, permissions aside.
     pub fn physical(&self, core: usize, va: u32) -> Option<u64> {
-        let mmu = &self.unit_of(core).mmu;
-        if !mmu.is_enabled() {
-            return Some(va.into());
-        }
-        let cached = mmu.tlb.peek(mmu.context, va);
-        let mapping = cached.or_else(|| self.walk(core, mmu.context, va).mapping().ok())?;
-        Some(mapping.physical(va) & self.bus_mask)
+        Some(self.peek_translation(core, va)?.pa)
     }
 
     /// Writes RAM or ROM, and every cached copy, as a loader or debugger does.

@@ -3,6 +3,7 @@
 mod checking;
 mod coherence;
 mod control;
+mod diagnostic;
 mod entry;
 #[cfg(test)]
 mod exhaustive;

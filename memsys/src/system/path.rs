@@ -337,7 +337,7 @@ impl MemorySystem {
     ) {
         let cache = self.unit.cache_mut(access.side);
         if outcome == Outcome::Miss {
-            cache.set_misses[cache.set(access.va) as usize] += 1;
+            cache.set_misses.count(cache.set(access.va));
         }
         let counters = &mut cache.counters;
         *match (outcome, access.store) {

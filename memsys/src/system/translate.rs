@@ -73,6 +73,20 @@ impl MemorySystem {
         })
     }
 
+    /// What a core's MMU would make of `va` now, permissions aside. Changes nothing.
+    pub(super) fn peek_translation(&self, core: usize, va: u32) -> Option<Translation> {
+        let mmu = &self.unit_of(core).mmu;
+        if !mmu.is_enabled() {
+            return Some(self.bypass(va.into(), Width::Byte));
+        }
+        let cached = mmu.tlb.peek(mmu.context, va);
+        let mapping = cached.or_else(|| self.walk(core, mmu.context, va).mapping().ok())?;
+        Some(Translation {
+            acc: mapping.pte.acc(),
+            ..self.bypass(mapping.physical(va), Width::Byte)
+        })
+    }
+
     pub(super) fn bypass(&self, pa: u64, width: Width) -> Translation {
         let pa = pa & self.bus_mask & !u64::from(width.bytes() - 1);
         Translation {

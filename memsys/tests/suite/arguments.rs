@@ -30,7 +30,7 @@ fn call_at_random(memory: &mut MemorySystem, rng: &mut Rng) {
         supervisor: rng.bool(),
         instruction: rng.bool(),
     };
-    match rng.u32(..20) {
+    match rng.u32(..24) {
         0..3 => _ = memory.fetch(va, space.supervisor, none),
         3..6 => _ = memory.load(va, width, space, none),
         6..9 => _ = memory.store(va, width, value, space, none),
@@ -43,7 +43,12 @@ fn call_at_random(memory: &mut MemorySystem, rng: &mut Rng) {
         15 => memory.write_register(MmuRegister::at(rng.u32(..0x500)).unwrap(), entry(rng)),
         16 => _ = memory.poke(pa, &value.to_be_bytes()),
         17 => memory.select(core),
+        18 => memory.set_slot_tag(side, value as u32, va, rng.bool()),
+        19 => memory.set_slot_word(side, value as u32, va, rng.u32(..)),
+        20 => memory.set_snooping(rng.bool()),
+        21 => memory.select_mmu_registers(rng.u8(..2)),
         _ => {
+            _ = (memory.slot_tag(side, va), memory.slot_word(side, va, va));
             _ = memory.walk(core, value as u32, va).mapping();
             _ = (memory.physical(core, va), memory.line(core, side, va));
             _ = (memory.ram().word(pa), memory.ram().contains(pa..value));

@@ -2,6 +2,7 @@
 
 mod ajit_defects;
 mod arguments;
+mod board_hooks;
 mod caches;
 mod checker;
 mod coherence;

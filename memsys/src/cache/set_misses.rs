@@ -1,0 +1,43 @@
+//! Misses by set.
+
+#[derive(Clone, Debug)]
+pub(crate) struct SetMisses {
+    totals: Box<[u64]>,
+    /// The totals when the news was last taken, and the sets that have missed since.
+    taken: Box<[u64]>,
+    changed: Vec<u32>,
+}
+
+impl SetMisses {
+    pub fn new(sets: u32) -> Self {
+        Self {
+            totals: vec![0; sets as usize].into(),
+            taken: vec![0; sets as usize].into(),
+            changed: Vec::new(),
+        }
+    }
+
+    pub fn totals(&self) -> &[u64] {
+        &self.totals
+    }
+
+    #[inline(always)]
+    pub fn count(&mut self, set: u32) {
+        let total = &mut self.totals[set as usize];
+        if *total == self.taken[set as usize] {
+            std::hint::cold_path();
+            self.changed.push(set);
+        }
+        *total += 1;
+    }
+
+    /// The sets that have missed since last asked, and how often.
+    pub fn take_new(&mut self) -> Vec<(u32, u64)> {
+        let news = self.changed.drain(..).map(|set| {
+            let total = self.totals[set as usize];
+            let before = std::mem::replace(&mut self.taken[set as usize], total);
+            (set, total - before)
+        });
+        news.collect()
+    }
+}

@@ -1,0 +1,51 @@
+//! Diagnostic access to the selected core's tags and data, as through LEON3's ASIs 0x0c to 0x0f.
+
+use super::MemorySystem;
+use crate::cache::Line;
+use crate::rlut::Slot;
+use crate::{Side, Width};
+
+/// A slot is set x ways + way, and wraps at the number of lines. Nothing here is counted or timed.
+#[doc(hidden)]
+impl MemorySystem {
+    /// The virtual address in a slot's tag, and whether the line is valid.
+    pub fn slot_tag(&self, side: Side, slot: u32) -> (u32, bool) {
+        let (cache, slot) = (self.unit.cache(side), self.wrap(side, slot));
+        (cache.line(slot).va, cache.is_valid(slot))
+    }
+
+    /// Writes a slot's tag and keeps its data. The bits of `va` below the size of a way are the
+    /// slot's own. A valid line becomes the only copy of the memory that `va` maps to now; if that
+    /// is not memory, the line stays invalid.
+    pub fn set_slot_tag(&mut self, side: Side, slot: u32, va: u32, valid: bool) {
+        let (geometry, slot) = (self.unit.cache(side).geometry, self.wrap(side, slot));
+        let va = va & !(geometry.way_size() - 1) | (slot as u32 / geometry.ways * geometry.line);
+        self.unit.cache_mut(side).clear_tag(slot, va);
+        if let Some(to) = self.peek_translation(self.unit.core, va).filter(|_| valid)
+            && let Some(place) = self.ram.find(to.pa)
+        {
+            let line = Line::new(va, to.pa, self.unit.mmu.context, to.acc);
+            let tag = self.tag::<false>(va, Some(to));
+            self.unit.cache_mut(side).set_tag(slot, tag, line);
+            self.share(to.pa, place);
+            self.check_fill(side, to.pa);
+        }
+    }
+
+    /// The word at byte `offset` of a slot, valid or not. The offset wraps at the line's size.
+    pub fn slot_word(&self, side: Side, slot: u32, offset: u32) -> u32 {
+        let cache = self.unit.cache(side);
+        let index = cache.index(self.wrap(side, slot), offset & !3);
+        Width::Word.read_aligned(&cache.data, index) as u32
+    }
+
+    /// Writes that word, in the cache alone.
+    pub fn set_slot_word(&mut self, side: Side, slot: u32, offset: u32, word: u32) {
+        let slot = self.wrap(side, slot);
+        self.unit.cache_mut(side).set_word(slot, offset, word);
+    }
+
+    fn wrap(&self, side: Side, slot: u32) -> Slot {
+        (slot % self.unit.cache(side).geometry.lines()) as Slot
+    }
+}
