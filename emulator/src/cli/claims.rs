@@ -41,9 +41,9 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     let boot = Boot {
-        entry: None,
         initrd: args.initrd.clone(),
         append: args.append,
+        ..Boot::default()
     };
     let kernel = args
         .linux

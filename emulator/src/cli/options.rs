@@ -141,6 +141,7 @@ impl BootOptions {
     pub(super) fn read(&self, program: &Path) -> Result<Source, Error> {
         let boot = Boot {
             entry: self.entry.clone(),
+            load_address: None,
             initrd: self.initrd.clone(),
             append: self.append.clone(),
         };

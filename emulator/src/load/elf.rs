@@ -29,8 +29,12 @@ const SPARC: Ctx = Ctx {
 const MAX_NAME: usize = 1024;
 const REBUILD: &str = "build it with `sparcache cc`";
 
+pub(super) fn recognises(bytes: &[u8]) -> bool {
+    bytes.starts_with(header::ELFMAG)
+}
+
 pub(super) fn load(name: &str, bytes: &[u8]) -> Result<Program, Error> {
-    if !bytes.starts_with(header::ELFMAG) {
+    if !recognises(bytes) {
         return Err(foreign::diagnose(name, bytes));
     }
     let file = File::parse(bytes)?;

@@ -22,9 +22,6 @@ pub(super) fn parse(text: &str) -> Result<Vec<Segment>, Error> {
             Error::new(message).on_line(number)
         })?);
     }
-    if bytes.is_empty() {
-        return Err(Error::new("is empty; build or copy it again"));
-    }
     // Of two lines for one address the later wins, and the sort is stable.
     bytes.reverse();
     bytes.sort_by_key(|&(address, _)| address);

@@ -5,6 +5,8 @@ mod foreign;
 mod lines;
 mod linux;
 mod mmap;
+mod records;
+mod segment;
 mod symbols;
 
 use std::fmt;
@@ -17,6 +19,8 @@ use fnv::FnvHasher;
 use crate::config::{Board, Config, parse_number};
 use crate::files::{self, Error, excerpt, suggestion};
 use lines::Lines;
+use segment::Image;
+pub(crate) use segment::Segment;
 pub(crate) use symbols::Symbols;
 
 /// Twice a Linux kernel with full debug information.
@@ -36,40 +40,20 @@ pub struct Program {
     lines: Arc<Lines>,
 }
 
-/// A stretch of physical memory to fill.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Segment {
-    pub(crate) address: u64,
-    pub(crate) bytes: Vec<u8>,
-    /// The length with the zeros that follow `bytes`.
-    pub(crate) size: u64,
-    /// The address that its symbols give it.
-    pub(crate) linked_at: u64,
-}
-
-impl Segment {
-    fn new(address: u64, bytes: Vec<u8>) -> Self {
-        let size = bytes.len() as u64;
-        Self {
-            address,
-            bytes,
-            size,
-            linked_at: address,
-        }
-    }
-}
-
 /// How to start a program, beyond what its file says.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Boot {
     /// An address or a symbol.
     pub(crate) entry: Option<String>,
+    /// The program is a raw image, to be loaded and started here.
+    pub(crate) load_address: Option<u32>,
     pub(crate) initrd: Option<PathBuf>,
     pub(crate) append: Option<String>,
 }
 
 impl Program {
-    /// Opens an ELF executable, an AJIT `.mmap` image, or the built-in program `demo:NAME`.
+    /// Opens an ELF executable, S-records, Intel hex, an AJIT `.mmap` image, or the built-in
+    /// program `demo:NAME`.
     pub fn open(spec: impl AsRef<Path>, config: &Config) -> Result<Self, Error> {
         Source::read(spec.as_ref(), &Boot::default())?.load(config)
     }
@@ -227,6 +211,9 @@ impl Source {
             hasher.write(part);
             hasher.write_u8(0);
         }
+        if let Some(address) = self.boot.load_address {
+            hasher.write(&address.to_be_bytes());
+        }
         format!("{:016x}", hasher.finish())
     }
 
@@ -236,10 +223,9 @@ impl Source {
     }
 
     fn load_bytes(&self, bytes: &[u8], config: &Config) -> Result<Program, Error> {
-        let program = if mmap::recognises(&self.name, bytes) {
-            Program::bare(&self.name, 0, mmap::parse(&files::decode(bytes)?)?)
-        } else {
-            elf::load(&self.name, bytes)?
+        let program = match self.image(bytes)? {
+            Some(image) => Program::bare(&self.name, image.entry, image.segments),
+            None => elf::load(&self.name, bytes)?,
         };
         if linux::is_kernel(&program) {
             return linux::boot(program, config, &self.boot, self.initrd.as_deref());
@@ -250,6 +236,26 @@ impl Source {
             ));
         }
         program.start_at(self.boot.entry.as_deref())
+    }
+
+    /// The contents of a file in any format but ELF.
+    fn image(&self, bytes: &[u8]) -> Result<Option<Image>, Error> {
+        let is_mmap = mmap::recognises(&self.name, bytes);
+        let records = records::Format::of(&self.name, bytes);
+        let image = match (self.boot.load_address, records) {
+            (Some(_), _) if is_mmap || records.is_some() || elf::recognises(bytes) => {
+                Err(Error::new(
+                    "has addresses of its own, so is no raw image; leave out --load-address",
+                ))
+            }
+            (Some(address), _) => {
+                Image::new(vec![Segment::new(address.into(), bytes.into())], None)
+            }
+            (None, _) if is_mmap => Image::new(mmap::parse(&files::decode(bytes)?)?, None),
+            (None, Some(format)) => format.parse(&files::decode(bytes)?),
+            (None, None) => return Ok(None),
+        };
+        image.map(Some)
     }
 }
 
