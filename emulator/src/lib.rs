@@ -35,6 +35,7 @@ mod cpu;
 mod debug;
 mod experiment;
 mod files;
+mod host;
 mod isa;
 mod load;
 mod machine;
@@ -43,6 +44,7 @@ mod outcome;
 mod stats;
 mod table;
 
+pub use board::ThreadId;
 #[doc(hidden)]
 pub use cli::main;
 pub use config::{Board, Config, Timing};

@@ -41,7 +41,7 @@ pub struct Stats {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct StopStats {
-    /// `halt`, `exit`, `trap`, `check`, `limit` or `interrupt`.
+    /// `halt`, `exit`, `trap`, `check`, `limit`, `interrupt`, `until` or `fail`.
     pub reason: String,
     /// The exit status that goes with it.
     #[serde(default)]

@@ -1,7 +1,6 @@
 //! What surrounds the cores: memory map, reset state, alternate spaces, ASRs and devices.
 
 mod ajit;
-mod console;
 mod leon3;
 #[cfg(test)]
 mod tests;
@@ -9,15 +8,17 @@ mod tests;
 use sparcache_memsys::{Devices, MemorySystem, Ram, Space, Width};
 
 use crate::config::{self, Config};
-pub(crate) use console::{Console, Input, Output};
+pub(crate) use crate::host::{self as console, Host as Console, Input, Output};
 
 /// The time of an event that will not come.
 pub(crate) const NEVER: u64 = u64::MAX;
 
 /// A hardware thread's place in the machine.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct ThreadId {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ThreadId {
+    /// Its core, from 0.
     pub core: usize,
+    /// 0, or 1 for the second thread of an AJIT core.
     pub thread: usize,
 }
 
@@ -86,6 +87,7 @@ pub(crate) trait Board: Devices + Send {
     fn reset(&self, thread: ThreadId) -> Reset;
     /// Gives the selected core's caches their state at the entry point.
     fn reset_memory(&self, memory: &mut MemorySystem, core: usize);
+    fn host(&self) -> &Console;
     fn console(&mut self) -> &mut Console;
 
     fn alternate(&self, asi: u8) -> Alternate;

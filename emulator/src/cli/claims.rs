@@ -71,6 +71,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
         workers: args.workers.count(),
         max_instructions: Some(limit),
         causes: kernel.is_some(),
+        host: Default::default(),
         interrupt: super::interrupt_flag()?,
     };
     let mut lab = Lab::new(runner, kernel);

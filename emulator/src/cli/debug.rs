@@ -16,7 +16,7 @@ use super::{BAD_USAGE, tell};
 use crate::board::{self, Input};
 use crate::debug::{self, Prompt, Script, Session};
 use crate::files::{Error, Output, printable};
-use crate::machine::{Machine, Stop};
+use crate::machine::Stop;
 use crate::observe::{Recorder, Wanted};
 use crate::outcome::ending::Ending;
 use crate::outcome::summary;
@@ -43,9 +43,8 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> anyhow::Result<u8> {
-    let (config, program) = args.target.load()?;
+    let mut machine = args.target.build()?;
     let script = args.script.as_deref().map(Script::read).transpose()?;
-    let mut machine = Machine::new(&config, &program)?;
     let mut inputs = args.target.inputs();
     inputs.extend(args.script.as_deref());
     let create_stats = || {

@@ -1,15 +1,18 @@
 //! The options that several commands share: the machine, and the program to put in it.
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValue, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use serde_json::Value;
 
-use crate::config::{Board, Config, Setting, Settings};
+use crate::config::{Board, Config, Setting, Settings, parse_number};
 use crate::files::Error;
-use crate::load::{Boot, Program, Source};
+use crate::host::{Cues, Folder, Setup};
+use crate::load::{Boot, Source};
+use crate::machine::Machine;
 
 const HEADING: &str = "Machine options";
 
@@ -126,26 +129,61 @@ impl clap::FromArgMatches for MachineOptions {
 // How to start a program. (clap would show a doc comment as the command's description.)
 #[derive(Clone, Debug, clap::Args)]
 pub(super) struct BootOptions {
-    /// Start at this address or symbol, not where the file says (0 for an .mmap image)
+    /// Start at this address or symbol, not where the file says (an .mmap image: its lowest address)
     #[arg(long, value_name = "ADDRESS")]
     entry: Option<String>,
+    /// PROGRAM is a raw image, to be loaded and started here
+    #[arg(long, value_name = "ADDRESS", value_parser = address)]
+    load_address: Option<u32>,
     /// The initial RAM disk of a Linux kernel
     #[arg(long, value_name = "FILE")]
     initrd: Option<PathBuf>,
     /// The command line of a Linux kernel
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     append: Option<String>,
+    /// The arguments of the program's `main`
+    #[arg(last = true, value_name = "ARGUMENT")]
+    arguments: Vec<OsString>,
+    /// The folder of the guest's files; a sweep changes nothing in it
+    #[arg(long, value_name = "FOLDER")]
+    dir: Option<PathBuf>,
+    /// End with status 0 once the guest has printed this, and with 121 if it ends well without
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, value_parser = cue)]
+    until: Vec<String>,
+    /// End with status 121 once the guest has printed this
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, value_parser = cue)]
+    fail_on: Vec<String>,
+}
+
+fn address(text: &str) -> Result<u32, &'static str> {
+    let address = parse_number(text).and_then(|number| number.try_into().ok());
+    address.ok_or("it is no address; use 0 to 0xffffffff")
+}
+
+fn cue(text: &str) -> Result<String, &'static str> {
+    match text {
+        "" => Err("it is empty; give some text that the guest prints"),
+        _ => Ok(text.into()),
+    }
 }
 
 impl BootOptions {
     pub(super) fn read(&self, program: &Path) -> Result<Source, Error> {
         let boot = Boot {
             entry: self.entry.clone(),
-            load_address: None,
+            load_address: self.load_address,
             initrd: self.initrd.clone(),
             append: self.append.clone(),
+            arguments: self.arguments.iter().map(|a| a.as_bytes().into()).collect(),
         };
         Source::read(program, &boot)
+    }
+
+    pub(super) fn host(&self) -> Result<Setup, Error> {
+        Ok(Setup {
+            folder: self.dir.as_deref().map(Folder::open).transpose()?,
+            cues: Cues::new(&self.until, &self.fail_on),
+        })
     }
 
     /// The RAM disk, which no output may overwrite.
@@ -157,7 +195,7 @@ impl BootOptions {
 // One program and its machine.
 #[derive(Clone, Debug, clap::Args)]
 pub(super) struct Target {
-    /// A SPARC V8 ELF executable, an AJIT .mmap image, or demo:NAME
+    /// A SPARC V8 ELF executable, S-records, Intel hex, an AJIT .mmap image, or demo:NAME
     program: PathBuf,
     #[command(flatten)]
     boot: BootOptions,
@@ -166,11 +204,12 @@ pub(super) struct Target {
 }
 
 impl Target {
-    pub(super) fn load(&self) -> Result<(Config, Program), Error> {
+    pub(super) fn build(&self) -> Result<Machine, Error> {
         let source = self.boot.read(&self.program)?;
         let config = self.machine.resolve(source.default_cores())?;
-        let program = source.load(&config)?;
-        Ok((config, program))
+        let mut machine = Machine::new(&config, &source.load(&config)?)?;
+        self.boot.host()?.apply(machine.console());
+        Ok(machine)
     }
 
     /// The files that it reads, which no output may overwrite.

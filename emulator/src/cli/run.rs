@@ -18,7 +18,7 @@ use crate::outcome::summary;
 
 const AFTER_HELP: &str = "\
 Exit status: the guest's; 0 for a halt by `ta 0`; 2 for bad usage; 120 for a crash;
-121 if --check or --expect fails; 124 at --max-instructions; 130 for Ctrl-C.
+121 if --check, --expect, --until or --fail-on fails; 124 at --max-instructions; 130 for Ctrl-C.
 
 Once the guest reads the terminal, Ctrl-C goes to it and Ctrl-A x ends the run.";
 
@@ -82,13 +82,12 @@ pub(super) fn instruction_count(text: &str) -> Result<u64, String> {
 }
 
 pub(super) fn run(args: Args) -> anyhow::Result<u8> {
-    let (config, program) = args.target.load()?;
+    let mut machine = args.target.build()?;
     let expectations = args
         .expect
         .as_deref()
-        .map(|path| Expectations::read(path, &config))
+        .map(|path| Expectations::read(path, machine.config()))
         .transpose()?;
-    let mut machine = Machine::new(&config, &program)?;
     let mut inputs = args.target.inputs();
     inputs.extend(args.expect.as_deref());
     let interrupt = super::interrupt_flag()?;

@@ -79,17 +79,17 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     let jobs = sweep::jobs(&sources, &args.machine.settings()?, &args.vary)?;
     let mut inputs: Vec<&Path> = args.programs.iter().map(PathBuf::as_path).collect();
     inputs.extend(args.boot.input().into_iter().chain(args.machine.input()));
-    let causes = !args.no_causes;
-    let mut journal = Journal::open(&args.out, &inputs, &jobs, args.max_instructions, causes)?;
-
-    let jobs = args.shard.take(jobs).into_iter();
-    let (old, new): (Vec<Job>, Vec<Job>) = jobs.partition(|job| journal.outcome(job).is_some());
     let runner = Runner {
         workers: args.workers.count(),
         max_instructions: args.max_instructions,
-        causes,
+        causes: !args.no_causes,
+        host: args.boot.host()?,
         interrupt: super::interrupt_flag()?,
     };
+    let mut journal = Journal::open(&args.out, &inputs, &jobs, &runner)?;
+
+    let jobs = args.shard.take(jobs).into_iter();
+    let (old, new): (Vec<Job>, Vec<Job>) = jobs.partition(|job| journal.outcome(job).is_some());
     let bar = if args.quiet {
         ProgressBar::hidden()
     } else {

@@ -8,6 +8,8 @@ use crate::isa::Word;
 /// `sethi` of these into %g0 begins and ends a region of interest.
 const BEGIN_REGION: u32 = 0x3f_0001;
 const END_REGION: u32 = 0x3f_0002;
+/// And this asks the host for a file.
+const HOST_CALL: u32 = 0x3f_0003;
 
 /// An instruction's fields, ready to use.
 #[derive(Clone, Copy, Debug)]
@@ -88,6 +90,7 @@ fn format_2(word: Word, operands: &mut Operands, place: impl Fn(u32) -> u32) -> 
         (2, ..) => BICC[word.cond() as usize],
         (4, 0, BEGIN_REGION) => BeginRegion,
         (4, 0, END_REGION) => EndRegion,
+        (4, 0, HOST_CALL) => HostCall,
         (4, 0, _) => Nop,
         (4, _, imm22) => {
             (operands.rs2, operands.imm) = (0, imm22 << 10);

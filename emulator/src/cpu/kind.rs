@@ -214,6 +214,7 @@ kinds! {
         Rdasr = |s| s.read_asr(),
         Wrasr = |s| s.write_asr(),
         Flush = |s| s.flush(),
+        HostCall = |s| s.call_host(),
         BeginRegion = |s| s.mark_region(super::RegionMark::Begin),
         EndRegion = |s| s.mark_region(super::RegionMark::End),
 

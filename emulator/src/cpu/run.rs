@@ -33,6 +33,7 @@ pub(crate) struct Cpu {
     /// Set when a device was used, so that interrupts and timers may have changed.
     pub used_device: bool,
     pub region_mark: Option<RegionMark>,
+    pub calls_host: bool,
     /// While observed: the last trap.
     pub last_trap: Option<TrapRecord>,
     /// The address of the last instruction that had events to tell.
@@ -74,6 +75,7 @@ impl Cpu {
             hits: Vec::new(),
             used_device: false,
             region_mark: None,
+            calls_host: false,
             last_trap: None,
             last_pc: 0,
             attention: false,

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use sparcache_memsys::{Event, Observation, Side};
 
 use super::{Result, refuse};
-use crate::board::{Input, Output, ThreadId};
+use crate::board::ThreadId;
 use crate::cpu::{Registers, State, Thread, TrapRecord};
 use crate::machine::{Goal, Machine, Observer, Pause, Step, Stop};
 
@@ -107,7 +107,6 @@ impl History {
             Some(second) => second,
             None => Machine::new(first.config(), first.program())?.into(),
         };
-        second.console().connect(Input::Nothing, Output::Discarded);
         second.console().follow(first.console());
         second.interrupt_with(Arc::clone(&first.console().interrupt));
         let caught_up = self.catch_up(&mut second, first);

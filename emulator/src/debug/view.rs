@@ -1,8 +1,6 @@
 //! Registers and memory as one thread would find them.
 
-use sparcache_memsys::{
-    Access, CacheState, Contexts, Geometry, LineView, MemorySystem, MmuRegister, Side, Tagging,
-};
+use sparcache_memsys::{Access, Geometry, LineView, MemorySystem, MmuRegister, Side};
 
 use super::{Result, refuse};
 use crate::board::ThreadId;
@@ -97,36 +95,13 @@ impl<'a> View<'a> {
 
     /// The line whose tag an access to `va` would match.
     pub fn line(self, side: Side, va: u32) -> Option<LineView<'a>> {
-        let (memory, core) = (self.memory(), self.thread.core);
-        if memory.cache_state(core, side) == CacheState::Disabled {
-            return None;
-        }
-        let Geometry { ways, line, .. } = self.geometry(side);
-        let first = self.set_of(side, va) * ways;
-        let start = va / line * line;
-        let mut lines = (first..first + ways).filter_map(|slot| memory.line(core, side, slot));
-        lines.find(|line| match memory.config() {
-            config if config.tagging == Tagging::Vipt => {
-                memory.physical(core, start) == Some(line.pa)
-            }
-            config if config.contexts == Contexts::Tag => {
-                line.va == start && line.context == self.context()
-            }
-            _ => line.va == start,
-        })
+        self.machine.line(self.thread, side, va)
     }
 
     /// The memory that a load from `va` stands for.
     pub fn physical(self, va: u32) -> Result<u64> {
-        let cached = self.line(Side::Data, va);
-        let cached = cached.map(|line| line.pa + u64::from(va) % line.bytes.len() as u64);
-        match cached.or_else(|| self.memory().physical(self.thread.core, va)) {
-            Some(pa) => Ok(pa),
-            None => refuse(format!(
-                "{va:#010x} is not mapped in context {}; `walk {va:#x}` shows why",
-                self.context()
-            )),
-        }
+        let pa = self.machine.physical(self.thread, va);
+        pa.or_else(|error| refuse(format!("{error}; `walk {va:#x}` shows why")))
     }
 
     /// What a load would give: the D-cache's byte, stale or not, or else memory's.

@@ -43,6 +43,7 @@ pub(super) fn load(name: &str, bytes: &[u8]) -> Result<Program, Error> {
         name: name.into(),
         entry: file.physical_entry(),
         segments: file.segments()?.into(),
+        arguments: None,
         built_for: file.board(),
         lines: Arc::new(Lines::new(|name| file.section_named(name), &symbols)),
         symbols,

@@ -1,5 +1,6 @@
 //! Turns a file into a program: bytes at physical addresses, an entry point and names.
 
+mod arguments;
 mod elf;
 mod foreign;
 mod lines;
@@ -37,6 +38,7 @@ pub struct Program {
     /// The board whose runtime it was linked with, if it says.
     pub(crate) built_for: Option<Board>,
     pub(crate) symbols: Symbols,
+    pub(crate) arguments: Option<Arc<arguments::Arguments>>,
     lines: Arc<Lines>,
 }
 
@@ -49,6 +51,7 @@ pub(crate) struct Boot {
     pub(crate) load_address: Option<u32>,
     pub(crate) initrd: Option<PathBuf>,
     pub(crate) append: Option<String>,
+    pub(crate) arguments: Vec<Vec<u8>>,
 }
 
 impl Program {
@@ -79,6 +82,7 @@ impl Program {
             entry,
             segments: segments.into(),
             built_for: None,
+            arguments: None,
             symbols: Symbols::default(),
             lines: Arc::default(),
         }
@@ -214,12 +218,17 @@ impl Source {
         if let Some(address) = self.boot.load_address {
             hasher.write(&address.to_be_bytes());
         }
+        for argument in &self.boot.arguments {
+            hasher.write(argument);
+            hasher.write_u8(0);
+        }
         format!("{:016x}", hasher.finish())
     }
 
     pub(crate) fn load(&self, config: &Config) -> Result<Program, Error> {
         self.load_bytes(self.bytes(config.board), config)
-            .map_err(|error| error.at(&self.name))
+            .map_err(|error| error.at(&self.name))?
+            .with_arguments(&self.boot.arguments)
     }
 
     fn load_bytes(&self, bytes: &[u8], config: &Config) -> Result<Program, Error> {

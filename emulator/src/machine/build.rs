@@ -63,7 +63,7 @@ impl Machine {
             program.name,
             program.entry
         );
-        Ok(Self {
+        let mut machine = Self {
             cpu: Cpu::new(parked.remove(0), memory, board, config.timing),
             parked,
             schedule: Schedule::new(config),
@@ -75,11 +75,15 @@ impl Machine {
             last_stop: Stop::Limit,
             crash: None,
             pauses_at_crash: false,
+            breakpoints: Vec::new(),
+            awaits_arguments: program.arguments.as_ref().map(|arguments| arguments.main),
             findings: Default::default(),
             regions: Default::default(),
             watchdog: Default::default(),
             host_time: Duration::ZERO,
-        })
+        };
+        machine.place_breakpoints();
+        Ok(machine)
     }
 }
 

@@ -6,7 +6,7 @@ use super::Machine;
 use crate::board::ThreadId;
 use crate::config::Config;
 use crate::cpu::Thread;
-use crate::files::printable;
+use crate::files::{Error, printable};
 use crate::load::Program;
 
 impl Machine {
@@ -87,7 +87,25 @@ impl Machine {
 
     /// Replaces the breakpoints, which are virtual addresses.
     pub(crate) fn set_breakpoints(&mut self, addresses: Vec<u32>) {
-        self.cpu.set_breakpoints(addresses);
+        self.breakpoints = addresses;
+        self.place_breakpoints();
+    }
+
+    pub(super) fn place_breakpoints(&mut self) {
+        let all = self.breakpoints.iter().chain(&self.awaits_arguments);
+        self.cpu.set_breakpoints(all.copied().collect());
+    }
+
+    pub(super) fn require_thread(&self, id: ThreadId) -> Result<(), Error> {
+        let Config { cores, threads, .. } = self.config;
+        match id.core < cores && id.thread < threads {
+            true => Ok(()),
+            false => Err(Error::new(format!(
+                "there is no thread {} of core {}; the machine has {cores} core(s) of {threads}, \
+                 counted from 0",
+                id.thread, id.core
+            ))),
+        }
     }
 
     /// The word that a core would fetch from `pc`: its I-cache's, or else memory's.

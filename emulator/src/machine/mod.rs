@@ -4,7 +4,9 @@ mod build;
 mod crash;
 mod findings;
 mod foreign;
+mod guest_calls;
 mod inspect;
+mod memory;
 mod run;
 mod schedule;
 mod stop;
@@ -44,6 +46,10 @@ pub struct Machine {
     crash: Option<crash::Crash>,
     /// Whether the first crash pauses the run, before the other cores run on.
     pub(crate) pauses_at_crash: bool,
+    /// The user's, by virtual address.
+    breakpoints: Vec<u32>,
+    /// The address of `main`, until it has been given its arguments.
+    awaits_arguments: Option<u32>,
     findings: Findings,
     regions: tally::Regions,
     watchdog: foreign::Watchdog,

@@ -122,6 +122,8 @@ impl Machine {
         let (mut cycles_to_service, mut rounds_to_service) = (0, 0);
         loop {
             if let Some(end) = self.end {
+                let end = self.unless_awaiting(end);
+                self.end = Some(end);
                 return Pause::Stop(end);
             }
             if cycles_to_service == 0 || rounds_to_service == 0 {
@@ -165,7 +167,7 @@ impl Machine {
             if self.crash.is_some() && std::mem::take(&mut self.pauses_at_crash) {
                 return Pause::Stop(Stop::Trap);
             }
-            if at_breakpoint {
+            if at_breakpoint && self.breakpoints.contains(&self.cpu.thread.registers.pc) {
                 self.cpu.thread.passes_breakpoint = Some(self.cpu.thread.instructions);
                 return Pause::Breakpoint;
             }
@@ -184,6 +186,12 @@ impl Machine {
         }
         if let State::Halted(halt) = self.cpu.thread.state {
             self.halted(halt);
+        }
+        if std::mem::take(&mut self.cpu.calls_host) {
+            self.serve_host_call();
+        }
+        if self.cpu.used_device {
+            self.heed_cues();
         }
         self.watch_for_hang();
         let mut flow = ControlFlow::Continue(());
@@ -204,6 +212,9 @@ impl Machine {
         } else if !self.cpu.hits.is_empty() {
             flow = observer.observe_hits(self, &self.cpu.hits);
             self.cpu.hits.clear();
+        }
+        if self.awaits_arguments == Some(self.cpu.thread.registers.pc) {
+            self.pass_arguments();
         }
         if self.collect_findings() {
             return ControlFlow::Break(Pause::Stop(Stop::Check));

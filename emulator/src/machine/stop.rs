@@ -1,6 +1,7 @@
 //! Why a run stopped.
 
 use super::Machine;
+use crate::files::excerpt;
 use crate::stats::StopStats;
 
 /// Why [`Machine::run`] returned.
@@ -19,16 +20,20 @@ pub enum Stop {
     Limit,
     /// The run was interrupted from outside.
     Interrupt,
+    /// The guest printed a text that it was to run until.
+    Until,
+    /// The guest printed a text that means failure, or ended well without one that it had to print.
+    Fail,
 }
 
 impl Stop {
     /// The exit status of `sparcache run`.
     pub fn status(self) -> u8 {
         match self {
-            Self::Halt => 0,
+            Self::Halt | Self::Until => 0,
             Self::Exit(status) => status,
             Self::Trap => 120,
-            Self::Check => 121,
+            Self::Check | Self::Fail => 121,
             Self::Limit => 124,
             Self::Interrupt => 130,
         }
@@ -43,11 +48,32 @@ impl Stop {
             Self::Check => "check",
             Self::Limit => "limit",
             Self::Interrupt => "interrupt",
+            Self::Until => "until",
+            Self::Fail => "fail",
         }
     }
 }
 
 impl Machine {
+    /// Ends the run if the guest has printed a text of `--until` or `--fail-on`.
+    pub(super) fn heed_cues(&mut self) {
+        if let Some(cue) = self.cpu.board.host().cues().heard() {
+            self.end = Some(match (self.crash, cue.fails) {
+                (_, true) => Stop::Fail,
+                (Some(_), false) => Stop::Trap,
+                (None, false) => Stop::Until,
+            });
+        }
+    }
+
+    /// No ending is a success while the text of `--until` has not come.
+    pub(crate) fn unless_awaiting(&self, stop: Stop) -> Stop {
+        match self.cpu.board.host().cues().awaited() {
+            Some(_) if stop.status() == 0 => Stop::Fail,
+            _ => stop,
+        }
+    }
+
     pub(crate) fn stop_stats(&self, stop: Stop) -> StopStats {
         let message = self.explain(stop).lines().next().unwrap_or_default().into();
         StopStats {
@@ -72,6 +98,14 @@ impl Machine {
             Stop::Exit(status) => format!("exited with status {status}"),
             Stop::Trap => self.explain_crash(),
             Stop::Check => self.explain_findings(),
+            Stop::Until | Stop::Fail => {
+                let cues = self.cpu.board.host().cues();
+                match (cues.heard(), cues.awaited()) {
+                    (Some(cue), _) => format!("printed {}", excerpt(&cue.text)),
+                    (_, Some(cue)) => format!("ended without printing {}", excerpt(&cue.text)),
+                    _ => stop.reason().into(),
+                }
+            }
             Stop::Limit => format!("reached the instruction limit at {}", place()),
             Stop::Interrupt => format!("interrupted at {}", place()),
         }

@@ -41,7 +41,7 @@ impl Ending {
     pub fn is_news(&self) -> bool {
         [self.stop, self.guest_stop]
             .iter()
-            .any(|stop| !matches!(stop, Stop::Halt | Stop::Exit(_)))
+            .any(|stop| !matches!(stop, Stop::Halt | Stop::Exit(_) | Stop::Until))
     }
 
     /// Lets the expected results decide the status of a guest that has ended.
@@ -56,8 +56,9 @@ impl Ending {
         self.text
             .extend(failures.iter().map(|failure| format!("\n  {failure}")));
         let stop = match self.stop {
-            Stop::Interrupt | Stop::Check => return,
-            _ if failures.is_empty() => Stop::Halt,
+            Stop::Interrupt | Stop::Check | Stop::Fail => return,
+            Stop::Until if failures.is_empty() => return,
+            _ if failures.is_empty() => machine.unless_awaiting(Stop::Halt),
             _ => Stop::Check,
         };
         if std::mem::replace(&mut self.stop, stop) != stop {

@@ -2,6 +2,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod folder;
 
 use std::fs::{self, File};
 use std::os::unix::process::CommandExt;

@@ -7,6 +7,7 @@ mod common;
 
 mod causes;
 mod console;
+mod cues;
 mod endings;
 mod guest;
 mod manual;

@@ -1,6 +1,8 @@
-/* Descriptors 0 to 2 start as the console. Other files live on the heap until the run ends. */
+/* Descriptors 0 to 2 start as the console. Other files are those of the emulator's --dir or,
+ * without one, live on the heap until the run ends. */
 #include "system.h"
 #include <fcntl.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -24,9 +26,11 @@ struct descriptor {
     struct file *file; /* NULL if closed */
     int flags;
     size_t position;
+    int handle; /* the host's, if the file is `on_host` */
 };
 
 static struct file console = {.users = 4};
+static struct file on_host = {.users = 1};
 static struct name *names;
 static struct descriptor descriptors[DESCRIPTORS] = {
     {&console, O_RDONLY}, {&console, O_WRONLY}, {&console, O_WRONLY}};
@@ -55,6 +59,32 @@ static struct name **find(const char *path)
     return link;
 }
 
+/* Asks the host about a path. Fails with ENOSYS if the path is the heap's, as tmpfile()'s are. */
+static int ask_about(enum host_call call, const char *path, uintptr_t operand)
+{
+    return strncmp(path, "/tmp/t1.", 8) == 0 ? fail(ENOSYS)
+                                             : ask_host(call, (uintptr_t)path, operand, 0, 0);
+}
+
+/* Reads or writes a file of the host's, which moves only so much at a time. */
+static int transfer(enum host_call call, struct descriptor *open, const char *bytes, size_t count)
+{
+    size_t done = 0;
+
+    for (int moved = 1; moved && done < count; done += moved, open->position += moved) {
+        moved = ask_host(call, open->handle, (uintptr_t)bytes + done, count - done, open->position);
+        if (moved < 0)
+            return done ? (int)done : -1;
+    }
+    return done;
+}
+
+static int size_of(const struct descriptor *open)
+{
+    return open->file == &on_host ? ask_host(HOST_SIZE, open->handle, 0, 0, 0)
+                                  : (int)open->file->size;
+}
+
 static int add_name(const char *path, struct file *file)
 {
     struct name *name = malloc(sizeof *name + strlen(path) + 1);
@@ -81,12 +111,22 @@ WEAK int _open(const char *path, int flags, ...)
 {
     LOCKED;
     struct name *name = *find(path);
-    int number = 0;
+    int number = 0, error = errno;
 
     while (opened(number))
         number++;
     if (number == DESCRIPTORS)
         return fail(EMFILE);
+
+    int handle = ask_about(HOST_OPEN, path, flags);
+    if (handle >= 0) {
+        on_host.users++;
+        descriptors[number] = (struct descriptor){&on_host, flags, 0, handle};
+        return number;
+    }
+    if (errno != ENOSYS)
+        return -1;
+    errno = error;
     if (name && (flags & O_CREAT) && (flags & O_EXCL))
         return fail(EEXIST);
     if (!name && !(flags & O_CREAT))
@@ -112,6 +152,8 @@ WEAK int _close(int number)
 
     if (!open)
         return fail(EBADF);
+    if (open->file == &on_host)
+        ask_host(HOST_CLOSE, open->handle, 0, 0, 0);
     release(open->file);
     open->file = NULL;
     return 0;
@@ -127,6 +169,8 @@ WEAK int _read(int number, void *bytes, size_t count)
         return fail(EBADF);
     if (open->file == &console)
         return __sc_read_console(bytes, count);
+    if (open->file == &on_host)
+        return transfer(HOST_READ, open, bytes, count);
     if (open->position >= open->file->size)
         return 0;
     if (count > open->file->size - open->position)
@@ -165,9 +209,11 @@ WEAK int _write(int number, const void *bytes, size_t count)
         return count;
     }
     if (open->flags & O_APPEND)
-        open->position = open->file->size;
-    if (count > INT32_MAX - open->position)
+        open->position = size_of(open);
+    if (open->position > INT32_MAX || count > INT32_MAX - open->position)
         return fail(EFBIG);
+    if (open->file == &on_host)
+        return transfer(HOST_WRITE, open, bytes, count);
     if (open->position + count > open->file->size && grow(open->file, open->position + count) != 0)
         return -1;
     memcpy(open->file->bytes + open->position, bytes, count);
@@ -186,7 +232,7 @@ WEAK off_t _lseek(int number, off_t offset, int whence)
     if (open->file == &console)
         return fail(ESPIPE);
 
-    size_t origin = whence == SEEK_CUR ? open->position : whence == SEEK_END ? open->file->size : 0;
+    size_t origin = whence == SEEK_CUR ? open->position : whence == SEEK_END ? size_of(open) : 0;
     off_t position = origin + offset;
     if (position < 0 || whence < SEEK_SET || whence > SEEK_END)
         return fail(EINVAL);
@@ -194,28 +240,34 @@ WEAK off_t _lseek(int number, off_t offset, int whence)
 }
 POSIX_NAME(lseek);
 
-static int describe(const struct file *file, struct stat *status)
+static int describe(mode_t kind, int size, struct stat *status)
 {
-    mode_t kind = file == &console ? S_IFCHR : S_IFREG;
-
-    *status = (struct stat){.st_mode = kind | 0666, .st_nlink = 1, .st_size = file->size};
-    return 0;
+    *status = (struct stat){.st_mode = kind | 0666, .st_nlink = 1, .st_size = size};
+    return size < 0 ? -1 : 0;
 }
 
 WEAK int _fstat(int number, struct stat *status)
 {
     LOCKED;
+    struct descriptor *open = opened(number);
 
-    return opened(number) ? describe(opened(number)->file, status) : fail(EBADF);
+    if (!open)
+        return fail(EBADF);
+    return describe(open->file == &console ? S_IFCHR : S_IFREG, size_of(open), status);
 }
 POSIX_NAME(fstat);
 
 WEAK int _stat(const char *path, struct stat *status)
 {
     LOCKED;
-    struct name *name = *find(path);
+    int number = _open(path, O_RDONLY);
 
-    return name ? describe(name->file, status) : fail(ENOENT);
+    if (number < 0)
+        return errno == EISDIR ? describe(S_IFDIR, 0, status) : -1;
+
+    int result = _fstat(number, status);
+    _close(number);
+    return result;
 }
 POSIX_NAME(stat);
 
@@ -227,7 +279,13 @@ WEAK int _isatty(int number)
 }
 POSIX_NAME(isatty);
 
-/* newlib's rename() is a link and an unlink. */
+WEAK int access(const char *path, int mode)
+{
+    struct stat status;
+
+    return _stat(path, &status);
+}
+
 WEAK int _link(const char *old_path, const char *new_path)
 {
     LOCKED;
@@ -245,10 +303,20 @@ WEAK int _unlink(const char *path)
     struct name **link = find(path), *name = *link;
 
     if (!name)
-        return fail(ENOENT);
+        return ask_about(HOST_UNLINK, path, 0) == 0 ? 0 : errno == ENOSYS ? fail(ENOENT) : -1;
     *link = name->next;
     release(name->file);
     free(name);
     return 0;
 }
 POSIX_NAME(unlink);
+
+WEAK int rename(const char *old_path, const char *new_path)
+{
+    LOCKED;
+    int result = ask_about(HOST_RENAME, old_path, (uintptr_t)new_path);
+
+    if (result == 0 || errno != ENOSYS)
+        return result;
+    return _link(old_path, new_path) != 0 ? -1 : _unlink(old_path);
+}

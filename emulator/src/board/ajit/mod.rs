@@ -230,6 +230,10 @@ impl Board for Ajit {
         memory.set_caches_untranslated(!self.cold_boot);
     }
 
+    fn host(&self) -> &Console {
+        &self.console
+    }
+
     fn console(&mut self) -> &mut Console {
         &mut self.console
     }

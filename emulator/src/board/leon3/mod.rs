@@ -168,6 +168,10 @@ impl Board for Leon3 {
         self.caches.apply(memory, core);
     }
 
+    fn host(&self) -> &Console {
+        &self.console
+    }
+
     fn console(&mut self) -> &mut Console {
         &mut self.console
     }

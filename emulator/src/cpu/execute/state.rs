@@ -87,6 +87,13 @@ impl<const QUICK: bool> Step<'_, QUICK> {
         Ok(Flow::Next)
     }
 
+    /// For a user it is the NOP that it is on hardware.
+    pub fn call_host(&mut self) -> Outcome {
+        self.cpu.calls_host = self.registers().s;
+        self.cpu.attention = true;
+        Ok(Flow::Next)
+    }
+
     pub fn mark_region(&mut self, mark: RegionMark) -> Outcome {
         self.cpu.region_mark = Some(mark);
         self.cpu.attention = true;

@@ -6,6 +6,7 @@ use sparcache_memsys::Geometry;
 
 use super::standing::Standing;
 use crate::config::{Config, Setting};
+use crate::host::Inputs;
 use crate::stats::{Causes, FORMAT, Sample, StopStats};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,6 +51,12 @@ pub(crate) struct SweepNote {
     pub(crate) max_instructions: Option<u64>,
     /// A digest of what the guest printed.
     pub(crate) output: Option<String>,
+    /// `--dir`, `--until` and `--fail-on`, as far as they were given.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) flags: Vec<String>,
+    /// What the folder held at each name that the guest looked for.
+    #[serde(skip_serializing_if = "Inputs::is_empty")]
+    pub(crate) files: Inputs,
 }
 
 #[derive(Deserialize)]

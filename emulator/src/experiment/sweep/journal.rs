@@ -1,7 +1,7 @@
 //! A sweep's file. Rows are appended as they finish, so the file is also the record of what a
 //! repeated command need not run again.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
@@ -10,10 +10,11 @@ use rustix::fs::{FlockOperation, flock};
 use rustix::io::Errno;
 use serde::de::IgnoredAny;
 
-use super::{Job, Outcome, Row};
+use super::{Job, Outcome, Row, Runner};
 use crate::config::Config;
 use crate::experiment::report::{Cache, MAX_SIZE, Run, SweepNote};
 use crate::files::{self, Error, Output, cannot_write};
+use crate::host::Folder;
 use crate::stats::StopStats;
 
 /// How every row begins, and so how a row that a kill cut short is known.
@@ -28,6 +29,9 @@ pub(crate) struct Journal {
     notes: HashMap<String, SweepNote>,
     /// Whether its rows must have causes.
     causes: bool,
+    folder: Option<Folder>,
+    /// The names and digests of old rows that the folder has been found to hold still.
+    unchanged: HashSet<(String, String)>,
     /// How each run in the file ended.
     done: HashMap<(String, Config), StopStats>,
 }
@@ -38,8 +42,7 @@ impl Journal {
         path: &Path,
         inputs: &[&Path],
         jobs: &[Job],
-        max_instructions: Option<u64>,
-        causes: bool,
+        runner: &Runner,
     ) -> Result<Self, Error> {
         let mut notes = HashMap::new();
         for Job { source, .. } in jobs {
@@ -48,15 +51,18 @@ impl Journal {
                 .or_insert_with(|| SweepNote {
                     runs: jobs.len(),
                     input: source.digest(),
-                    max_instructions,
-                    output: None,
+                    max_instructions: runner.max_instructions,
+                    flags: runner.host.flags(),
+                    ..SweepNote::default()
                 });
         }
         let mut journal = Self {
             path: path.into(),
             file: Box::new(io::sink()),
             notes,
-            causes,
+            causes: runner.causes,
+            folder: runner.host.folder.clone(),
+            unchanged: HashSet::new(),
             done: HashMap::new(),
         };
         let is_stream = path == Path::new("-") || fs::metadata(path).is_ok_and(|m| !m.is_file());
@@ -77,11 +83,17 @@ impl Journal {
     }
 
     /// If the reader of a pipe has left, the run is not done, but that is no error.
-    pub(crate) fn append(&mut self, Outcome { stats, output }: Outcome) -> Result<(), Error> {
+    pub(crate) fn append(&mut self, outcome: Outcome) -> Result<(), Error> {
+        let Outcome {
+            stats,
+            output,
+            files,
+        } = outcome;
         let row = Row {
             stats: &stats,
             sweep: SweepNote {
                 output,
+                files,
                 ..self.notes[&stats.program].clone()
             },
         };
@@ -130,11 +142,24 @@ impl Journal {
     /// Old rows must not pass for those of a command that has since changed.
     fn admit(&mut self, run: Run) -> Result<(), Error> {
         let old = run.sweep.as_ref().ok_or_else(not_a_sweep)?;
+        let is_ours = self.notes.contains_key(&run.program);
+        let changed = old
+            .files
+            .iter()
+            .filter(|_| is_ours)
+            .find(|&(name, digest)| {
+                let is_new = self.unchanged.insert((name.clone(), digest.clone()));
+                is_new && (self.folder.as_ref()).is_some_and(|folder| !folder.holds(name, digest))
+            });
+        let input =
+            changed.map(|(name, _)| format!("another {} in --dir for", files::excerpt(name)));
         let (change, cure) = match self.notes.get(&run.program) {
             Some(new) if new.input != old.input => ("another build or start of", ""),
             Some(new) if new.max_instructions != old.max_instructions => {
                 ("another --max-instructions for", "")
             }
+            Some(new) if new.flags != old.flags => ("another --dir, --until or --fail-on for", ""),
+            Some(_) if let Some(input) = &input => (input.as_str(), ""),
             Some(_) if self.causes && run.ran() && run.causes(Cache::Data).is_none() => {
                 ("--no-causes for", "give that flag again, ")
             }
@@ -209,7 +234,7 @@ mod tests {
         let file = tempfile::NamedTempFile::new().unwrap();
         files::fuzz::mutate(sample.as_bytes(), |bytes| {
             fs::write(&file, bytes).unwrap();
-            let is_resumed = Journal::open(file.path(), &[], &[], None, true).is_ok();
+            let is_resumed = Journal::open(file.path(), &[], &[], &Runner::default()).is_ok();
             let after = fs::read(&file).unwrap();
             if is_resumed {
                 let whole_lines = bytes.iter().rposition(|&b| b == b'\n').unwrap_or(0);

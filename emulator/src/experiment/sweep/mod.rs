@@ -10,9 +10,9 @@ use std::sync::{Arc, mpsc};
 use serde::Serialize;
 
 use super::report::SweepNote;
-use crate::board::{Input, Output};
 use crate::config::{Board, Config, Settings};
 use crate::files::Error;
+use crate::host::{Folder, Input, Inputs, Output, Setup};
 use crate::load::Source;
 use crate::machine::{Machine, Stop};
 use crate::observe::{Recorder, Wanted};
@@ -30,10 +30,12 @@ pub(crate) struct Job<'a> {
 }
 
 /// What a job may spend and collect, and how many run at once.
+#[derive(Default)]
 pub(crate) struct Runner {
     pub(crate) workers: usize,
     pub(crate) max_instructions: Option<u64>,
     pub(crate) causes: bool,
+    pub(crate) host: Setup,
     pub(crate) interrupt: Arc<AtomicBool>,
 }
 
@@ -42,6 +44,7 @@ pub(crate) struct Outcome {
     pub(crate) stats: Stats,
     /// A digest of what the guest printed, if it ran.
     output: Option<String>,
+    files: Inputs,
 }
 
 /// A line of a sweep's file.
@@ -134,6 +137,7 @@ impl Runner {
         };
         machine.interrupt_with(Arc::clone(&self.interrupt));
         machine.console().connect(Input::Nothing, Output::Discarded);
+        self.host.private().apply(machine.console());
         let wanted = Wanted {
             causes: self.causes,
             ..Wanted::default()
@@ -143,6 +147,11 @@ impl Runner {
         (stop != Stop::Interrupt).then(|| Outcome {
             stats: recorder.stats(&machine),
             output: Some(machine.console().digest()),
+            files: machine
+                .console()
+                .folder()
+                .map(Folder::inputs)
+                .unwrap_or_default(),
         })
     }
 }
@@ -166,5 +175,6 @@ fn invalid(job: &Job, error: &Error) -> Outcome {
     Outcome {
         stats,
         output: None,
+        files: Inputs::new(),
     }
 }
