@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::{Machine, Stop};
 use crate::board::ThreadId;
-use crate::cpu::{Trap, TrapRecord};
+use crate::cpu::{State, Trap, TrapRecord};
 use crate::isa;
 
 /// "EXIT": in %g1, it makes `ta 0` end the whole machine.
@@ -75,6 +75,15 @@ impl Machine {
             Cause::Unhandled(record) => (crash.thread, Some(record)),
             _ => (crash.thread, None),
         })
+    }
+
+    /// Lets a thread that has crashed run on, as a debugger does at a compiled-in breakpoint.
+    pub(crate) fn revive(&mut self, id: ThreadId) {
+        let thread = self.thread_mut(id);
+        (thread.state, thread.handling) = (State::Running, None);
+        // Its halt counted as a trap, and a moment in the run must not go back.
+        thread.traps += 1;
+        (self.crash, self.end) = (None, None);
     }
 
     pub(super) fn record_crash(&mut self, cause: Cause) {
