@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::{Access, Entry, Walk, Width};
+use crate::access::{Access, Width};
+use crate::mmu::page_table::{Entry, Walk};
 
 /// How a write reached memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,7 +95,7 @@ pub(crate) struct Checker {
     /// By physical byte: the last write that left something stale, and its place in time.
     writers: FxHashMap<u64, (u64, Writer)>,
     writes: u64,
-    /// By block: each page-table entry that an armed line may rest on, as it was last seen.
+    /// By block: each page-table entry that a shortcut may rest on, as it was last seen.
     watched_entries: FxHashMap<u64, [Option<Entry>; BLOCK_ENTRIES]>,
 }
 

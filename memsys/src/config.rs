@@ -2,24 +2,21 @@
 
 use serde::{Deserialize, Serialize};
 
-/// The smallest page of the reference MMU, in bytes.
-pub const PAGE_SIZE: u32 = 4096;
-pub(crate) const MAX_CACHE_SIZE: u32 = 1 << 20;
-pub(crate) const MAX_SYNONYMS: u32 = 8;
+use crate::access::Side;
+use crate::geometry::{ConfigError, Geometry, Tagging};
+use crate::registry::registry;
+use crate::replacement::Replacement;
+use crate::scheme::{Design, MAX_SYNONYMS, Scheme};
+
 const MAX_CORES: usize = 8;
 
-/// How a full set chooses its victim. An empty way is always taken first.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Replacement {
-    /// The line that was filled first.
-    #[default]
-    Fifo,
-    /// The line that was used least recently.
-    Lru,
-    /// Any line, drawn from [`Config::seed`].
-    Random,
+registry! {
+    /// What a store does.
+    WritePolicy {
+        #[default]
+        Through("through", "It reaches memory, and a miss then fills its line."),
+        ThroughNoAllocate("through-no-allocate", "It reaches memory, and a miss fills nothing."),
+    }
 }
 
 /// How homonyms, one virtual address in two contexts, are kept apart.
@@ -32,84 +29,6 @@ pub enum Contexts {
     Flush,
     /// The context is part of the tag.
     Tag,
-}
-
-/// Which address a cache's tags come from.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Tagging {
-    /// Virtually indexed, virtually tagged.
-    #[default]
-    Vivt,
-    /// Virtually indexed, physically tagged: every access asks the TLB.
-    Vipt,
-}
-
-/// The dimensions of one cache.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Geometry {
-    /// Capacity in bytes, 1 KB to 1 MB.
-    pub size: u32,
-    /// Associativity, 1 to 16.
-    pub ways: u32,
-    /// Line size in bytes, a power of two from 16 to 256.
-    pub line: u32,
-}
-
-impl Default for Geometry {
-    /// AJIT's: 32 KB, direct-mapped, 64-byte lines.
-    fn default() -> Self {
-        Self {
-            size: 32 << 10,
-            ways: 1,
-            line: 64,
-        }
-    }
-}
-
-impl Geometry {
-    /// The number of lines; 0 if `line` is.
-    pub fn lines(self) -> u32 {
-        self.size.checked_div(self.line).unwrap_or(0)
-    }
-
-    /// The number of sets; 0 if `line` or `ways` is.
-    pub fn sets(self) -> u32 {
-        self.lines().checked_div(self.ways).unwrap_or(0)
-    }
-
-    pub(crate) fn way_size(self) -> u32 {
-        self.size / self.ways
-    }
-
-    /// In a direct-mapped cache of a page or less, the page offset alone selects the slot.
-    pub(crate) fn needs_rlut(self) -> bool {
-        self.ways > 1 || self.size > PAGE_SIZE
-    }
-
-    /// The RLUT is indexed by the bits that are both in the index and in the page offset.
-    pub(crate) fn rlut_sets(self) -> u32 {
-        self.way_size().min(PAGE_SIZE) / self.line
-    }
-
-    /// Checks that such a cache can be built with the given tags.
-    pub fn validate(self, tagging: Tagging) -> Result<(), ConfigError> {
-        let Self { size, ways, line } = self;
-        if !(16..=256).contains(&line) || !line.is_power_of_two() {
-            Err(ConfigError::Line(line))
-        } else if !(1024..=MAX_CACHE_SIZE).contains(&size) {
-            Err(ConfigError::Size(size))
-        } else if !(1..=16).contains(&ways) {
-            Err(ConfigError::Ways(ways))
-        } else if size % (ways * line) != 0 || !self.sets().is_power_of_two() {
-            Err(ConfigError::Sets(self))
-        } else if tagging == Tagging::Vipt && self.way_size() > PAGE_SIZE {
-            Err(ConfigError::ViptWays(size))
-        } else {
-            Ok(())
-        }
-    }
 }
 
 /// Everything that is fixed when a [`MemorySystem`](crate::MemorySystem) is built.
@@ -128,8 +47,12 @@ pub struct Config {
     pub replacement: Replacement,
     /// The paper's S, 1 to 8: how many lines may hold one physical line.
     pub synonyms: u32,
-    /// Without the RLUT, synonyms and snoops go unresolved.
+    /// False stands for [`Scheme::None`], whatever `scheme` says.
     pub rlut: bool,
+    /// How synonyms and snoops are resolved, if the tags are virtual.
+    pub scheme: Scheme,
+    /// What a store does.
+    pub write_policy: WritePolicy,
     /// The cure for homonyms.
     pub contexts: Contexts,
     /// Virtual or physical tags.
@@ -152,6 +75,8 @@ impl Default for Config {
             replacement: Replacement::default(),
             synonyms: 1,
             rlut: true,
+            scheme: Scheme::default(),
+            write_policy: WritePolicy::default(),
             contexts: Contexts::default(),
             tagging: Tagging::default(),
             miss_penalty: 40,
@@ -162,6 +87,26 @@ impl Default for Config {
 }
 
 impl Config {
+    pub(crate) fn cache(&self, side: Side) -> Geometry {
+        match side {
+            Side::Instruction => self.icache,
+            Side::Data => self.dcache,
+        }
+    }
+
+    pub(crate) fn effective_scheme(&self) -> Scheme {
+        if self.rlut { self.scheme } else { Scheme::None }
+    }
+
+    pub(crate) fn design(&self, side: Side) -> Design {
+        Design {
+            geometry: self.cache(side),
+            physical_tags: self.tagging != Tagging::Vivt,
+            allocates_and_writes_through: self.write_policy == WritePolicy::Through,
+            synonyms: self.synonyms,
+        }
+    }
+
     pub(crate) fn validate(&self) -> Result<(), ConfigError> {
         if !(1..=MAX_CORES).contains(&self.cores) {
             return Err(ConfigError::Cores(self.cores));
@@ -178,39 +123,4 @@ impl Config {
         self.icache.validate(self.tagging)?;
         self.dcache.validate(self.tagging)
     }
-}
-
-/// Why a memory system cannot be built.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "each message says what its variant means")]
-pub enum ConfigError {
-    #[error("a line of {0} bytes is impossible; use 16, 32, 64, 128 or 256")]
-    Line(u32),
-    #[error("the two caches have different line sizes; give them the same")]
-    Lines,
-    #[error("a cache of {0} bytes is out of range; use 1K to 1M")]
-    Size(u32),
-    #[error("{0} ways are out of range; use 1 to 16")]
-    Ways(u32),
-    #[error(
-        "{} bytes in {} way(s) of {}-byte lines do not make a power-of-two number of sets; \
-         use a size of ways x line x a power of two, from 1K to 1M",
-        .0.size, .0.ways, .0.line
-    )]
-    Sets(Geometry),
-    #[error(
-        "a way of a VIPT cache cannot exceed the 4K page, so {0} bytes need {ways} ways; \
-         raise the ways (at most 16) or shrink the cache",
-        ways = .0.div_ceil(PAGE_SIZE)
-    )]
-    ViptWays(u32),
-    #[error("S = {0} is out of range; use 1 to 8")]
-    Synonyms(u32),
-    #[error("{0} cores are out of range; use 1 to 8")]
-    Cores(usize),
-    #[error("a bus of {0} address bits is out of range; use 32 to 36")]
-    BusBits(u32),
-    #[error("memory must be whole 4K pages below 2^36 that do not overlap, and under 4G in all")]
-    Ram,
 }

@@ -1,8 +1,11 @@
 //! What is counted. Counters add and subtract, so that a stretch of a run can be measured.
 
-use std::ops::{Add, Sub};
+use std::ops::{Add, Index, IndexMut, Sub};
 
 use serde::{Deserialize, Serialize};
+
+use crate::access::{Side, Width};
+use crate::event::Outcome;
 
 macro_rules! counters {
     ($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident: $type:ty,)* }) => {
@@ -59,6 +62,17 @@ counters! {
 }
 
 impl CacheCounters {
+    #[inline(always)]
+    pub(crate) fn count(&mut self, outcome: Outcome, store: bool) {
+        *match (outcome, store) {
+            (Outcome::Hit, false) => &mut self.read_hits,
+            (Outcome::Miss, false) => &mut self.read_misses,
+            (Outcome::Hit, true) => &mut self.write_hits,
+            (Outcome::Miss, true) => &mut self.write_misses,
+            (Outcome::Uncached, _) => &mut self.uncached,
+        } += 1;
+    }
+
     /// Read and write hits.
     pub fn hits(&self) -> u64 {
         self.read_hits.saturating_add(self.write_hits)
@@ -86,6 +100,134 @@ counters! {
     }
 }
 
+counters! {
+    /// What a cache and its scheme did besides serving accesses.
+    Activity {
+        /// Lines written into the data array.
+        fills: u64,
+        /// Reverse lookups in the scheme's table for this core's own accesses.
+        table_lookups: u64,
+        /// Lines entered in that table.
+        table_writes: u64,
+    }
+}
+
+counters! {
+    /// The transfers that reached RAM or ROM. A word here is any one access, of up to 8 bytes.
+    Traffic {
+        /// Uncached reads and page-table entries.
+        words_read: u64,
+        /// Stores, and updates of R and M.
+        words_written: u64,
+        /// Fills.
+        lines_read: u64,
+        /// Dirty lines.
+        lines_written: u64,
+        /// The bytes of all those lines.
+        line_bytes: u64,
+    }
+}
+
+impl Traffic {
+    #[inline(always)]
+    pub(crate) fn count(&mut self, reason: Reason, size: u32) {
+        let is_line = size > Width::Double.bytes();
+        *match (is_line, reason.writes()) {
+            (false, false) => &mut self.words_read,
+            (false, true) => &mut self.words_written,
+            (true, false) => &mut self.lines_read,
+            (true, true) => &mut self.lines_written,
+        } += 1;
+        self.line_bytes += u64::from(if is_line { size } else { 0 });
+    }
+}
+
+macro_rules! reasons {
+    ($($(#[$doc:meta])* $variant:ident $field:ident,)*) => {
+        /// Why a core waits for the memory system.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Reason {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl Reason {
+            /// Every reason.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// The name of its field in [`Stalls`].
+            pub const fn name(self) -> &'static str {
+                [$(stringify!($field)),*][self as usize]
+            }
+        }
+
+        counters! {
+            /// The cycles that a core has lost, by [`Reason`], with which they can be indexed.
+            Stalls { $($(#[$doc])* $field: u64,)* }
+        }
+
+        impl Index<Reason> for Stalls {
+            type Output = u64;
+
+            fn index(&self, reason: Reason) -> &u64 {
+                match reason { $(Reason::$variant => &self.$field,)* }
+            }
+        }
+
+        impl IndexMut<Reason> for Stalls {
+            #[inline(always)]
+            fn index_mut(&mut self, reason: Reason) -> &mut u64 {
+                match reason { $(Reason::$variant => &mut self.$field,)* }
+            }
+        }
+    };
+}
+
+reasons! {
+    /// Memory, for a miss in the I-cache.
+    InstructionFill instruction_fill,
+    /// Memory, for a miss in the D-cache.
+    DataFill data_fill,
+    /// Memory, for a page-table entry.
+    Walk walk,
+    /// Memory or a device, for a read past the cache.
+    Uncached uncached,
+    /// A write that a buffer could hide: a store, or a dirty victim.
+    Write write,
+    /// A dirty line that an access or a flush needs in memory.
+    WriteBack write_back,
+    /// The second-level cache, whether it hits or not.
+    L2 l2,
+    /// A line lost to another core's store.
+    Snoop snoop,
+    /// A reverse lookup that hides behind no fill.
+    ReverseLookup reverse_lookup,
+    /// The TLB, before a load from a physically indexed cache.
+    Translation translation,
+}
+
+impl Reason {
+    #[inline(always)]
+    pub(crate) fn fill(side: Side) -> Self {
+        match side {
+            Side::Instruction => Self::InstructionFill,
+            Side::Data => Self::DataFill,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn writes(self) -> bool {
+        matches!(self, Self::Write | Self::WriteBack)
+    }
+}
+
+impl Stalls {
+    /// All of them: what [`take_stall`](crate::MemorySystem::take_stall) gives, in sum.
+    pub fn total(&self) -> u64 {
+        (Reason::ALL.iter()).fold(0, |sum, &reason| sum.saturating_add(self[reason]))
+    }
+}
+
 /// One core's counters.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -98,4 +240,12 @@ pub struct Counters {
     pub mmu: MmuCounters,
     /// Writes that reached RAM, each of which the other cores snoop.
     pub memory_writes: u64,
+    /// The I-cache's other work.
+    pub icache_activity: Activity,
+    /// The D-cache's other work.
+    pub dcache_activity: Activity,
+    /// The cycles that it has lost.
+    pub stalls: Stalls,
+    /// Its transfers that reached memory.
+    pub memory: Traffic,
 }

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use crate::{Access, Entry, Fault, Side, Width};
+use crate::access::{Access, Side, Width};
+use crate::mmu::fault::Fault;
+use crate::mmu::page_table::Entry;
 
 /// How much [`MemorySystem::events`](crate::MemorySystem::events) tells. No counter depends on it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -11,7 +13,7 @@ pub enum Observation {
     /// Nothing.
     #[default]
     Off,
-    /// Everything except, for speed, some plain hits outside these ranges.
+    /// Everything except, for speed, some hits outside these ranges.
     Watching(Vec<Watch>),
     /// Every access.
     Everything,
@@ -139,10 +141,9 @@ impl Log {
         !matches!(self.observation, Observation::Off)
     }
 
-    /// With `PLAIN`, the caller knows that nobody observes.
     #[inline(always)]
-    pub fn tell<const PLAIN: bool>(&mut self, event: impl FnOnce() -> Event) {
-        if !PLAIN && self.is_on() {
+    pub fn tell(&mut self, event: impl FnOnce() -> Event) {
+        if self.is_on() {
             self.push(event());
         }
     }

@@ -54,34 +54,39 @@
 #![warn(missing_docs)]
 
 mod access;
+mod bus;
 mod cache;
 mod check;
 mod config;
 mod counters;
 mod event;
-mod fault;
+mod fast;
+mod geometry;
+mod lines;
 mod mmu;
-mod page_table;
-mod ram;
-mod rlut;
-mod shortcut;
+mod registry;
+mod replacement;
+mod scheme;
 mod storage;
 mod system;
-mod tlb;
+mod tags;
 mod unit;
 
 pub use access::{Access, Devices, Side, Space, Width};
+pub use bus::ram::Ram;
 pub use cache::{CacheState, LineView};
 pub use check::{Finding, Route, Staleness, Writer};
-pub use config::{Config, ConfigError, Contexts, Geometry, PAGE_SIZE, Replacement, Tagging};
-pub use counters::{CacheCounters, Counters, MmuCounters};
+pub use config::{Config, Contexts, WritePolicy};
+pub use counters::{Activity, CacheCounters, Counters, MmuCounters, Reason, Stalls, Traffic};
 #[doc(hidden)]
 pub use event::{Cause, Event, Observation, Outcome, Watch};
-pub use fault::{Fault, FaultType};
+pub use geometry::{ConfigError, Geometry, PAGE_SIZE, Tagging};
+pub use lines::LineState;
 pub use mmu::MmuRegister;
-pub use page_table::{Entry, EntryType, Mapping, Walk};
-pub use ram::Ram;
-pub use rlut::RlutEntry;
+pub use mmu::fault::{Fault, FaultType};
+pub use mmu::page_table::{Entry, EntryType, Mapping, Walk};
+pub use mmu::tlb::TlbEntry;
+pub use replacement::Replacement;
+pub use scheme::{RlutEntry, Scheme};
 pub use storage::Storage;
 pub use system::MemorySystem;
-pub use tlb::TlbEntry;

@@ -1,6 +1,6 @@
 //! What an RLUT costs in bits.
 
-use crate::{Geometry, Tagging};
+use crate::geometry::{Geometry, PAGE_SIZE, Tagging};
 
 /// The size of one cache's RLUT.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,7 +33,7 @@ impl Storage {
             1 => u64::from(geometry.size.ilog2() - low_bits),
             _ => u64::from(32 - low_bits) + u64::from(context_bits),
         };
-        let paper = if geometry.size > crate::PAGE_SIZE {
+        let paper = if geometry.size > PAGE_SIZE {
             24 + 3 * synonyms
         } else {
             0

@@ -1,8 +1,10 @@
 //! A core's memory unit: two caches and an MMU.
 
+use crate::access::Side;
+use crate::bus::Account;
 use crate::cache::Cache;
+use crate::config::Config;
 use crate::mmu::Mmu;
-use crate::{Config, Counters, Side, Tagging};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Unit {
@@ -10,14 +12,14 @@ pub(crate) struct Unit {
     pub icache: Cache,
     pub dcache: Cache,
     pub mmu: Mmu,
-    pub tagging: Tagging,
+    pub account: Account,
     /// Whether RAM is cacheable while the MMU is off.
     pub caches_untranslated: bool,
-    /// Whether uncached code has been armed since the TLB last changed.
+    /// Whether a shortcut to uncached code has been learnt since the TLB last changed.
     pub runs_uncached: bool,
+    /// How many of the shortcuts' translations the MMU's counters have dealt with.
+    pub settled_translations: u64,
     pub memory_writes: u64,
-    /// Cycles that the core owes for misses, walks and snoops.
-    pub stall: u64,
 }
 
 impl Unit {
@@ -27,81 +29,47 @@ impl Unit {
             icache: Cache::new(config, core, Side::Instruction),
             dcache: Cache::new(config, core, Side::Data),
             mmu: Mmu::new(),
-            tagging: config.tagging,
+            account: Account::default(),
             caches_untranslated: true,
             runs_uncached: false,
+            settled_translations: 0,
             memory_writes: 0,
-            stall: 0,
         }
     }
 
     #[inline(always)]
     pub fn cache(&self, side: Side) -> &Cache {
-        if side == Side::Data {
-            &self.dcache
-        } else {
-            &self.icache
+        match side {
+            Side::Instruction => &self.icache,
+            Side::Data => &self.dcache,
         }
     }
 
     #[inline(always)]
     pub fn cache_mut(&mut self, side: Side) -> &mut Cache {
-        if side == Side::Data {
-            &mut self.dcache
-        } else {
-            &mut self.icache
+        self.cache_and_account(side).0
+    }
+
+    #[inline(always)]
+    pub fn cache_and_account(&mut self, side: Side) -> (&mut Cache, &mut Account) {
+        match side {
+            Side::Instruction => (&mut self.icache, &mut self.account),
+            Side::Data => (&mut self.dcache, &mut self.account),
         }
     }
 
-    /// The counters, with what the hits served by the shortcuts stand for.
-    pub fn counters(&self) -> Counters {
-        let fetches = self.icache.shortcut.reads;
-        let (loads, stores) = (self.dcache.shortcut.reads, self.dcache.shortcut.writes);
-        let mut counters = Counters {
-            icache: self.icache.counters,
-            dcache: self.dcache.counters,
-            mmu: self.mmu.counters,
-            memory_writes: self.memory_writes + stores,
-        };
-        self.icache.shortcut.add_to(&mut counters.icache);
-        self.dcache.shortcut.add_to(&mut counters.dcache);
-        if self.mmu.is_enabled() {
-            let reads = if self.tagging == Tagging::Vipt {
-                fetches + loads
-            } else {
-                self.icache.shortcut.read_fills + self.dcache.shortcut.read_fills
-            };
-            counters.mmu.tlb_hits += stores + reads;
-        }
-        counters
+    pub fn forget_all(&mut self) {
+        self.icache.shortcuts.forget_all();
+        self.dcache.shortcuts.forget_all();
     }
 
-    /// Moves the shortcuts' hits into the counters, before the MMU goes on or off.
-    pub fn settle(&mut self) {
-        let Counters {
-            icache,
-            dcache,
-            mmu,
-            memory_writes,
-        } = self.counters();
-        (self.icache.counters, self.dcache.counters) = (icache, dcache);
-        (self.mmu.counters, self.memory_writes) = (mmu, memory_writes);
-        self.icache.shortcut.clear_counts();
-        self.dcache.shortcut.clear_counts();
-    }
-
-    pub fn disarm_all(&mut self) {
-        self.icache.shortcut.disarm_all();
-        self.dcache.shortcut.disarm_all();
-    }
-
-    /// Disarms the hits that stand for a TLB hit too.
+    /// Forgets the shortcuts that stand for a TLB hit too.
     pub fn tlb_changed(&mut self) {
-        if std::mem::take(&mut self.runs_uncached) || self.tagging == Tagging::Vipt {
-            self.disarm_all();
+        if std::mem::take(&mut self.runs_uncached) || self.dcache.physical_tags {
+            self.forget_all();
         } else {
-            self.icache.shortcut.disarm_all_writes();
-            self.dcache.shortcut.disarm_all_writes();
+            self.icache.shortcuts.forget_translations();
+            self.dcache.shortcuts.forget_translations();
         }
     }
 }

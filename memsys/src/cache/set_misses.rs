@@ -22,11 +22,11 @@ impl SetMisses {
     }
 
     #[inline(always)]
-    pub fn count(&mut self, set: u32) {
-        let total = &mut self.totals[set as usize];
-        if *total == self.taken[set as usize] {
+    pub fn count(&mut self, set: usize) {
+        let total = &mut self.totals[set];
+        if *total == self.taken[set] {
             std::hint::cold_path();
-            self.changed.push(set);
+            self.changed.push(set as u32);
         }
         *total += 1;
     }

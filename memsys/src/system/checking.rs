@@ -1,15 +1,27 @@
 //! The checker's hooks into the full path.
 //!
-//! A line is armed only while it equals memory and its mapping stands, and for stores only while
-//! they could make nothing stale. A page is armed only for reads, while its mapping stands. So the
-//! short path needs no checks, but those that follow a fill.
+//! A line has a shortcut only while it equals memory and its mapping stands, and for stores only
+//! while they could make nothing stale. A page has one only for reads, while its mapping stands.
+//! So the short paths need no checks, but those that follow a fill.
 
-use super::MemorySystem;
-use crate::check::Checker;
-use crate::rlut::Slot;
-use crate::{
-    Access, Entry, Finding, Mapping, Route, Side, Space, Staleness, Tagging, Walk, Width, Writer,
-};
+use super::{MemorySystem, Served};
+use crate::access::{Access, Side, Space, Width};
+use crate::cache::Cache;
+use crate::check::{Checker, Finding, Route, Staleness, Writer};
+use crate::event::Outcome;
+use crate::mmu::page_table::{Entry, Mapping, Walk};
+use crate::tags::Slot;
+
+/// Forgets the lines that really hold `pa`, but for `spared`. Gives whether there were any.
+fn forget_holders(cache: &mut Cache, pa: u64, spared: Option<Slot>) -> bool {
+    cache.lines.slots_for_offset(pa).fold(false, |any, slot| {
+        let holds = cache.lines.holds(slot, pa) && Some(slot) != spared;
+        if holds {
+            cache.forget(slot);
+        }
+        any || holds
+    })
+}
 
 impl MemorySystem {
     /// From now on, looks for stale data, stale instructions and stale mappings.
@@ -29,7 +41,7 @@ impl MemorySystem {
     /// ```
     pub fn enable_checker(&mut self) {
         self.checker.get_or_insert_default();
-        self.reconsider_path();
+        self.forget_hits();
     }
 
     /// Names the instruction whose accesses follow, for findings to quote.
@@ -57,17 +69,17 @@ impl MemorySystem {
             .unwrap_or_default()
     }
 
-    /// Checks a read hit. Gives whether later hits on the line need no checking.
+    /// Checks a read. Gives whether later ones like it need no checking.
     #[inline(always)]
-    pub(super) fn check_hit(&mut self, access: Access, slot: Slot, pa: u64, seen: u64) -> bool {
-        self.checker.is_none() || self.examine_hit(access, slot, pa, seen)
+    pub(super) fn check_read(&mut self, access: Access, served: &Served) -> bool {
+        self.checker.is_none() || self.examine_read(access, *served)
     }
 
     /// Checks a TLB hit. Gives whether its mapping stands.
     #[inline(always)]
     pub(super) fn check_tlb_entry(&mut self, access: Access, cached: Mapping) -> bool {
         self.checker.is_none() || {
-            let pa = cached.physical(access.va) & self.bus_mask;
+            let pa = cached.physical(access.va) & self.bus.mask;
             self.examine_mapping(access, pa, cached.allows(access).is_ok(), None)
         }
     }
@@ -79,29 +91,33 @@ impl MemorySystem {
             .as_mut()
             .is_some_and(|checker| checker.watch(walk))
         {
-            self.units_mut()
-                .for_each(|unit| unit.dcache.shortcut.disarm_all_writes());
+            self.forget_all_stores();
         }
     }
 
     #[inline(always)]
-    pub(super) fn check_fill(&mut self, side: Side, pa: u64) {
+    pub(crate) fn check_fill(&mut self, side: Side, pa: u64) {
         if self.checker.is_some() {
             self.examine_fill(side, pa);
         }
     }
 
+    /// Notes a store. Gives whether later ones like it need no checking.
+    #[inline(always)]
+    pub(super) fn check_store(&mut self, route: Route, width: Width, served: &Served) -> bool {
+        self.checker.is_none() || self.examine_store(route, width, *served)
+    }
+
     /// Notes a write that updated no line but perhaps `updated`.
     /// Gives whether later stores to that line need no checking.
-    #[inline(always)]
-    pub(super) fn check_store(
+    pub(super) fn check_write(
         &mut self,
         route: Route,
         pa: u64,
         width: Width,
         updated: Option<Slot>,
     ) -> bool {
-        self.checker.is_none() || self.examine_store(route, pa, width, updated)
+        self.checker.is_none() || self.examine_write(route, pa, width, updated)
     }
 
     fn checker(&mut self) -> &mut Checker {
@@ -124,15 +140,28 @@ impl MemorySystem {
     }
 
     #[inline(never)]
-    fn examine_hit(&mut self, access: Access, slot: Slot, pa: u64, seen: u64) -> bool {
-        // With physical tags, the TLB entry has been examined already.
-        if self.config.tagging == Tagging::Vivt
-            && !self.examine_mapping(access, pa, true, Some(seen))
-        {
+    fn examine_read(&mut self, access: Access, served: Served) -> bool {
+        let Served { value, pa, to, .. } = served;
+        let Some(slot) = served.slot else {
             return false;
+        };
+        if served.outcome == Outcome::Miss {
+            self.examine_fill(access.side, pa);
+            return to.is_some_and(|to| to.stands);
         }
-        let place = self.ram.find(pa).expect("only memory is cached");
-        let memory = self.ram.read(place, access.width);
+        // If there was a translation, its TLB entry has been examined already.
+        match to {
+            Some(to) => self.examine_hit(access, slot, pa, value) && to.stands,
+            None => {
+                self.examine_mapping(access, pa, true, Some(value))
+                    && self.examine_hit(access, slot, pa, value)
+            }
+        }
+    }
+
+    fn examine_hit(&mut self, access: Access, slot: Slot, pa: u64, seen: u64) -> bool {
+        let place = self.bus.ram.find(pa).expect("only memory is cached");
+        let memory = self.bus.ram.read(place, access.width);
         if seen != memory {
             let last = u64::from(access.width.bytes()) - 1;
             let differing =
@@ -146,9 +175,10 @@ impl MemorySystem {
     fn is_fresh(&self, side: Side, slot: Slot) -> bool {
         let cache = self.unit.cache(side);
         let bytes = cache.bytes(slot);
-        self.ram
-            .find(cache.line(slot).pa)
-            .is_some_and(|at| self.ram.line(at, bytes.len()) == bytes)
+        self.bus
+            .ram
+            .find(cache.lines[slot].pa)
+            .is_some_and(|at| self.bus.ram.line(at, cache.geometry.line) == bytes)
     }
 
     /// Gives whether the page tables still lead to `pa`, and still agree on `was_allowed`.
@@ -165,11 +195,11 @@ impl MemorySystem {
             .unit
             .mmu
             .is_enabled()
-            .then(|| self.current_walk(access.va));
+            .then(|| self.walk(self.unit.core, self.unit.mmu.context, access.va));
         let (now, allowed) = match walk.as_ref().map(Walk::mapping) {
             None => (Some(access.va.into()), true),
             Some(Ok(mapping)) => (
-                Some(mapping.physical(access.va) & self.bus_mask),
+                Some(mapping.physical(access.va) & self.bus.mask),
                 mapping.allows(access).is_ok(),
             ),
             Some(Err(_)) => (None, false),
@@ -185,8 +215,8 @@ impl MemorySystem {
                 .flat_map(|&(pa, _)| pa..pa + 4);
             let writer = self.checker().writer(entries);
             let read = |pa: u64, allowed: bool| {
-                let place = self.ram.find(pa).filter(|_| allowed && !access.store)?;
-                Some(self.ram.read(place, access.width))
+                let place = self.bus.ram.find(pa).filter(|_| allowed && !access.store)?;
+                Some(self.bus.ram.read(place, access.width))
             };
             let staleness = Staleness::Mapping {
                 in_tlb: in_line.is_none(),
@@ -204,13 +234,9 @@ impl MemorySystem {
     fn examine_fill(&mut self, side: Side, pa: u64) {
         // A store through any other line could now leave this one stale.
         for unit in self.units_mut() {
-            unit.dcache.disarm_holders(pa, None);
+            forget_holders(&mut unit.dcache, pa, None);
         }
-        if let Err(broken) = self
-            .unit
-            .cache(side)
-            .check_line(pa, self.config.synonyms as usize)
-        {
+        if let Err(broken) = self.check_line(self.unit.core, side, pa) {
             let access = Access::load(pa as u32, Width::Byte, Space::data(true));
             self.report(
                 Staleness::Invariant(broken),
@@ -222,7 +248,16 @@ impl MemorySystem {
     }
 
     #[inline(never)]
-    fn examine_store(
+    fn examine_store(&mut self, route: Route, width: Width, served: Served) -> bool {
+        if served.outcome == Outcome::Miss && served.slot.is_some() {
+            self.examine_fill(Side::Data, served.pa);
+        }
+        (self.bus.ram.find(served.pa)).is_some_and(|place| place.writable)
+            && self.examine_write(route, served.pa, width, served.slot)
+            && served.to.is_none_or(|to| to.stands)
+    }
+
+    fn examine_write(
         &mut self,
         route: Route,
         pa: u64,
@@ -232,17 +267,16 @@ impl MemorySystem {
         let (core, context, pc) = (self.unit.core, self.unit.mmu.context, self.checker().pc);
         let mut leaves_stale = false;
         for unit in self.units_mut() {
-            leaves_stale |= unit.icache.disarm_holders(pa, None);
-            leaves_stale |= unit
-                .dcache
-                .disarm_holders(pa, updated.filter(|_| unit.core == core));
+            leaves_stale |= forget_holders(&mut unit.icache, pa, None);
+            leaves_stale |=
+                forget_holders(&mut unit.dcache, pa, updated.filter(|_| unit.core == core));
         }
         let near_entry = self.checker().is_near_watched_entry(pa);
         let changes_mapping = near_entry
             && (pa & !3..pa + u64::from(width.bytes()))
                 .step_by(4)
                 .fold(false, |any, entry| {
-                    let now = Entry(self.ram.word(entry).unwrap_or_default());
+                    let now = Entry(self.bus.ram.word(entry).unwrap_or_default());
                     self.checker().unwatch_if_changed(entry, now) || any
                 });
         if changes_mapping {

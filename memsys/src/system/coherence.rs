@@ -1,17 +1,20 @@
 //! The invalidation rules, which keep synonyms and cores coherent.
 
 use super::MemorySystem;
-use crate::cache::Reverse;
-use crate::ram::Place;
-use crate::rlut::Slot;
-use crate::{Access, Cause, Event, Side, Width};
+use crate::access::{Access, Side, Width};
+use crate::bus::ram::Place;
+use crate::cache::CacheState;
+use crate::counters::Reason;
+use crate::event::{Cause, Event};
+use crate::scheme::Copies;
+use crate::tags::Slot;
 
 /// Each rule has a name, so that a test can take it away and show that it was needed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Rule {
+pub(crate) enum Rule {
     /// A read miss that finds S copies invalidates the oldest.
     ReadMiss,
-    /// A store miss invalidates every copy.
+    /// A store miss invalidates every copy, whether or not it allocates.
     StoreMiss,
     /// A store hit invalidates every other copy.
     StoreHit,
@@ -24,175 +27,200 @@ pub(super) enum Rule {
 impl MemorySystem {
     #[cfg(not(test))]
     #[inline(always)]
-    fn obeys(&self, _: Rule) -> bool {
+    pub(super) fn obeys(&self, _: Rule) -> bool {
         true
     }
 
     #[cfg(test)]
-    fn obeys(&self, rule: Rule) -> bool {
+    pub(super) fn obeys(&self, rule: Rule) -> bool {
         self.broken_rule != Some(rule)
     }
 
-    /// Makes way for a new copy of `pa`. Gives whether the RLUT knew of any.
+    /// Asks the scheme of one of this core's caches for the copies of `pa`.
     #[inline(always)]
-    pub(super) fn reverse_lookup<const PLAIN: bool>(&mut self, access: Access, pa: u64) -> bool {
-        let side = access.side;
-        let Reverse::Rlut(rlut) = &self.unit.cache(side).reverse else {
-            return false;
-        };
-        let entry = rlut.find(pa);
-        self.log.tell::<PLAIN>(|| {
-            let copies = entry.map_or(0, |entry| rlut.copies(entry).len() as u32);
-            Event::ReverseLookup { side, pa, copies }
-        });
-        if entry.is_some() {
-            std::hint::cold_path();
-            self.invalidate_synonyms(side, access.store, pa);
+    pub(super) fn own_copies(&mut self, side: Side, pa: u64) -> Copies {
+        let cache = self.unit.cache_mut(side);
+        cache.activity.table_lookups += u64::from(cache.traits.has_table);
+        match cache.exists {
+            true => cache.copies(pa),
+            false => Copies::default(),
         }
-        entry.is_some()
+    }
+
+    #[inline(always)]
+    fn told_copies(&mut self, side: Side, pa: u64) -> Copies {
+        let found = self.own_copies(side, pa);
+        if self.unit.cache(side).traits.has_table {
+            let copies = found.len() as u32;
+            self.log.tell(|| Event::ReverseLookup { side, pa, copies });
+        }
+        found
+    }
+
+    /// Makes way for a new copy of `pa`.
+    #[inline(always)]
+    pub(super) fn reverse_lookup(&mut self, access: Access, pa: u64) {
+        let copies = self.told_copies(access.side, pa);
+        if !copies.is_empty() {
+            self.invalidate_synonyms(access.side, access.store, copies);
+        }
     }
 
     #[inline(never)]
-    fn invalidate_synonyms(&mut self, side: Side, store: bool, pa: u64) {
-        let copies = self.unit.cache(side).copies(pa);
+    fn invalidate_synonyms(&mut self, side: Side, store: bool, copies: Copies) {
+        let most = self.unit.cache(side).traits.most_copies;
         let doomed = match store {
             true if self.obeys(Rule::StoreMiss) => copies.len(),
-            _ if self.obeys(Rule::ReadMiss) => {
-                (copies.len() + 1).saturating_sub(self.config.synonyms as usize)
-            }
+            _ if self.obeys(Rule::ReadMiss) => (copies.len() + 1).saturating_sub(most),
             _ => 0,
         };
-        for &slot in &copies[..doomed] {
-            self.unit.cache_mut(side).invalidate::<false>(
-                slot.into(),
-                Cause::Synonym,
-                &mut self.log,
-            );
-        }
-        // A store through a remaining copy now has this one to invalidate.
-        for &slot in &copies[doomed..] {
-            self.unit.cache_mut(side).disarm(slot.into());
-        }
-    }
-
-    /// After a store hit on `kept`.
-    pub(super) fn invalidate_other_copies(&mut self, pa: u64, kept: Slot) {
-        let copies = self.unit.dcache.copies(pa);
-        let (side, count) = (Side::Data, copies.len() as u32);
-        self.log.tell::<false>(|| Event::ReverseLookup {
-            side,
-            pa,
-            copies: count,
-        });
-        for slot in copies.iter().map(|&slot| Slot::from(slot)) {
-            if slot != kept && self.obeys(Rule::StoreHit) {
-                self.unit
-                    .dcache
-                    .invalidate::<false>(slot, Cause::Synonym, &mut self.log);
+        for (age, slot) in copies.slots().enumerate() {
+            if age < doomed {
+                self.drop_own(side, slot, Cause::Synonym);
+            } else {
+                // A store through it now has the new copy to invalidate.
+                self.unit.cache_mut(side).forget(slot);
             }
         }
     }
 
-    /// After a write that went past the D-cache.
-    pub(super) fn invalidate_own_copies(&mut self, pa: u64) {
-        if self.obeys(Rule::Bypass) {
-            for &slot in self.unit.dcache.copies(pa).iter() {
-                self.unit
-                    .dcache
-                    .invalidate::<false>(slot.into(), Cause::Bypass, &mut self.log);
-            }
-        }
-    }
-
-    /// Writes RAM, which the other cores snoop. Gives the index written in RAM's bytes.
+    /// After a store hit on `kept`. With S = 1 there can be none, and nothing is looked up.
     #[inline(always)]
-    pub(super) fn write_through<const PLAIN: bool>(
-        &mut self,
-        pa: u64,
-        place: Place,
-        width: Width,
-        value: u64,
-    ) -> usize {
-        let old = if !PLAIN && self.log.is_on() {
-            self.ram.read(place, width)
-        } else {
-            0
-        };
-        let index = self.ram.allocate(place);
-        width.write(&mut self.ram.bytes[index..], value);
-        self.log.tell::<PLAIN>(|| Event::Write {
-            pa,
-            width,
-            old,
-            new: self.ram.read(place, width),
-        });
-        self.unit.memory_writes += 1;
-        if self.uncached_code.contains(&pa) {
-            self.uncached_code = 0..0;
-            self.forget_hits();
-        }
-        let sharers = if self.blind_snoops {
-            u8::MAX
-        } else {
-            self.ram.sharers(place)
-        };
-        if sharers & !(1 << self.unit.core) != 0 {
-            self.snoop(pa, sharers);
-        }
-        index
-    }
-
-    #[inline(never)]
-    fn snoop(&mut self, pa: u64, sharers: u8) {
-        for side in Side::BOTH {
-            if !self.obeys(Rule::Snoop(side)) {
-                continue;
-            }
-            for unit in self
-                .others
-                .iter_mut()
-                .filter(|unit| sharers >> unit.core & 1 != 0 && unit.cache(side).snoops)
-            {
-                for &slot in unit.cache(side).copies(pa).iter() {
-                    unit.cache_mut(side).invalidate::<false>(
-                        slot.into(),
-                        Cause::Snoop,
-                        &mut self.log,
-                    );
-                    unit.stall += 1;
+    pub(super) fn invalidate_other_copies(&mut self, pa: u64, kept: Slot) {
+        if self.unit.dcache.traits.most_copies > 1 {
+            self.wait(Reason::ReverseLookup, pa, 0);
+            for slot in self.told_copies(Side::Data, pa).slots() {
+                if slot != kept && self.obeys(Rule::StoreHit) {
+                    self.drop_own(Side::Data, slot, Cause::Synonym);
                 }
             }
         }
     }
 
-    /// After a fill: the other cores' stores to this line must be snooped again.
+    /// After a store miss that fills no line.
     #[inline(always)]
-    pub(super) fn share(&mut self, pa: u64, place: Place) {
-        if self.others.is_empty() {
-            return;
-        }
-        self.ram.add_sharer(place, self.unit.core);
-        if self.is_shared(place) {
-            self.disarm_others_writes(pa, self.ram.sharers(place));
+    pub(super) fn invalidate_unallocated(&mut self, pa: u64) {
+        if self.unit.dcache.state == CacheState::Frozen {
+            self.invalidate_own_copies(pa);
+        } else if self.obeys(Rule::StoreMiss) {
+            for slot in self.told_copies(Side::Data, pa).slots() {
+                self.drop_own(Side::Data, slot, Cause::Synonym);
+            }
         }
     }
 
-    /// Whether another core has ever cached part of the page.
+    /// After a write that went past the D-cache.
     #[inline(always)]
-    pub(super) fn is_shared(&self, place: Place) -> bool {
-        self.ram.sharers(place) & !(1 << self.unit.core) != 0
+    pub(super) fn invalidate_own_copies(&mut self, pa: u64) {
+        if self.obeys(Rule::Bypass) {
+            for slot in self.own_copies(Side::Data, pa).slots() {
+                self.drop_own(Side::Data, slot, Cause::Bypass);
+            }
+        }
     }
 
+    #[inline(always)]
+    pub(super) fn drop_own(&mut self, side: Side, slot: Slot, cause: Cause) {
+        if self.unit.cache(side).is_valid(slot) {
+            self.drop_line(self.unit.core, side, slot, cause);
+        }
+    }
+
+    /// Invalidates a valid line of any core.
     #[inline(never)]
-    fn disarm_others_writes(&mut self, pa: u64, sharers: u8) {
-        for unit in self
-            .others
-            .iter_mut()
-            .filter(|unit| sharers >> unit.core & 1 != 0)
-        {
-            for &slot in unit.dcache.copies(pa).iter() {
-                let va = unit.dcache.line(slot.into()).va;
-                unit.dcache.shortcut.disarm_writes(va);
+    pub(super) fn drop_line(&mut self, core: usize, side: Side, slot: Slot, cause: Cause) {
+        let cache = self.unit_mut(core).cache_mut(side);
+        cache.invalidate(slot, cause);
+        let line = cache.lines[slot];
+        self.log.tell(|| Event::Drop {
+            core,
+            side,
+            slot: slot as u32,
+            va: line.va,
+            pa: line.pa,
+            context: line.context,
+            cause,
+        });
+    }
+
+    /// Reads memory past the caches.
+    #[inline(always)]
+    pub(super) fn read_memory(&mut self, reason: Reason, place: Place, width: Width) -> u64 {
+        self.bus.read(&mut self.unit.account, reason, place, width)
+    }
+
+    /// Writes memory, which the other cores snoop.
+    #[inline(always)]
+    pub(super) fn write_through(&mut self, place: Place, width: Width, value: u64) {
+        self.log.tell(|| Event::Write {
+            pa: place.pa,
+            width,
+            old: self.bus.ram.read(place, width),
+            new: value & u64::MAX >> (64 - 8 * width.bytes()),
+        });
+        self.bus.write(&mut self.unit.account, place, width, value);
+        self.unit.memory_writes += 1;
+        self.memory_changes(place.pa);
+        if self.other_sharers(place) != 0 {
+            self.snoop(place, width.bytes());
+        }
+    }
+
+    /// Invalidates the other cores' copies of these bytes.
+    #[inline(never)]
+    pub(super) fn snoop(&mut self, place: Place, size: u32) {
+        for side in Side::BOTH {
+            if self.obeys(Rule::Snoop(side)) {
+                self.for_others_copies(side, place, size, |this, core, slot| {
+                    this.drop_line(core, side, slot, Cause::Snoop);
+                    let other = this.others.iter_mut().find(|unit| unit.core == core);
+                    let account = &mut other.expect("it is another core").account;
+                    this.bus.wait(account, Reason::Snoop, place.pa, size);
+                });
+            }
+        }
+    }
+
+    /// Visits each line that a snoop for an aligned block finds in one cache of the other cores.
+    #[inline(always)]
+    pub(super) fn for_others_copies(
+        &mut self,
+        side: Side,
+        place: Place,
+        size: u32,
+        mut visit: impl FnMut(&mut Self, usize, Slot),
+    ) {
+        let sharers = self.other_sharers(place);
+        for other in 0..self.others.len() {
+            let (core, cache) = (self.others[other].core, self.others[other].cache(side));
+            if sharers >> core & 1 != 0 && cache.snoops {
+                for pa in cache.lines_over(place.pa, size) {
+                    let copies = self.others[other].cache(side).copies(pa);
+                    copies.slots().for_each(|slot| visit(self, core, slot));
+                }
+            }
+        }
+    }
+
+    /// A bit for each other core in which a snoop for this page could find anything.
+    #[inline(always)]
+    pub(crate) fn other_sharers(&self, place: Place) -> u8 {
+        match self.others.is_empty() {
+            true => 0,
+            false => (self.bus.ram.sharers(place) | self.blind_cores) & !(1 << self.unit.core),
+        }
+    }
+
+    /// After a fill: the other cores' stores to this line must be snooped.
+    #[inline(always)]
+    pub(crate) fn join_sharers(&mut self, side: Side, place: Place) {
+        if !self.others.is_empty() {
+            let (sharers, own) = (self.bus.ram.sharers(place), 1 << self.unit.core);
+            if sharers & own == 0 {
+                self.bus.ram.add_sharer(place, self.unit.core);
+            }
+            if (sharers | self.blind_cores) & !own != 0 {
+                self.forget_others_stores(side, place);
             }
         }
     }

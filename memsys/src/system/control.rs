@@ -1,13 +1,18 @@
 //! What a board's alternate spaces do: flushes, MMU registers and cache states.
 
 use super::MemorySystem;
-use crate::{CacheState, Contexts, Event, MmuRegister, Side, Tagging};
+use crate::access::Side;
+use crate::cache::CacheState;
+use crate::config::Contexts;
+use crate::event::Event;
+use crate::geometry::Tagging;
+use crate::mmu::MmuRegister;
 
 impl MemorySystem {
     /// Empties a cache and its RLUT.
     pub fn flush_cache(&mut self, side: Side) {
         self.unit.cache_mut(side).flush();
-        self.log.tell::<false>(|| Event::Flush { side });
+        self.log.tell(|| Event::Flush { side });
     }
 
     /// Empties both caches.
@@ -28,8 +33,8 @@ impl MemorySystem {
     /// Turns a cache on or off, keeping its lines.
     pub fn set_cache_state(&mut self, side: Side, state: CacheState) {
         let cache = self.unit.cache_mut(side);
-        if std::mem::replace(&mut cache.state, state) != state {
-            cache.shortcut.disarm_all();
+        if cache.exists && std::mem::replace(&mut cache.state, state) != state {
+            cache.shortcuts.forget_all();
         }
     }
 
@@ -39,7 +44,7 @@ impl MemorySystem {
         if self.unit.dcache.snoops != on {
             for side in Side::BOTH {
                 let cache = self.unit.cache_mut(side);
-                (cache.snoops, cache.may_be_stale) = (on, true);
+                (cache.snoops, cache.tampered) = (on, true);
             }
             self.forget_hits();
         }
@@ -54,7 +59,7 @@ impl MemorySystem {
             self.unit.settle();
             self.unit.mmu.switch_thread(thread);
             if self.unit.mmu.address_space() != before {
-                self.unit.disarm_all();
+                self.unit.forget_all();
             }
         }
     }
@@ -62,7 +67,7 @@ impl MemorySystem {
     /// Sets whether RAM is cacheable while the MMU is off.
     pub fn set_caches_untranslated(&mut self, cacheable: bool) {
         if std::mem::replace(&mut self.unit.caches_untranslated, cacheable) != cacheable {
-            self.unit.disarm_all();
+            self.unit.forget_all();
         }
     }
 
@@ -81,17 +86,17 @@ impl MemorySystem {
             MmuRegister::Control => {
                 if (self.unit.mmu.control ^ value) & 1 != 0 {
                     self.unit.settle();
-                    self.unit.disarm_all();
+                    self.unit.forget_all();
                 }
                 self.unit.mmu.control = value;
             }
             MmuRegister::ContextTable => {
                 self.unit.mmu.context_table = value;
-                self.unit.disarm_all();
+                self.unit.forget_all();
             }
             MmuRegister::Context => {
                 self.unit.mmu.context = value;
-                self.unit.disarm_all();
+                self.unit.forget_all();
                 if self.config.contexts == Contexts::Flush && self.config.tagging == Tagging::Vivt {
                     self.flush_caches();
                 }

@@ -1,9 +1,9 @@
 //! Diagnostic access to the selected core's tags and data, as through LEON3's ASIs 0x0c to 0x0f.
 
 use super::MemorySystem;
-use crate::cache::Line;
-use crate::rlut::Slot;
-use crate::{Side, Width};
+use crate::access::{Side, Width};
+use crate::lines::{Line, LineState};
+use crate::tags::Slot;
 
 /// A slot is set x ways + way, and wraps at the number of lines. Nothing here is counted or timed.
 #[doc(hidden)]
@@ -11,7 +11,7 @@ impl MemorySystem {
     /// The virtual address in a slot's tag, and whether the line is valid.
     pub fn slot_tag(&self, side: Side, slot: u32) -> (u32, bool) {
         let (cache, slot) = (self.unit.cache(side), self.wrap(side, slot));
-        (cache.line(slot).va, cache.is_valid(slot))
+        (cache.lines[slot].va, cache.is_valid(slot))
     }
 
     /// Writes a slot's tag and keeps its data. The bits of `va` below the size of a way are the
@@ -20,14 +20,31 @@ impl MemorySystem {
     pub fn set_slot_tag(&mut self, side: Side, slot: u32, va: u32, valid: bool) {
         let (geometry, slot) = (self.unit.cache(side).geometry, self.wrap(side, slot));
         let va = va & !(geometry.way_size() - 1) | (slot as u32 / geometry.ways * geometry.line);
-        self.unit.cache_mut(side).clear_tag(slot, va);
-        if let Some(to) = self.peek_translation(self.unit.core, va).filter(|_| valid)
-            && let Some(place) = self.ram.find(to.pa)
+        let cache = self.unit.cache_mut(side);
+        cache.discard(slot);
+        cache.lines[slot].va = va;
+        if valid
+            && cache.exists
+            && let Some(to) = self.peek_translation(self.unit.core, va)
+            && let Some(place) = self.bus.ram.find(to.pa)
         {
-            let line = Line::new(va, to.pa, self.unit.mmu.context, to.acc);
-            let tag = self.tag::<false>(va, Some(to));
-            self.unit.cache_mut(side).set_tag(slot, tag, line);
-            self.share(to.pa, place);
+            let line = Line {
+                va,
+                pa: to.pa,
+                context: self.unit.mmu.context,
+                acc: to.acc,
+                state: LineState::Shared,
+            };
+            let tag = self.tag(va, Some(to));
+            let cache = self.unit.cache_mut(side);
+            let rivals = cache.lines.holders(to.pa).chain(cache.lines.tags.find(tag));
+            Vec::from_iter(rivals)
+                .into_iter()
+                .for_each(|rival| cache.discard(rival));
+            let bytes = cache.bytes(slot).to_vec();
+            cache.install(slot, tag, line, va, &bytes);
+            cache.tampered = true;
+            self.join_sharers(side, place);
             self.check_fill(side, to.pa);
         }
     }
@@ -42,7 +59,11 @@ impl MemorySystem {
     /// Writes that word, in the cache alone.
     pub fn set_slot_word(&mut self, side: Side, slot: u32, offset: u32, word: u32) {
         let slot = self.wrap(side, slot);
-        self.unit.cache_mut(side).set_word(slot, offset, word);
+        let cache = self.unit.cache_mut(side);
+        let index = cache.index(slot, offset & !3);
+        Width::Word.write(&mut cache.data[index..], word.into());
+        cache.forget(slot);
+        cache.tampered = true;
     }
 
     fn wrap(&self, side: Side, slot: u32) -> Slot {

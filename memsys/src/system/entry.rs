@@ -1,7 +1,12 @@
-//! The accesses that a core can make.
+//! The accesses that a core can make. Each takes the full path; the checker and the short paths
+//! then learn from what came of it.
 
-use super::MemorySystem;
-use crate::{Access, Devices, Fault, Outcome, Route, Side, Space, Width};
+use super::translate::Translation;
+use super::{MemorySystem, Served};
+use crate::access::{Access, Devices, Side, Space, Width};
+use crate::check::Route;
+use crate::event::Outcome;
+use crate::mmu::fault::Fault;
 
 /// The accesses. One that fails is recorded in the MMU's fault registers and returned as a
 /// [`Fault`], unless NF suppresses it: then the load gives 0 and the store vanishes.
@@ -13,15 +18,9 @@ impl MemorySystem {
         supervisor: bool,
         devices: &mut dyn Devices,
     ) -> Result<u32, Fault> {
-        self.unit.icache.shortcut.set_uncached(false);
-        let result = if self.plain {
-            self.read::<true>(Access::fetch(va, supervisor), devices)
-        } else {
-            self.read_watched(Access::fetch(va, supervisor), devices)
-        };
-        result
-            .or_else(|fault| self.unless_no_fault(fault))
-            .map(|word| word as u32)
+        self.unit.icache.shortcuts.set_uncached(false);
+        let word = self.read_and_learn(Access::fetch(va, supervisor), devices)?;
+        Ok(word as u32)
     }
 
     /// Loads through the D-cache.
@@ -32,12 +31,7 @@ impl MemorySystem {
         space: Space,
         devices: &mut dyn Devices,
     ) -> Result<u64, Fault> {
-        let result = if self.plain {
-            self.read::<true>(Access::load(va, width, space), devices)
-        } else {
-            self.read_watched(Access::load(va, width, space), devices)
-        };
-        result.or_else(|fault| self.unless_no_fault(fault))
+        self.read_and_learn(Access::load(va, width, space), devices)
     }
 
     /// Loads from memory as if the page were not cacheable.
@@ -49,13 +43,11 @@ impl MemorySystem {
         devices: &mut dyn Devices,
     ) -> Result<u64, Fault> {
         let access = Access::load(va, width, space);
-        let result = self
-            .translate::<false>(access)
-            .and_then(|to| self.read_past::<false>(access, to, devices));
+        let result = (self.translate(access)).and_then(|to| self.load_past(access, to, devices));
         result.or_else(|fault| self.unless_no_fault(fault))
     }
 
-    /// Stores through the D-cache to memory, allocating a line.
+    /// Stores through the D-cache, as the [`WritePolicy`](crate::WritePolicy) says.
     pub fn store(
         &mut self,
         va: u32,
@@ -64,11 +56,9 @@ impl MemorySystem {
         space: Space,
         devices: &mut dyn Devices,
     ) -> Result<(), Fault> {
-        let result = if self.plain {
-            self.write::<true>(Access::store(va, width, space), value, devices)
-        } else {
-            self.write_watched(Access::store(va, width, space), value, devices)
-        };
+        let access = Access::store(va, width, space);
+        let to = self.translate(access);
+        let result = to.and_then(|to| self.write_and_learn(access, to, value, devices));
         result.or_else(|fault| self.unless_no_fault(fault).map(drop))
     }
 
@@ -81,26 +71,10 @@ impl MemorySystem {
         devices: &mut dyn Devices,
         update: impl FnOnce(u64) -> u64,
     ) -> Result<u64, Fault> {
-        let (read, write) = (
-            Access::load(va, width, space),
-            Access::store(va, width, space),
-        );
-        let result = self.translate::<false>(write).and_then(|to| {
-            let old = match self.cacheable(Side::Data, to) {
-                Some(place) => {
-                    let present = self.tag_check::<false>(read, Some(to)).is_ok();
-                    let old = self.ram.read(place, width);
-                    self.done::<false>(
-                        read,
-                        to.pa,
-                        old,
-                        if present { Outcome::Hit } else { Outcome::Miss },
-                    );
-                    old
-                }
-                None => self.read_past::<false>(read, to, devices)?,
-            };
-            self.write_translated::<false>(write, to, update(old), devices)?;
+        let write = Access::store(va, width, space);
+        let result = self.translate(write).and_then(|to| {
+            let old = self.read_for_exchange(Access::load(va, width, space), to, devices)?;
+            self.write_and_learn(write, to, update(old), devices)?;
             Ok(old)
         });
         result.or_else(|fault| self.unless_no_fault(fault))
@@ -114,7 +88,7 @@ impl MemorySystem {
         devices: &mut dyn Devices,
     ) -> Result<u64, Fault> {
         let access = Access::load(pa as u32, width, Space::data(true));
-        let result = self.read_past::<false>(access, self.bypass(pa, width), devices);
+        let result = self.load_past(access, self.bypass(pa, width), devices);
         result.or_else(|fault| self.unless_no_fault(fault))
     }
 
@@ -127,23 +101,65 @@ impl MemorySystem {
         devices: &mut dyn Devices,
     ) -> Result<(), Fault> {
         let access = Access::store(pa as u32, width, Space::data(true));
-        let to = self.bypass(pa, width);
-        let result = self.write_past::<false>(access, Route::Bypass, to, value, devices);
-        result.or_else(|fault| self.unless_no_fault(fault).map(drop))
+        match self.write_past(access, self.bypass(pa, width), value, devices) {
+            Ok(served) => _ = self.check_store(Route::Bypass, width, &served),
+            Err(fault) => _ = self.unless_no_fault(fault)?,
+        }
+        Ok(())
     }
 
-    #[inline(never)]
-    fn read_watched(&mut self, access: Access, devices: &mut dyn Devices) -> Result<u64, Fault> {
-        self.read::<false>(access, devices)
+    #[inline(always)]
+    fn read_and_learn(&mut self, access: Access, devices: &mut dyn Devices) -> Result<u64, Fault> {
+        match self.read(access, devices) {
+            Ok(served) => {
+                if self.check_read(access, &served) {
+                    self.learn(access, &served);
+                }
+                Ok(served.value)
+            }
+            Err(fault) => self.unless_no_fault(fault),
+        }
     }
 
-    #[inline(never)]
-    fn write_watched(
+    #[inline(always)]
+    fn write_and_learn(
         &mut self,
         access: Access,
+        to: Translation,
         value: u64,
         devices: &mut dyn Devices,
     ) -> Result<(), Fault> {
-        self.write::<false>(access, value, devices)
+        let served = self.write(access, to, value, devices)?;
+        if self.check_store(Route::Virtual(access.va), access.width, &served) {
+            self.learn(access, &served);
+        }
+        Ok(())
+    }
+
+    fn load_past(
+        &mut self,
+        access: Access,
+        to: Translation,
+        devices: &mut dyn Devices,
+    ) -> Result<u64, Fault> {
+        let Served { value, .. } = self.read_past(access, to, devices)?;
+        Ok(value)
+    }
+
+    fn read_for_exchange(
+        &mut self,
+        access: Access,
+        to: Translation,
+        devices: &mut dyn Devices,
+    ) -> Result<u64, Fault> {
+        let Some(place) = self.cacheable(Side::Data, to) else {
+            return self.load_past(access, to, devices);
+        };
+        let outcome = match self.tag_check(access, Some(to)) {
+            Some(_) => Outcome::Hit,
+            None => Outcome::Miss,
+        };
+        let old = self.bus.ram.read(place, access.width);
+        Ok(self.done(access, to.pa, old, outcome, None, Some(to)).value)
     }
 }

@@ -7,10 +7,10 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
-use super::MemorySystem;
 use super::coherence::Rule;
+use super::{MemorySystem, Served};
 use crate::cache::Cache;
-use crate::{Config, Geometry, MmuRegister, Ram, Side, Space, Width};
+use crate::{Access, Config, Geometry, MmuRegister, Outcome, Ram, Side, Space, Width};
 
 const FRAMES: [u64; 2] = [0x1000, 0x2000];
 /// Virtual pages and their frames. In 16 KB, direct-mapped, the first three have a slot each, the
@@ -30,8 +30,9 @@ enum Op {
     Flush(Side),
 }
 
-/// A core and what it does.
-type Step = (usize, Op);
+/// A core, what it does, and whether it has a shortcut to the page, so that a miss may be short.
+/// That is chosen afresh at each step, which covers every history and keeps it out of the state.
+type Step = (usize, Op, bool);
 
 #[derive(Clone, Copy, Debug)]
 struct Tiny {
@@ -56,7 +57,13 @@ impl Tiny {
             };
             ops.extend(accesses.iter().flat_map(|access| pages.clone().map(access)));
             ops.extend((self.side == Side::Instruction).then_some(Op::Store(1)));
-            steps.extend(ops.into_iter().map(|op| (core, op)));
+            for op in ops {
+                steps.push((core, op, false));
+                steps.extend(
+                    matches!(op, Op::Fetch(_) | Op::Load(_) | Op::Store(_))
+                        .then_some((core, op, true)),
+                );
+            }
         }
         steps
     }
@@ -112,6 +119,18 @@ impl Tiny {
     }
 }
 
+fn learn_page(memory: &mut MemorySystem, access: Access) {
+    let to = memory.translate(access).unwrap();
+    let served = Served {
+        value: 0,
+        pa: to.pa,
+        outcome: Outcome::Miss,
+        slot: None,
+        to: Some(to),
+    };
+    memory.learn(access, &served);
+}
+
 #[derive(Clone)]
 struct State {
     memory: MemorySystem,
@@ -124,7 +143,7 @@ struct State {
 
 impl State {
     /// Takes a step as an interpreter would. Gives whether what it read, if anything, was right.
-    fn take(&mut self, (core, op): Step) -> bool {
+    fn take(&mut self, (core, op, short): Step) -> bool {
         let (word, none) = (Width::Word, &mut ());
         let memory = &mut self.memory;
         memory.select(core);
@@ -141,17 +160,32 @@ impl State {
         };
         let (old, new) = (self.latest[frame], self.latest[frame] + 1);
         let mut seen = old;
+        if short {
+            learn_page(
+                memory,
+                match op {
+                    Op::Fetch(_) => Access::fetch(va, true),
+                    _ => Access::store(va, word, DATA),
+                },
+            );
+        }
         match op {
             Op::Fetch(_) => {
+                if short && !memory.can_skip_fetch(va) {
+                    memory.try_fill_for_fetch(va);
+                }
                 let skipped = memory.code(va).and_then(|line| word.read(line, 0));
+                memory.count_fetches(skipped.is_some().into());
                 seen = skipped.unwrap_or_else(|| memory.fetch(va, true, none).unwrap().into());
                 return seen == old || self.unflushed[frame];
             }
             Op::Load(_) => {
-                let short = memory.try_load(va, word);
+                let hit = memory.try_load(va, word);
+                let short = hit.or_else(|| Some(short.then(|| memory.try_slow_load(va, word))??.0));
                 return old == short.unwrap_or_else(|| memory.load(va, word, DATA, none).unwrap());
             }
             Op::Store(_) if memory.try_store(va, word, new).is_some() => {}
+            Op::Store(_) if short && memory.try_slow_store(va, word, new).is_some() => {}
             Op::Store(_) => memory.store(va, word, new, DATA, none).unwrap(),
             Op::Swap(_) => seen = memory.exchange(va, word, DATA, none, |_| new).unwrap(),
             _ => memory
@@ -171,12 +205,16 @@ impl State {
             let mut lines = Vec::from_iter(
                 (0..cache.geometry.lines() as usize).filter_map(|slot| cache.view(slot)),
             );
-            lines.sort_by_key(|line| (cache.set(line.va), cache.ages[line.slot as usize]));
+            lines.sort_by_key(|line| {
+                let victims = cache.lines.tags.victims(line.va.into());
+                let age = victims.iter().position(|&slot| slot as u32 == line.slot);
+                (cache.lines.tags.set(line.va.into()), age)
+            });
             for line in lines {
                 let copies = cache.copies(line.pa);
                 let rank = copies.iter().position(|&slot| u32::from(slot) == line.slot);
-                let is_fresh =
-                    Width::Word.read(line.bytes, 0) == self.memory.ram.word(line.pa).map(u64::from);
+                let is_fresh = Width::Word.read(line.bytes, 0)
+                    == self.memory.bus.ram.word(line.pa).map(u64::from);
                 key.extend([
                     line.slot as u8,
                     (line.va >> 12) as u8,
@@ -193,14 +231,14 @@ impl State {
     /// The rest of what decides the future: the short path, the snoop filter and FLUSHes owed.
     fn host(&self) -> Vec<u8> {
         let mut key = Vec::new();
-        for shortcut in self.caches().map(|cache| &cache.shortcut) {
+        for shortcut in self.caches().map(|cache| &cache.shortcuts) {
             for (va, _) in PAGES {
                 let readable = shortcut.readable(va, Width::Word).is_some();
                 let writable = shortcut.writable(va, Width::Word).is_some();
                 key.push(u8::from(readable) << 1 | u8::from(writable));
             }
         }
-        let ram = &self.memory.ram;
+        let ram = &self.memory.bus.ram;
         key.extend(FRAMES.map(|pa| ram.sharers(ram.find(pa).unwrap())));
         key.extend(self.unflushed.map(u8::from));
         key
@@ -253,8 +291,13 @@ fn explore(tiny: Tiny, broken_rule: Option<Rule>) -> Result<usize, Failure> {
 // or without the stranger, but not with it in one slot: 9 states, and 81 for two cores.
 #[test]
 fn no_reachable_state_reads_stale_data_or_breaks_an_invariant() {
-    let mut table = String::new();
-    for (kilobytes, ways, synonyms) in [(16, 1, 1), (16, 1, 2), (16, 2, 1), (16, 2, 2), (4, 1, 1)] {
+    for (kilobytes, ways, synonyms, states) in [
+        (16, 1, 1, [59, 81]),
+        (16, 1, 2, [185, 529]),
+        (16, 2, 1, [140, 324]),
+        (16, 2, 2, [448, 2116]),
+        (4, 1, 1, [29, 36]),
+    ] {
         let [code, data] = Side::BOTH.map(|side| {
             let tiny = Tiny {
                 side,
@@ -266,11 +309,12 @@ fn no_reachable_state_reads_stale_data_or_breaks_an_invariant() {
                 panic!("{tiny:?}: {what} after {steps:?}")
             })
         });
-        table += &format!("| {kilobytes}K | {ways} | {synonyms} | {data} | {code} |\n");
+        assert_eq!(
+            [code, data],
+            states,
+            "{kilobytes}K, {ways} ways, S = {synonyms}"
+        );
     }
-    let page = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/memory-model.md");
-    let text = std::fs::read_to_string(page).unwrap();
-    assert!(text.contains(&table), "{page} should give:\n{table}");
 }
 
 #[test]

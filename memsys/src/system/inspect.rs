@@ -1,11 +1,16 @@
 //! Looking at the memory system from outside. Nothing here changes what the guest can measure.
 
 use super::MemorySystem;
-use crate::cache::Reverse;
-use crate::{
-    CacheState, Config, Counters, Event, LineView, MmuRegister, Observation, Ram, RlutEntry, Side,
-    TlbEntry, Walk,
-};
+use crate::access::Side;
+use crate::bus::ram::Ram;
+use crate::cache::{CacheState, LineView};
+use crate::config::Config;
+use crate::counters::Counters;
+use crate::event::{Event, Observation};
+use crate::mmu::MmuRegister;
+use crate::mmu::page_table::Walk;
+use crate::mmu::tlb::TlbEntry;
+use crate::scheme::RlutEntry;
 
 impl MemorySystem {
     /// What the system was built from.
@@ -16,12 +21,12 @@ impl MemorySystem {
 
     /// Physical memory, which write-through keeps up to date.
     pub fn ram(&self) -> &Ram {
-        &self.ram
+        &self.bus.ram
     }
 
     /// A core's counters.
     pub fn counters(&self, core: usize) -> Counters {
-        self.unit_of(core).counters()
+        self.tally(self.unit_of(core))
     }
 
     /// The misses of each set of one of a core's caches.
@@ -32,11 +37,7 @@ impl MemorySystem {
     /// The sets that have missed since last asked, and how often, in time proportional to them.
     #[doc(hidden)]
     pub fn take_new_set_misses(&mut self, core: usize, side: Side) -> Vec<(u32, u64)> {
-        let unit = self.units_mut().find(|unit| unit.core == core);
-        unit.expect("no such core")
-            .cache_mut(side)
-            .set_misses
-            .take_new()
+        self.unit_mut(core).cache_mut(side).set_misses.take_new()
     }
 
     /// One of a core's MMU registers.
@@ -58,15 +59,12 @@ impl MemorySystem {
     /// The lines that hold `pa`, whether or not an RLUT knows them.
     pub fn holders(&self, core: usize, side: Side, pa: u64) -> impl Iterator<Item = LineView<'_>> {
         let cache = self.unit_of(core).cache(side);
-        cache.holders(pa).filter_map(|slot| cache.view(slot))
+        cache.lines.holders(pa).filter_map(|slot| cache.view(slot))
     }
 
     /// The valid entries of a cache's RLUT, if it has one.
     pub fn rlut(&self, core: usize, side: Side) -> Option<Vec<RlutEntry>> {
-        match &self.unit_of(core).cache(side).reverse {
-            Reverse::Rlut(rlut) => Some(rlut.entries().collect()),
-            _ => None,
-        }
+        self.unit_of(core).cache(side).scheme.rlut()
     }
 
     /// The valid entries of a core's TLBs, by level.
@@ -76,12 +74,8 @@ impl MemorySystem {
 
     /// Walks the tables of any context, from a core's context table.
     pub fn walk(&self, core: usize, context: u32, va: u32) -> Walk {
-        Walk::new(
-            &self.ram,
-            self.bus_mask,
-            self.unit_of(core).mmu.root(context),
-            va,
-        )
+        let root = self.unit_of(core).mmu.root(context);
+        Walk::new(self.bus.mask, root, va, 3, |pa| self.bus.ram.word(pa))
     }
 
     /// The physical address that a core's MMU would give `va` now, permissions aside.
@@ -94,14 +88,13 @@ impl MemorySystem {
     pub fn poke(&mut self, mut pa: u64, bytes: &[u8]) -> usize {
         let line = self.config.dcache.line as usize;
         let mut rest = bytes;
-        while let Some(place) = self.ram.find(pa).filter(|_| !rest.is_empty()) {
+        while let Some(place) = self.bus.ram.find(pa).filter(|_| !rest.is_empty()) {
             let piece;
             (piece, rest) = rest.split_at(rest.len().min(line - pa as usize % line));
-            let index = self.ram.allocate(place);
-            self.ram.bytes[index..][..piece.len()].copy_from_slice(piece);
+            self.bus.ram.bytes_mut(place)[..piece.len()].copy_from_slice(piece);
             for unit in self.units_mut() {
                 for cache in [&mut unit.icache, &mut unit.dcache] {
-                    for slot in cache.holders(pa).collect::<Vec<_>>() {
+                    for slot in cache.lines.holders(pa).collect::<Vec<_>>() {
                         let index = cache.index(slot, pa as u32);
                         cache.data[index..][..piece.len()].copy_from_slice(piece);
                     }
@@ -118,7 +111,7 @@ impl MemorySystem {
     pub fn observe(&mut self, observation: Observation) {
         if self.log.observation != observation {
             self.log.observation = observation;
-            self.reconsider_path();
+            self.forget_hits();
         }
     }
 
@@ -141,7 +134,18 @@ impl MemorySystem {
     /// 1. At most S valid lines hold any one physical line, in a D-cache with the same bytes.
     /// 2. Every valid line is in the RLUT, and every slot named there holds that physical line.
     pub fn check_invariants(&self) -> Result<(), String> {
-        let mut caches = self.units().flat_map(|unit| [&unit.icache, &unit.dcache]);
-        caches.try_for_each(|cache| cache.check(self.config.synonyms as usize))
+        for unit in self.units() {
+            for side in Side::BOTH {
+                (unit.cache(side).known_lines())
+                    .try_for_each(|pa| self.check_line(unit.core, side, pa))?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn check_line(&self, core: usize, side: Side, pa: u64) -> Result<(), String> {
+        let verdict = self.unit_of(core).cache(side).check_line(pa);
+        verdict
+            .map_err(|fault| format!("core {core}, {side:?} cache, physical line {pa:#x}: {fault}"))
     }
 }

@@ -7,19 +7,21 @@ mod diagnostic;
 mod entry;
 #[cfg(test)]
 mod exhaustive;
-mod fill;
-mod hit;
 mod inspect;
 mod path;
 mod translate;
 
-use std::ops::Range;
-
-use crate::cache::Reverse;
+pub(crate) use self::path::Served;
+pub(crate) use self::translate::Translation;
+use crate::bus::Bus;
+use crate::bus::ram::Ram;
 use crate::check::Checker;
+use crate::config::{Config, Contexts};
+use crate::counters::Reason;
 use crate::event::Log;
+use crate::fast::table::UncachedCode;
+use crate::geometry::ConfigError;
 use crate::unit::Unit;
-use crate::{Config, ConfigError, Contexts, Ram, Tagging};
 
 /// The caches, RLUTs and MMUs of every core, and their RAM.
 ///
@@ -33,22 +35,19 @@ use crate::{Config, ConfigError, Contexts, Ram, Tagging};
 #[derive(Clone, Debug)]
 pub struct MemorySystem {
     /// The selected core's unit lies here, one pointer nearer than the others.
-    unit: Unit,
-    others: Vec<Unit>,
-    ram: Ram,
-    log: Log,
-    checker: Option<Box<Checker>>,
-    config: Config,
-    bus_mask: u64,
-    /// Whether the tags are virtual and nobody observes or checks; see `path`.
-    plain: bool,
+    pub(crate) unit: Unit,
+    pub(crate) others: Vec<Unit>,
+    pub(crate) bus: Bus,
+    pub(crate) log: Log,
+    pub(crate) checker: Option<Box<Checker>>,
+    pub(crate) config: Config,
     /// All ones if the context is part of a virtual tag.
     context_mask: u32,
-    /// Spans the uncached code that is armed, which a store must disarm.
-    uncached_code: Range<u64>,
-    store_hit_cycles: u32,
-    /// Whether a store can cost another core a line of some other page.
-    blind_snoops: bool,
+    /// All ones if a store can cost another core a line of some other page.
+    blind_cores: u8,
+    pub(crate) uncached_code: UncachedCode,
+    /// What a store that takes a shortcut stalls.
+    pub(crate) store_hit_cycles: u32,
     #[cfg(test)]
     broken_rule: Option<coherence::Rule>,
 }
@@ -58,31 +57,36 @@ impl MemorySystem {
     pub fn new(config: &Config, ram: Ram) -> Result<Self, ConfigError> {
         config.validate()?;
         let unit = Unit::new(config, 0);
-        let is_blind = |reverse: &Reverse| matches!(reverse, Reverse::PageOffset);
-        let has_rlut = matches!(unit.dcache.reverse, Reverse::Rlut(_));
-        Ok(Self {
-            store_hit_cycles: u32::from(has_rlut && config.synonyms > 1),
-            blind_snoops: config.cores > 1
-                && (is_blind(&unit.icache.reverse) || is_blind(&unit.dcache.reverse)),
+        let is_blind = unit.icache.traits.is_blind || unit.dcache.traits.is_blind;
+        let mut system = Self {
             unit,
             others: (1..config.cores)
                 .map(|core| Unit::new(config, core))
                 .collect(),
-            ram,
-            plain: config.tagging == Tagging::Vivt,
-            context_mask: if config.contexts == Contexts::Tag {
-                u32::MAX
-            } else {
-                0
-            },
-            uncached_code: 0..0,
+            bus: Bus::new(config, ram),
             log: Log::default(),
             checker: None,
             config: config.clone(),
-            bus_mask: (1 << config.bus_bits) - 1,
+            context_mask: u32::MAX * u32::from(config.contexts == Contexts::Tag),
+            blind_cores: u8::MAX * u8::from(is_blind),
+            uncached_code: UncachedCode::default(),
+            store_hit_cycles: 0,
             #[cfg(test)]
             broken_rule: None,
-        })
+        };
+        system.plan_shortcuts();
+        Ok(system)
+    }
+
+    /// Lets later clones share the RAM that has been written, which makes them cheap. Gives how
+    /// many bytes were newly shared: what such a clone can come to hold alone.
+    #[doc(hidden)]
+    pub fn share_ram(&mut self) -> usize {
+        let bytes = self.bus.ram.share();
+        if bytes > 0 {
+            self.forget_hits();
+        }
+        bytes
     }
 
     /// Makes `core` the one that accesses memory.
@@ -101,37 +105,32 @@ impl MemorySystem {
     /// The cycles that the selected core has lost to misses, walks and snoops since last asked.
     #[inline(always)]
     pub fn take_stall(&mut self) -> u64 {
-        std::mem::take(&mut self.unit.stall)
-    }
-
-    /// After an observer or the checker has come or gone.
-    fn reconsider_path(&mut self) {
-        self.plain = self.may_skip_misses() && self.checker.is_none();
-        self.forget_hits();
-    }
-
-    /// Whether a miss may take the short path.
-    #[inline(always)]
-    fn may_skip_misses(&self) -> bool {
-        self.config.tagging == Tagging::Vivt && !self.log.is_on()
+        std::mem::take(&mut self.unit.account.owed)
     }
 
     fn units(&self) -> impl Iterator<Item = &Unit> {
         std::iter::once(&self.unit).chain(&self.others)
     }
 
-    fn units_mut(&mut self) -> impl Iterator<Item = &mut Unit> {
+    pub(crate) fn units_mut(&mut self) -> impl Iterator<Item = &mut Unit> {
         std::iter::once(&mut self.unit).chain(&mut self.others)
     }
 
     fn unit_of(&self, core: usize) -> &Unit {
-        self.units()
-            .find(|unit| unit.core == core)
-            .expect("no such core")
+        (self.units().find(|unit| unit.core == core)).expect("no such core")
     }
 
     #[inline(always)]
-    fn wait_for_memory(&mut self, reads: u64) {
-        self.unit.stall += reads * u64::from(self.config.miss_penalty);
+    fn unit_mut(&mut self, core: usize) -> &mut Unit {
+        if core == self.unit.core {
+            return &mut self.unit;
+        }
+        (self.others.iter_mut().find(|unit| unit.core == core)).expect("no such core")
+    }
+
+    /// Charges the selected core for a wait that moves nothing to or from memory.
+    #[inline(always)]
+    pub(crate) fn wait(&mut self, reason: Reason, pa: u64, size: u32) {
+        self.bus.wait(&mut self.unit.account, reason, pa, size);
     }
 }

@@ -1,361 +1,276 @@
-//! An access from top to bottom: tag check, translation, reverse lookup, fetch, fill.
-//!
-//! The path is compiled twice. With `PLAIN` the tags are known to be virtual and nobody observes
-//! or checks, which halves what a miss costs the host.
-
-use std::hint::cold_path;
+//! One access, as in the paper's figure: tag check, translation, reverse lookup, fetch, fill.
 
 use super::MemorySystem;
 use super::translate::Translation;
-use crate::cache::{Line, Reverse};
-use crate::ram::Place;
-use crate::rlut::Slot;
-use crate::{
-    Access, CacheState, Cause, Devices, Event, Fault, FaultType, Outcome, Route, Side, Tagging,
-};
+use crate::access::{Access, Devices, Side};
+use crate::bus::ram::Place;
+use crate::cache::CacheState;
+use crate::config::WritePolicy;
+use crate::counters::Reason;
+use crate::event::{Cause, Event, Outcome};
+use crate::lines::{Line, LineState};
+use crate::mmu::fault::{Fault, FaultType};
+use crate::tags::Slot;
 
-/// A tag check that found no line to serve the access.
-#[derive(Clone, Copy)]
-pub(super) struct Miss {
-    /// A line whose tag matched, though its permissions or its mapping did not.
-    outdated: Option<Slot>,
+/// What came of an access.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Served {
+    pub value: u64,
+    pub pa: u64,
+    pub outcome: Outcome,
+    /// The line that now holds it.
+    pub slot: Option<Slot>,
+    /// Its translation, unless it needed none.
+    pub to: Option<Translation>,
 }
 
 impl MemorySystem {
     #[inline(always)]
-    pub(super) fn read<const PLAIN: bool>(
+    pub(super) fn read(
         &mut self,
         access: Access,
         devices: &mut dyn Devices,
-    ) -> Result<u64, Fault> {
+    ) -> Result<Served, Fault> {
         // With virtual tags, a hit touches neither the MMU nor the TLB.
-        let mut miss = Miss { outdated: None };
-        if self.has_virtual_tags::<PLAIN>() {
-            match self.tag_check::<PLAIN>(access, None) {
-                Ok(slot) => return Ok(self.read_hit::<PLAIN>(access, slot, true)),
-                Err(found) => miss = found,
-            }
+        let physical_tags = self.unit.cache(access.side).physical_tags;
+        if !physical_tags && let Some(slot) = self.tag_check(access, None) {
+            return Ok(self.read_hit(access, None, slot));
         }
-        let to = self.translate::<PLAIN>(access)?;
+        let to = self.translate(access)?;
         let Some(place) = self.cacheable(access.side, to) else {
-            cold_path();
-            return self.read_past::<PLAIN>(access, to, devices);
+            return self.read_past(access, to, devices);
         };
-        if !self.has_virtual_tags::<PLAIN>()
-            && let Ok(slot) = self.tag_check::<PLAIN>(access, Some(to))
-        {
-            return Ok(self.read_hit::<PLAIN>(access, slot, to.stands));
+        if physical_tags && let Some(slot) = self.tag_check(access, Some(to)) {
+            return Ok(self.read_hit(access, Some(to), slot));
         }
-        self.wait_for_memory(1);
-        let value = self.ram.read(place, access.width);
-        if self.unit.cache(access.side).state != CacheState::Frozen {
-            let slot = self.fill::<PLAIN>(access, miss, to, place);
-            if self.arm::<PLAIN>(access, slot, to.stands) && (PLAIN || self.may_skip_misses()) {
-                self.arm_page(access, to, place);
-            }
-        }
-        self.done::<PLAIN>(access, to.pa, value, Outcome::Miss);
-        Ok(value)
-    }
-
-    /// Every store is translated, so that M is set, and reaches memory.
-    #[inline(always)]
-    pub(super) fn write<const PLAIN: bool>(
-        &mut self,
-        access: Access,
-        value: u64,
-        devices: &mut dyn Devices,
-    ) -> Result<(), Fault> {
-        let to = self.translate::<PLAIN>(access)?;
-        self.write_translated::<PLAIN>(access, to, value, devices)
+        let (slot, value) = if self.unit.cache(access.side).state == CacheState::Frozen {
+            (
+                None,
+                self.read_memory(Reason::fill(access.side), place, access.width),
+            )
+        } else {
+            let slot = self.fill(access, to, place);
+            (Some(slot), self.read_line(access, slot))
+        };
+        Ok(self.done(access, to.pa, value, Outcome::Miss, slot, Some(to)))
     }
 
     #[inline(always)]
-    pub(super) fn write_translated<const PLAIN: bool>(
+    fn read_hit(&mut self, access: Access, to: Option<Translation>, slot: Slot) -> Served {
+        let cache = self.unit.cache_mut(access.side);
+        cache.hit(slot, access.va);
+        let pa = cache.physical(cache.index(slot, access.va));
+        let value = self.read_line(access, slot);
+        self.done(access, pa, value, Outcome::Hit, Some(slot), to)
+    }
+
+    /// Every store has been translated, so that M is set.
+    #[inline(always)]
+    pub(crate) fn write(
         &mut self,
         access: Access,
         to: Translation,
         value: u64,
         devices: &mut dyn Devices,
-    ) -> Result<(), Fault> {
-        let route = Route::Virtual(access.va);
-        let Some(place) = self
-            .cacheable(Side::Data, to)
-            .filter(|place| place.writable)
-        else {
-            cold_path();
-            return self.write_past::<PLAIN>(access, route, to, value, devices);
+    ) -> Result<Served, Fault> {
+        let place = self.cacheable(Side::Data, to);
+        let Some(place) = place.filter(|place| place.writable) else {
+            return self.write_past(access, to, value, devices);
         };
-        let hit = self.tag_check::<PLAIN>(access, Some(to));
-        let in_ram = self.write_through::<PLAIN>(to.pa, place, access.width, value);
-        let slot = match hit {
-            Ok(slot) => {
-                let cache = &mut self.unit.dcache;
-                let index = cache.index(slot, access.va);
-                access.width.write(&mut cache.data[index..], value);
-                if self.store_hit_cycles > 0 {
-                    self.unit.stall += u64::from(self.store_hit_cycles);
-                    self.invalidate_other_copies(to.pa, slot);
-                }
-                Some(slot)
+        let hit = self.tag_check(access, Some(to));
+        let allocates = self.config.write_policy != WritePolicy::ThroughNoAllocate
+            && self.unit.dcache.state != CacheState::Frozen;
+        self.write_through(place, access.width, value);
+        let (slot, outcome) = match hit {
+            Some(slot) => {
+                self.unit.dcache.hit(slot, access.va);
+                self.invalidate_other_copies(to.pa, slot);
+                (Some(slot), Outcome::Hit)
             }
-            Err(_) if self.unit.dcache.state == CacheState::Frozen => {
-                self.invalidate_own_copies(to.pa);
-                None
-            }
-            Err(miss) => {
-                self.wait_for_memory(1);
-                Some(self.fill::<PLAIN>(access, miss, to, place))
+            None if allocates => (Some(self.fill(access, to, place)), Outcome::Miss),
+            None => {
+                self.invalidate_unallocated(to.pa);
+                (None, Outcome::Miss)
             }
         };
-        let is_safe = PLAIN || self.check_store(route, to.pa, access.width, slot);
-        if let Some(slot) = slot
-            && self.arm::<PLAIN>(access, slot, is_safe && to.stands)
-            && !self.blind_snoops
-        {
-            self.unit
-                .dcache
-                .shortcut
-                .arm_writes(access.va, access.space.supervisor, in_ram);
-            if PLAIN {
-                self.arm_page(access, to, place);
-            }
+        if let Some(slot) = slot {
+            let cache = &mut self.unit.dcache;
+            let index = cache.index(slot, access.va);
+            access.width.write(&mut cache.data[index..], value);
         }
-        self.done::<PLAIN>(
-            access,
-            to.pa,
-            value,
-            if hit.is_ok() {
-                Outcome::Hit
-            } else {
-                Outcome::Miss
-            },
-        );
-        Ok(())
+        Ok(self.done(access, to.pa, value, outcome, slot, Some(to)))
+    }
+
+    /// What the line of `va` is tagged with, if the tags are virtual.
+    #[inline(always)]
+    pub(crate) fn virtual_tag(&self, va: u32) -> u64 {
+        u64::from(self.unit.mmu.context & self.context_mask) << 32 | u64::from(va)
     }
 
     #[inline(always)]
-    fn has_virtual_tags<const PLAIN: bool>(&self) -> bool {
-        PLAIN || self.config.tagging == Tagging::Vivt
-    }
-
-    /// What a line is tagged with.
-    #[inline(always)]
-    pub(super) fn tag<const PLAIN: bool>(&self, va: u32, to: Option<Translation>) -> u64 {
+    pub(super) fn tag(&self, va: u32, to: Option<Translation>) -> u64 {
         match to {
-            Some(to) if !self.has_virtual_tags::<PLAIN>() => to.pa,
-            _ => u64::from(self.unit.mmu.context & self.context_mask) << 32 | u64::from(va),
+            Some(to) if self.unit.dcache.physical_tags => to.pa,
+            _ => self.virtual_tag(va),
         }
     }
 
     /// The slot that may serve `access`, whose translation is `to` if it has been made.
     #[inline(always)]
-    pub(super) fn tag_check<const PLAIN: bool>(
-        &mut self,
-        access: Access,
-        to: Option<Translation>,
-    ) -> Result<Slot, Miss> {
+    pub(super) fn tag_check(&mut self, access: Access, to: Option<Translation>) -> Option<Slot> {
         let Access { side, va, .. } = access;
-        let cache = self.unit.cache(side);
+        let (cache, tag) = (self.unit.cache(side), self.tag(va, to));
         if cache.state == CacheState::Disabled {
-            cold_path();
-            return Err(Miss { outdated: None });
+            return None;
         }
-        let found = cache.find(self.tag::<PLAIN>(va, to));
+        let found = cache.lines.tags.find(tag);
         let hit = found.filter(|&slot| {
-            let line = cache.line(slot);
-            !self.has_virtual_tags::<PLAIN>()
+            let line = &cache.lines[slot];
+            cache.physical_tags
                 || access.is_allowed_by(line.acc)
                     && to.is_none_or(|to| cache.line_of(to.pa) == line.pa)
         });
-        self.log.tell::<PLAIN>(|| {
-            let slot = found.map(|slot| slot as u32);
-            Event::TagCheck {
-                side,
-                va,
-                set: cache.set(va),
-                slot,
-                denied: found != hit,
-            }
+        self.log.tell(|| Event::TagCheck {
+            side,
+            va,
+            set: cache.lines.tags.set(tag) as u32,
+            slot: found.map(|slot| slot as u32),
+            denied: found != hit,
         });
-        hit.ok_or(Miss { outdated: found })
+        hit
     }
 
     /// Where a translated address is in memory, if the cache may hold it. Devices it may not.
     #[inline(always)]
     pub(super) fn cacheable(&self, side: Side, to: Translation) -> Option<Place> {
         let enabled = self.unit.cache(side).state != CacheState::Disabled;
-        if enabled && to.cacheable {
-            self.ram.find(to.pa)
-        } else {
-            None
-        }
+        (enabled && to.cacheable).then(|| self.bus.ram.find(to.pa))?
     }
 
+    /// Brings in the line of an access that has missed.
     #[inline(always)]
-    fn fill<const PLAIN: bool>(
-        &mut self,
-        access: Access,
-        miss: Miss,
-        to: Translation,
-        place: Place,
-    ) -> Slot {
-        let Access { side, va, .. } = access;
-        let cache = self.unit.cache_mut(side);
-        // Setting R in the page table may have invalidated it since the tag check.
-        if let Some(slot) = miss.outdated.filter(|&slot| cache.is_valid(slot)) {
-            cold_path();
-            cache.invalidate::<PLAIN>(slot, Cause::Eviction, &mut self.log);
+    fn fill(&mut self, access: Access, to: Translation, place: Place) -> Slot {
+        let (side, tag) = (access.side, self.tag(access.va, Some(to)));
+        let cache = self.unit.cache(side);
+        let line = Line {
+            va: cache.line_of(access.va.into()) as u32,
+            pa: cache.line_of(to.pa),
+            context: self.unit.mmu.context,
+            acc: to.acc,
+            state: LineState::Shared,
+        };
+        // A line with this tag is out of date. In a direct-mapped cache the victim goes first too,
+        // so a synonym in the same slot is merely evicted.
+        let displaced = match cache.geometry.ways {
+            1 => Some(cache.lines.tags.set(tag)),
+            _ => cache.lines.tags.find(tag),
+        };
+        if let Some(slot) = displaced {
+            self.drop_own(side, slot, Cause::Eviction);
         }
-        // In a direct-mapped cache, a synonym in the same slot is just the victim.
-        let only_slot = match cache.geometry.ways {
-            1 => Some(cache.make_room::<PLAIN>(va, &mut self.log)),
-            _ => None,
-        };
-        let had_copies = self.reverse_lookup::<PLAIN>(access, to.pa);
-        let (tag, context) = (self.tag::<PLAIN>(va, Some(to)), self.unit.mmu.context);
-        let cache = self.unit.cache_mut(side);
-        let slot = match only_slot {
-            Some(slot) => slot,
-            None => cache.make_room::<PLAIN>(va, &mut self.log),
-        };
-        let (va, pa) = (cache.line_of(va.into()) as u32, cache.line_of(to.pa));
-        let entry = match &cache.reverse {
-            Reverse::Rlut(rlut) if had_copies => rlut.find(pa),
-            _ => None,
-        };
-        let bytes = self.ram.line(place, cache.geometry.line as usize);
-        cache.install(slot, tag, Line::new(va, pa, context, to.acc), bytes, entry);
-        self.log.tell::<PLAIN>(|| Event::Fill {
+        self.reverse_lookup(access, line.pa);
+        let slot = self.unit.cache_mut(side).lines.tags.choose(tag);
+        self.drop_own(side, slot, Cause::Eviction);
+
+        let (cache, account) = self.unit.cache_and_account(side);
+        let bytes = (self.bus).read_line(
+            account,
+            Reason::fill(access.side),
+            place,
+            cache.geometry.line,
+        );
+        cache.activity.table_writes += u64::from(cache.install(slot, tag, line, access.va, bytes));
+        cache.activity.fills += 1;
+        self.log.tell(|| Event::Fill {
             side,
             slot: slot as u32,
-            va,
-            pa,
+            va: line.va,
+            pa: line.pa,
         });
-        self.share(pa, place);
-        if !PLAIN {
-            self.check_fill(side, pa);
-        }
+        self.join_sharers(side, place);
         slot
     }
 
     #[inline(always)]
-    fn read_hit<const PLAIN: bool>(&mut self, access: Access, slot: Slot, stands: bool) -> u64 {
+    fn read_line(&self, access: Access, slot: Slot) -> u64 {
         let cache = self.unit.cache(access.side);
-        let value = access
-            .width
-            .read_aligned(&cache.data, cache.index(slot, access.va));
-        let pa = cache.line(slot).pa + u64::from(access.va & (cache.geometry.line - 1));
-        let is_safe = PLAIN || self.check_hit(access, slot, pa, value);
-        self.arm::<PLAIN>(access, slot, is_safe && stands);
-        self.done::<PLAIN>(access, pa, value, Outcome::Hit);
-        value
-    }
-
-    /// Notes the use of a line and, if nobody needs to see its next hits, arms it for reads.
-    #[inline(always)]
-    fn arm<const PLAIN: bool>(&mut self, access: Access, slot: Slot, is_safe: bool) -> bool {
-        let virtual_tags = self.has_virtual_tags::<PLAIN>();
-        let cache = self.unit.cache_mut(access.side);
-        cache.touch(slot, access.va);
-        if !virtual_tags {
-            cache.rename(slot, access.va);
-        }
-        let armed = is_safe
-            && access.space.instruction == (access.side == Side::Instruction)
-            && (PLAIN
-                || self.log.ignores(
-                    cache.line(slot).va,
-                    cache.line(slot).pa,
-                    cache.geometry.line,
-                ));
-        if armed {
-            let index = cache.index(slot, access.va);
-            cache
-                .shortcut
-                .arm_reads(access.va, access.space.supervisor, index);
-        }
-        armed
+        (access.width).read_aligned(&cache.data, cache.index(slot, access.va))
     }
 
     #[inline(always)]
-    pub(super) fn read_past<const PLAIN: bool>(
+    pub(crate) fn read_past(
         &mut self,
         access: Access,
         to: Translation,
         devices: &mut dyn Devices,
-    ) -> Result<u64, Fault> {
-        let value = match self.ram.find(to.pa) {
-            Some(place) => {
-                if PLAIN && access.side == Side::Instruction {
-                    self.arm_uncached_code(access.va, access.space.supervisor, to.pa, place);
-                }
-                self.ram.read(place, access.width)
+    ) -> Result<Served, Fault> {
+        let width = access.width;
+        let value = match self.bus.ram.find(to.pa) {
+            Some(place) => self.read_memory(Reason::Uncached, place, width),
+            None => {
+                let value = devices.read(to.pa, width);
+                let value = value.ok_or_else(|| self.fault(access, FaultType::AccessBus, 0))?;
+                self.wait(Reason::Uncached, to.pa, width.bytes());
+                value
             }
-            None => devices
-                .read(to.pa, access.width)
-                .ok_or_else(|| self.fault(access, FaultType::AccessBus, 0))?,
         };
-        self.wait_for_memory(1);
-        self.done::<PLAIN>(access, to.pa, value, Outcome::Uncached);
-        Ok(value)
+        Ok(self.done(access, to.pa, value, Outcome::Uncached, None, Some(to)))
     }
 
     #[inline(always)]
-    pub(super) fn write_past<const PLAIN: bool>(
+    pub(super) fn write_past(
         &mut self,
         access: Access,
-        route: Route,
         to: Translation,
         value: u64,
         devices: &mut dyn Devices,
-    ) -> Result<(), Fault> {
-        match self.ram.find(to.pa) {
+    ) -> Result<Served, Fault> {
+        let width = access.width;
+        match self.bus.ram.find(to.pa) {
             Some(place) if place.writable => {
-                self.write_through::<PLAIN>(to.pa, place, access.width, value);
+                self.write_through(place, width, value);
                 self.invalidate_own_copies(to.pa);
-                if !PLAIN {
-                    self.check_store(route, to.pa, access.width, None);
-                }
             }
-            Some(_rom) => {}
-            None => devices
-                .write(to.pa, access.width, value)
-                .ok_or_else(|| self.fault(access, FaultType::AccessBus, 0))?,
+            rom => {
+                let taken = rom.map(drop).or_else(|| devices.write(to.pa, width, value));
+                taken.ok_or_else(|| self.fault(access, FaultType::AccessBus, 0))?;
+                self.wait(Reason::Write, to.pa, width.bytes());
+            }
         }
-        self.done::<PLAIN>(access, to.pa, value, Outcome::Uncached);
-        Ok(())
+        Ok(self.done(access, to.pa, value, Outcome::Uncached, None, Some(to)))
     }
 
+    /// Counts an access, and tells of it.
     #[inline(always)]
-    pub(super) fn done<const PLAIN: bool>(
+    pub(super) fn done(
         &mut self,
         access: Access,
         pa: u64,
         value: u64,
         outcome: Outcome,
-    ) {
+        slot: Option<Slot>,
+        to: Option<Translation>,
+    ) -> Served {
         let cache = self.unit.cache_mut(access.side);
         if outcome == Outcome::Miss {
-            cache.set_misses.count(cache.set(access.va));
+            cache
+                .set_misses
+                .count(cache.lines.tags.set(access.va.into()));
         }
-        let counters = &mut cache.counters;
-        *match (outcome, access.store) {
-            (Outcome::Hit, false) => &mut counters.read_hits,
-            (Outcome::Miss, false) => &mut counters.read_misses,
-            (Outcome::Hit, true) => &mut counters.write_hits,
-            (Outcome::Miss, true) => &mut counters.write_misses,
-            (Outcome::Uncached, _) => &mut counters.uncached,
-        } += 1;
-        self.log.tell::<PLAIN>(|| {
-            let value = value & u64::MAX >> (64 - 8 * access.width.bytes());
-            Event::Done {
-                access,
-                pa,
-                context: self.unit.mmu.context,
-                value,
-                outcome,
-            }
+        cache.counters.count(outcome, access.store);
+        self.log.tell(|| Event::Done {
+            access,
+            pa,
+            context: self.unit.mmu.context,
+            value: value & u64::MAX >> (64 - 8 * access.width.bytes()),
+            outcome,
         });
+        Served {
+            value,
+            pa,
+            outcome,
+            slot,
+            to,
+        }
     }
 }

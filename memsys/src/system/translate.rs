@@ -1,12 +1,16 @@
 //! Translation: the TLB, the walk, permissions, R and M, and faults.
 
 use super::MemorySystem;
-use crate::fault::Class;
-use crate::{Access, Event, Fault, FaultType, Mapping, Route, Side, Space, Walk, Width};
+use crate::access::{Access, Side, Space, Width};
+use crate::check::Route;
+use crate::counters::Reason;
+use crate::event::Event;
+use crate::mmu::fault::{Class, Fault, FaultType};
+use crate::mmu::page_table::{Mapping, Walk};
 
 /// What the MMU makes of a virtual address.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Translation {
+pub(crate) struct Translation {
     pub pa: u64,
     pub acc: u8,
     pub cacheable: bool,
@@ -19,10 +23,7 @@ const ANY_ACCESS: u8 = 3;
 
 impl MemorySystem {
     #[inline(always)]
-    pub(super) fn translate<const PLAIN: bool>(
-        &mut self,
-        access: Access,
-    ) -> Result<Translation, Fault> {
+    pub(super) fn translate(&mut self, access: Access) -> Result<Translation, Fault> {
         let va = access.va;
         let mmu = &mut self.unit.mmu;
         if !mmu.is_enabled() {
@@ -39,7 +40,7 @@ impl MemorySystem {
         let mapping = match cached {
             Some(mapping) => {
                 mmu.counters.tlb_hits += 1;
-                stands = PLAIN || self.check_tlb_entry(access, mapping);
+                stands = self.check_tlb_entry(access, mapping);
                 mapping
                     .allows(access)
                     .map_err(|kind| self.fault(access, kind, mapping.level))?;
@@ -57,8 +58,8 @@ impl MemorySystem {
             }
         };
         let Mapping { pte, level } = mapping;
-        let pa = mapping.physical(va) & self.bus_mask;
-        self.log.tell::<PLAIN>(|| Event::Translation {
+        let pa = mapping.physical(va) & self.bus.mask;
+        self.log.tell(|| Event::Translation {
             va,
             pa,
             pte,
@@ -88,7 +89,7 @@ impl MemorySystem {
     }
 
     pub(super) fn bypass(&self, pa: u64, width: Width) -> Translation {
-        let pa = pa & self.bus_mask & !u64::from(width.bytes() - 1);
+        let pa = pa & self.bus.mask & !u64::from(width.bytes() - 1);
         Translation {
             pa,
             acc: ANY_ACCESS,
@@ -123,24 +124,22 @@ impl MemorySystem {
     }
 
     fn timed_walk(&mut self, va: u32, deepest: u8) -> Walk {
-        let walk = self.current_walk(va).no_deeper_than(deepest);
-        let reads = walk.steps().len() as u64;
-        self.unit.mmu.counters.table_reads += reads;
-        self.wait_for_memory(reads);
-        walk
-    }
-
-    #[inline]
-    pub(super) fn current_walk(&self, va: u32) -> Walk {
-        let mmu = &self.unit.mmu;
-        Walk::new(&self.ram, self.bus_mask, mmu.root(mmu.context), va)
+        let root = self.unit.mmu.root(self.unit.mmu.context);
+        Walk::new(self.bus.mask, root, va, deepest, |pa| {
+            self.unit.mmu.counters.table_reads += 1;
+            let Some(place) = self.bus.ram.find(pa) else {
+                self.wait(Reason::Walk, pa, Width::Word.bytes());
+                return None;
+            };
+            Some(self.read_memory(Reason::Walk, place, Width::Word) as u32)
+        })
     }
 
     fn write_pte(&mut self, pa: u64, pte: u32) {
-        if let Some(place) = self.ram.find(pa).filter(|place| place.writable) {
-            self.write_through::<false>(pa, place, Width::Word, pte.into());
+        if let Some(place) = self.bus.ram.find(pa).filter(|place| place.writable) {
+            self.write_through(place, Width::Word, pte.into());
             self.invalidate_own_copies(pa);
-            self.check_store(Route::Mmu, pa, Width::Word, None);
+            self.check_write(Route::Mmu, pa, Width::Word, None);
         }
     }
 
@@ -192,7 +191,7 @@ impl MemorySystem {
     fn record(&mut self, fault: Fault, class: Class) -> Fault {
         self.unit.mmu.counters.faults += 1;
         self.unit.mmu.faults.record(fault, class);
-        self.log.tell::<false>(|| Event::Fault(fault));
+        self.log.tell(|| Event::Fault(fault));
         fault
     }
 

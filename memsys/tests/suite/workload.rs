@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use sparcache_memsys::{
     CacheState, Config, Contexts, FaultType, Geometry, MemorySystem, MmuRegister, Replacement,
-    Side, Space, Tagging, Width,
+    Side, Space, Tagging, Width, WritePolicy,
 };
 
 use crate::rig::{
@@ -89,14 +89,21 @@ impl Op {
         };
         memory.set_supervisor(at.space.supervisor);
         self.try_hit(at, memory).or_else(|| {
-            let fill = match self {
-                Self::Fetch(_) => memory.try_fill_for_fetch(at.va),
-                _ if at.space.instruction || at.va % at.width.bytes() != 0 => None,
-                Self::Store(..) => memory.try_fill_for_store(at.va),
-                _ => memory.try_fill_for_load(at.va),
-            }?;
-            let (value, stall) = self.try_hit(at, memory).expect("a fill arms its line");
-            Some((value, stall + u64::from(fill)))
+            let (value, stall) = match self {
+                Self::Fetch(_) => {
+                    let fill = memory.try_fill_for_fetch(at.va)?;
+                    (
+                        self.try_hit(at, memory)
+                            .expect("a fill leaves a shortcut")
+                            .0,
+                        fill,
+                    )
+                }
+                _ if at.space.instruction => return None,
+                Self::Store(_, value) => (0, memory.try_slow_store(at.va, at.width, value)?),
+                _ => memory.try_slow_load(at.va, at.width)?,
+            };
+            Some((value, stall.into()))
         })
     }
 
@@ -178,6 +185,7 @@ pub fn machine(rng: &mut Rng, guest: Guest, dcache: Option<Geometry>) -> Config 
         config.tagging = Tagging::Vipt;
     }
     config.rlut = guest == Guest::Careful || rng.bool();
+    config.write_policy = pick(rng, WritePolicy::ALL);
     config.miss_penalty = rng.u32(..100);
     config.seed = rng.u64(..);
     config

@@ -1,7 +1,7 @@
 //! A cache as one list of lines, oldest first. It has no slots and no RLUT: it searches.
 
 use sparcache_memsys::{
-    CacheCounters, CacheState, Config, Contexts, Geometry, Replacement, Tagging, Width,
+    CacheCounters, CacheState, Config, Contexts, Geometry, Replacement, Tagging, Width, WritePolicy,
 };
 
 use crate::flat::Page;
@@ -74,7 +74,12 @@ impl Cache {
     pub fn copies(&self, pa: u64) -> Vec<usize> {
         let is_copy = |line: &Line| match self.config.tagging {
             Tagging::Vivt if !self.config.rlut => false,
-            Tagging::Vivt if self.is_one_direct_mapped_page() => self.set(line.pa) == self.set(pa),
+            Tagging::Vivt
+                if self.is_one_direct_mapped_page()
+                    && self.config.write_policy == WritePolicy::Through =>
+            {
+                self.set(line.pa) == self.set(pa)
+            }
             _ => self.same_line(line.pa, pa),
         };
         self.select(is_copy)

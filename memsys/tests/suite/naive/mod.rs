@@ -8,6 +8,7 @@ use std::collections::HashMap;
 
 use sparcache_memsys::{
     CacheState, Config, Contexts, Counters, FaultType, MemorySystem, Route, Side, Tagging, Width,
+    WritePolicy,
 };
 
 use crate::flat::{Flat, Page, bytes_of};
@@ -345,6 +346,9 @@ impl Naive {
             self.core().dcache.counters.write_misses += 1;
             if self.core().dcache.state == CacheState::Frozen {
                 self.drop_own_copies(pa);
+            } else if self.config.write_policy == WritePolicy::ThroughNoAllocate {
+                let dcache = &mut self.core().dcache;
+                dcache.counters.synonym_invalidations += dcache.remove(&dcache.copies(pa));
             } else {
                 self.wait(1);
                 self.fill(Side::Data, at, page, true);

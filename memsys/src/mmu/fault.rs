@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Access, Side};
+use crate::access::{Access, Side};
 
 /// The FT field of the fault status register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

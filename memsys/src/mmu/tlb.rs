@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use crate::Mapping;
-use crate::page_table::OFFSET_MASK;
+use super::page_table::{Mapping, OFFSET_MASK};
 
 /// Levels 0 to 2 are fully associative; these are their places among all entries.
 const LARGE: [Range<usize>; 3] = [0..2, 2..6, 6..22];

@@ -1,38 +1,69 @@
-//! The host's short path for hits. It models nothing, and no counter depends on it.
-//!
-//! Once the full path has served an access and seen that the next one like it could do nothing
-//! but move data and count a hit, it *arms* the line here. Whatever could make that untrue
-//! disarms it. So one comparison stands for the tag check, permissions, replacement order, the
-//! TLB, snoops, watchpoints and the checker, at any geometry.
-//!
-//! A page is armed in the same way, for misses: the next one there would hit in the TLB, be
-//! allowed, and fill a line from RAM.
+//! One cache's shortcuts: flat tables that one comparison consults.
 
-use crate::ram::Place;
-use crate::{CacheCounters, PAGE_SIZE, Width};
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use crate::access::Width;
+use crate::bus::ram::Place;
+use crate::geometry::{MAX_LINE, PAGE_SIZE};
 
 /// Unit tests use few entries, so that lines collide.
 const ENTRIES: usize = if cfg!(test) { 32 } else { 4096 };
 const PAGES: usize = if cfg!(test) { 2 } else { 512 };
 
 /// A tag is an address whose low bits, which the index stands for at any line size, hold a key
-/// instead: the privilege, whether the line is uncached code, and an epoch, so that a new epoch
-/// disarms every line at once. The lowest three are zero, so a misaligned address never matches.
+/// instead: the privilege, whether the line is uncached code or the shortcut slow, and an epoch, so
+/// that a new epoch forgets every line at once. The lowest three are zero, so a misaligned address
+/// never matches.
 const KEY_BITS: u32 = ENTRIES as u32 * 16 - 1;
 const SUPERVISOR: u32 = 1 << 3;
 const UNCACHED: u32 = 1 << 4;
-const EPOCH: u32 = 1 << 5;
+const SLOW: u32 = 1 << 5;
+const EPOCH: u32 = 1 << 6;
 
-/// Where an armed page leads.
+/// Where the shortcut to a page leads.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Frame {
-    pub pa: u64,
     pub place: Place,
-    /// Its index in RAM.
-    pub index: u32,
+    /// Its index among RAM's private bytes, or 0 if it was not there.
+    pub start: u32,
     pub acc: u8,
+    /// Whether accesses go through the cache, and whether the short path can fill lines.
+    pub cacheable: bool,
+    pub fills: bool,
     /// Whether a store too would do no more than hit in the TLB.
     pub writable: bool,
+}
+
+/// The memory from which some core skips uncached fetches, in blocks of the longest line.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct UncachedCode {
+    span: Range<u64>,
+    blocks: FxHashSet<u64>,
+}
+
+impl UncachedCode {
+    #[inline(always)]
+    pub fn contains(&self, pa: u64) -> bool {
+        self.span.contains(&pa) && self.has_block(pa)
+    }
+
+    #[inline(never)]
+    fn has_block(&self, pa: u64) -> bool {
+        self.blocks.contains(&(pa / u64::from(MAX_LINE)))
+    }
+
+    /// Gives whether the block is new.
+    pub fn insert(&mut self, pa: u64) -> bool {
+        let size = u64::from(MAX_LINE);
+        let start = pa - pa % size;
+        self.span = match self.span.is_empty() {
+            true => start..start + size,
+            false => self.span.start.min(start)..self.span.end.max(start + size),
+        };
+        self.blocks.insert(pa / size)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -48,11 +79,14 @@ struct Table {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Shortcut {
+pub(crate) struct Shortcuts {
     table: Box<Table>,
     line_shift: u32,
     read_key: u32,
     write_key: u32,
+    /// Whether a hit can be served at once; if not, its shortcut stays slow.
+    pub fast_reads: bool,
+    pub fast_stores: bool,
     /// Accesses served here, not yet added to the cache's counters.
     pub reads: u64,
     pub writes: u64,
@@ -64,6 +98,11 @@ pub(crate) struct Shortcut {
 #[inline(always)]
 fn with_privilege(key: u32, supervisor: bool) -> u32 {
     key & !SUPERVISOR | if supervisor { SUPERVISOR } else { 0 }
+}
+
+#[inline(always)]
+fn slow_unless(fast: bool) -> u32 {
+    if fast { 0 } else { SLOW }
 }
 
 #[inline(always)]
@@ -90,7 +129,7 @@ fn next_epoch(key: &mut u32) -> bool {
     wrapped
 }
 
-impl Shortcut {
+impl Shortcuts {
     pub fn new(line: u32) -> Self {
         let table = Box::new(Table {
             read_tags: [0; ENTRIES],
@@ -106,23 +145,13 @@ impl Shortcut {
             line_shift: line.ilog2(),
             read_key: key,
             write_key: key,
+            fast_reads: true,
+            fast_stores: true,
             reads: 0,
             writes: 0,
             read_fills: 0,
             write_fills: 0,
         }
-    }
-
-    pub fn add_to(&self, counters: &mut CacheCounters) {
-        counters.read_hits += self.reads - self.read_fills;
-        counters.read_misses += self.read_fills;
-        counters.write_hits += self.writes - self.write_fills;
-        counters.write_misses += self.write_fills;
-    }
-
-    pub fn clear_counts(&mut self) {
-        (self.reads, self.writes) = (0, 0);
-        (self.read_fills, self.write_fills) = (0, 0);
     }
 
     #[inline(always)]
@@ -156,26 +185,61 @@ impl Shortcut {
         })
     }
 
-    /// Arms the line of `va`, which is at index `data`, for reads.
+    /// Where in the cache's data a read with a slow shortcut finds `va`.
     #[inline(always)]
-    pub fn arm_reads(&mut self, va: u32, supervisor: bool, data: usize) {
+    pub fn slow_read(&self, va: u32) -> Option<usize> {
+        self.slow(&self.table.read_tags, self.read_key, va)
+    }
+
+    #[inline(always)]
+    pub fn slow_store(&self, va: u32) -> Option<usize> {
+        self.slow(&self.table.write_tags, self.write_key, va)
+    }
+
+    #[inline(always)]
+    fn slow(&self, tags: &[u32; ENTRIES], key: u32, va: u32) -> Option<usize> {
+        let index = self.index(va);
+        (tags[index] == tag(va, Width::Byte, key | SLOW))
+            .then(|| self.table.to_data[index].wrapping_add(va) as usize)
+    }
+
+    #[inline(always)]
+    pub fn slow_down(&mut self, va: u32) {
+        let index = self.index(va);
+        self.table.read_tags[index] |= SLOW;
+        self.table.write_tags[index] |= SLOW;
+    }
+
+    /// Undoes [`slow_down`](Self::slow_down).
+    #[inline(always)]
+    pub fn speed_up(&mut self, va: u32) {
+        let index = self.index(va);
+        self.table.read_tags[index] &= !SLOW | slow_unless(self.fast_reads);
+        self.table.write_tags[index] &= !SLOW | slow_unless(self.fast_stores);
+    }
+
+    /// Learns that reads find `va` at index `data`.
+    #[inline(always)]
+    pub fn learn_reads(&mut self, va: u32, supervisor: bool, data: usize) {
         let index = self.index(va);
         self.table.read_tags[index] =
-            tag(va, Width::Byte, with_privilege(self.read_key, supervisor));
+            tag(va, Width::Byte, with_privilege(self.read_key, supervisor))
+                | slow_unless(self.fast_reads);
         self.table.write_tags[index] = 0;
         self.table.to_data[index] = (data as u32).wrapping_sub(va);
     }
 
-    /// Arms for stores too a line just armed for reads. `va` is at index `ram`.
+    /// Learns the same of stores, straight afterwards. They also write RAM, at index `ram`.
     #[inline(always)]
-    pub fn arm_writes(&mut self, va: u32, supervisor: bool, ram: usize) {
+    pub fn learn_stores(&mut self, va: u32, supervisor: bool, ram: usize) {
         let index = self.index(va);
         self.table.write_tags[index] =
-            tag(va, Width::Byte, with_privilege(self.write_key, supervisor));
+            tag(va, Width::Byte, with_privilege(self.write_key, supervisor))
+                | slow_unless(self.fast_stores);
         self.table.to_ram[index] = (ram as u32).wrapping_sub(va);
     }
 
-    /// The frame of `va`, if its page is armed.
+    /// The frame of `va`, if its page has a shortcut.
     #[inline(always)]
     pub fn frame(&self, va: u32) -> Option<&Frame> {
         let (index, tag) = page_index_and_tag(va, self.write_key);
@@ -183,7 +247,7 @@ impl Shortcut {
     }
 
     #[inline(always)]
-    pub fn arm_page(&mut self, va: u32, supervisor: bool, frame: Frame) {
+    pub fn learn_page(&mut self, va: u32, supervisor: bool, frame: Frame) {
         let (index, tag) = page_index_and_tag(va, with_privilege(self.write_key, supervisor));
         self.table.page_tags[index] = tag;
         self.table.frames[index] = frame;
@@ -195,27 +259,27 @@ impl Shortcut {
     }
 
     #[inline(always)]
-    pub fn disarm(&mut self, va: u32) {
+    pub fn forget(&mut self, va: u32) {
         let index = self.index(va);
         self.table.read_tags[index] = 0;
         self.table.write_tags[index] = 0;
     }
 
     #[inline(always)]
-    pub fn disarm_writes(&mut self, va: u32) {
+    pub fn forget_stores(&mut self, va: u32) {
         let index = self.index(va);
         self.table.write_tags[index] = 0;
     }
 
-    pub fn disarm_all(&mut self) {
+    pub fn forget_all(&mut self) {
         if next_epoch(&mut self.read_key) {
             self.table.read_tags.fill(0);
         }
-        self.disarm_all_writes();
+        self.forget_translations();
     }
 
-    /// Disarms the pages too.
-    pub fn disarm_all_writes(&mut self) {
+    /// Forgets the shortcuts for stores and to pages, which stand for TLB hits.
+    pub fn forget_translations(&mut self) {
         if next_epoch(&mut self.write_key) {
             self.table.write_tags.fill(0);
             self.table.page_tags.fill(0);
@@ -245,12 +309,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_line_stays_disarmed_when_the_epoch_wraps() {
-        let mut shortcut = Shortcut::new(64);
-        shortcut.arm_reads(0x40, true, 128);
+    fn a_line_stays_forgotten_when_the_epoch_wraps() {
+        let mut shortcut = Shortcuts::new(64);
+        shortcut.learn_reads(0x40, true, 128);
         assert_eq!(shortcut.readable(0x44, Width::Word), Some(132));
         shortcut.read_key |= KEY_BITS & !(EPOCH - 1);
-        shortcut.disarm_all();
+        shortcut.forget_all();
         assert_eq!(shortcut.read_key, EPOCH | SUPERVISOR);
         assert_eq!(shortcut.readable(0x44, Width::Word), None);
     }

@@ -1,10 +1,15 @@
 //! The registers of the SPARC reference MMU (the manual's section H.4).
 
+pub(crate) mod fault;
+pub(crate) mod page_table;
+pub(crate) mod tlb;
+
 use std::mem::swap;
 
-use crate::fault::FaultRegisters;
-use crate::tlb::Tlb;
-use crate::{Entry, MmuCounters};
+use self::fault::FaultRegisters;
+use self::page_table::Entry;
+use self::tlb::Tlb;
+use crate::counters::MmuCounters;
 
 /// One of the MMU's five registers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,6 +75,12 @@ impl Mmu {
     #[inline(always)]
     pub fn is_enabled(&self) -> bool {
         self.control & 1 != 0
+    }
+
+    /// Counts translations that are known to hit in the TLB, if they would ask it.
+    #[inline(always)]
+    pub fn count_hits(&mut self, translations: u64) {
+        self.counters.tlb_hits += translations * u64::from(self.is_enabled());
     }
 
     pub fn switch_thread(&mut self, thread: u8) {

@@ -1,6 +1,7 @@
 //! Page tables and the walk through them (the manual's section H.3).
 
-use crate::{Access, FaultType, Ram};
+use super::fault::FaultType;
+use crate::access::Access;
 
 /// The bits of a virtual address that are an offset into what a PTE maps, by level.
 pub(crate) const OFFSET_MASK: [u32; 4] = [u32::MAX, 0xff_ffff, 0x3_ffff, 0xfff];
@@ -132,9 +133,15 @@ pub struct Walk {
 }
 
 impl Walk {
-    /// Reads the tables and changes nothing. `root` is the address of the context's entry.
-    #[inline]
-    pub(crate) fn new(ram: &Ram, bus_mask: u64, root: u64, va: u32) -> Self {
+    /// Reads the tables down to level `deepest`. `root` is the address of the context's entry.
+    #[inline(always)]
+    pub(crate) fn new(
+        bus_mask: u64,
+        root: u64,
+        va: u32,
+        deepest: u8,
+        mut read: impl FnMut(u64) -> Option<u32>,
+    ) -> Self {
         let indices = [va >> 24, va >> 18 & 63, va >> 12 & 63];
         let mut walk = Self {
             steps: [(0, None); 4],
@@ -143,10 +150,12 @@ impl Walk {
         let mut address = root & bus_mask;
         loop {
             let level = usize::from(walk.level);
-            let entry = ram.word(address).map(Entry);
+            let entry = read(address).map(Entry);
             walk.steps[level] = (address, entry);
             match entry {
-                Some(entry) if level < 3 && entry.entry_type() == EntryType::Descriptor => {
+                Some(entry)
+                    if walk.level < deepest && entry.entry_type() == EntryType::Descriptor =>
+                {
                     address = (entry.table() + u64::from(indices[level]) * 4) & bus_mask;
                     walk.level += 1;
                 }
@@ -183,15 +192,6 @@ impl Walk {
     #[inline]
     pub(crate) fn last(&self) -> (u64, Option<Entry>) {
         self.steps[usize::from(self.level)]
-    }
-
-    /// The walk that stops at `level` if it gets that far.
-    #[inline]
-    pub(crate) fn no_deeper_than(self, level: u8) -> Self {
-        Self {
-            level: self.level.min(level),
-            ..self
-        }
     }
 
     /// What a probe of one level, or else an entire probe, returns: the manual's table H-4.

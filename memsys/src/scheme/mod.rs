@@ -1,0 +1,156 @@
+//! Synonym schemes: how a cache gets from a physical address to the lines that hold it.
+//! A new one is a file here and a line in the registry below.
+
+mod aligned;
+mod none;
+mod rlut;
+
+use std::ops::Deref;
+
+pub use self::rlut::RlutEntry;
+use crate::geometry::Geometry;
+use crate::lines::{Line, Lines};
+use crate::registry::{Part, registry};
+use crate::tags::Slot;
+
+pub(crate) const MAX_SYNONYMS: u32 = 8;
+
+registry! {
+    /// How a virtually tagged cache resolves synonyms and snoops.
+    Scheme -> fn(&Design) -> Box<dyn Finder> {
+        #[default]
+        Rlut("rlut", "The paper's reverse lookup table.", rlut::build),
+        None("none", "Nothing: stale data can be read.", none::build),
+    }
+}
+
+impl Scheme {
+    pub(crate) fn build(self, design: &Design) -> Box<dyn Finder> {
+        match design.physical_tags {
+            true => aligned::build(design),
+            false => self.value()(design),
+        }
+    }
+}
+
+/// The cache that a scheme is built for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Design {
+    pub geometry: Geometry,
+    pub physical_tags: bool,
+    /// Whether a store always takes its line's slot and reaches memory, as in the paper.
+    pub allocates_and_writes_through: bool,
+    /// The paper's S.
+    pub synonyms: u32,
+}
+
+/// One cache's part of a scheme. It names lines; the cache drops them and tells it so.
+pub(crate) trait Finder: Part {
+    /// The valid lines that the hardware takes for copies of `pa`, oldest first.
+    fn copies(&self, lines: &Lines, pa: u64) -> Copies;
+
+    /// A line has come into `slot`. Gives whether a table was written.
+    fn add(&mut self, _lines: &Lines, _slot: Slot) -> bool {
+        false
+    }
+
+    /// The line in `slot` is leaving.
+    fn remove(&mut self, _lines: &Lines, _slot: Slot) {}
+
+    /// What kind of scheme it is.
+    fn traits(&self) -> Traits {
+        Traits::default()
+    }
+
+    /// Its entries, if it is an RLUT.
+    fn rlut(&self) -> Option<Vec<RlutEntry>> {
+        None
+    }
+
+    /// For the short path: whether `line` can come in under its own name, costing no line but its
+    /// set's victim. Saying nothing is correct, and merely slow.
+    fn welcomes(&self, _lines: &Lines, _line: &Line) -> bool {
+        false
+    }
+
+    /// For the short path: `line`, which was welcomed, takes the place of a valid one.
+    fn replace(&mut self, lines: &mut Lines, slot: Slot, line: &Line) -> bool {
+        self.remove(lines, slot);
+        lines[slot] = *line;
+        self.add(lines, slot)
+    }
+}
+
+dyn_clone::clone_trait_object!(Finder);
+
+/// What the rest of the system must know of a scheme.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Traits {
+    /// How many lines may hold one physical line.
+    pub most_copies: usize,
+    /// Whether it finds every copy.
+    pub is_complete: bool,
+    /// Whether it may take a line of other memory for a copy, having no address to compare.
+    pub is_blind: bool,
+    /// Whether a reverse lookup reads a table of its own.
+    pub has_table: bool,
+}
+
+impl Default for Traits {
+    fn default() -> Self {
+        Self {
+            most_copies: 1,
+            is_complete: true,
+            is_blind: false,
+            has_table: true,
+        }
+    }
+}
+
+/// The slots that hold one physical line, oldest first.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Copies {
+    slots: [u16; MAX_SYNONYMS as usize],
+    count: u8,
+}
+
+impl Copies {
+    #[inline(always)]
+    fn push(&mut self, slot: Slot) {
+        self.slots[usize::from(self.count) % MAX_SYNONYMS as usize] = slot as u16;
+        self.count += 1;
+    }
+
+    #[inline(always)]
+    fn remove(&mut self, slot: Slot) {
+        if self.count > 1 {
+            std::hint::cold_path();
+            let index = self.slots().position(|copy| copy == slot);
+            self.slots[index.expect("a valid line is among the copies")..].rotate_left(1);
+        }
+        self.count -= 1;
+    }
+
+    #[inline(always)]
+    pub fn slots(&self) -> impl Iterator<Item = Slot> {
+        self.iter().map(|&slot| slot.into())
+    }
+}
+
+impl FromIterator<Slot> for Copies {
+    #[inline(always)]
+    fn from_iter<I: IntoIterator<Item = Slot>>(slots: I) -> Self {
+        let mut copies = Self::default();
+        slots.into_iter().for_each(|slot| copies.push(slot));
+        copies
+    }
+}
+
+impl Deref for Copies {
+    type Target = [u16];
+
+    #[inline(always)]
+    fn deref(&self) -> &[u16] {
+        &self.slots[..usize::from(self.count)]
+    }
+}
