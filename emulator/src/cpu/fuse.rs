@@ -55,6 +55,10 @@ pub(super) fn order_operands(first: &Operands, second: &mut Operands) {
 
 /// The handler for the first of these ops.
 pub(super) fn handler(ops: &[Operands]) -> Handler {
+    // The groups are much of the crate's compile time.
+    if cfg!(debug_assertions) {
+        return ops[0].kind.handler();
+    }
     let [a, b, c]: [_; GROUP] = std::array::from_fn(|n| ops.get(n).map(|op| op.kind));
     let dependent = || {
         let b = b.filter(|_| ops[1].rs1 == ops[0].rd);
