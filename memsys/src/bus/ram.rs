@@ -19,6 +19,11 @@ const BLOCK: usize = 512;
 /// So few private pages are not worth sharing, least of all after every single step.
 const FEW_PAGES: usize = 32;
 
+/// Where in `private` the page lies that takes all writes once the host refuses memory.
+const SPARE_PAGE: usize = MAX_LINE as usize;
+/// Address space that is given up then, so that the run can still be reported.
+const BALLAST: usize = 16 << 20;
+
 static ZEROS: [u8; PAGE] = [0; PAGE];
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -71,18 +76,20 @@ pub struct Ram {
     /// Where each block starts in `pages`. Unused blocks share the first, which stays empty.
     blocks: Vec<u32>,
     pages: Vec<Page>,
-    /// A line's worth of bytes that nothing reads, then the pages in `private_pages`.
+    /// A line's worth of bytes that nothing reads, the spare page, then the pages in `private_pages`.
     pub(crate) private: Vec<u8>,
     private_pages: Vec<u32>,
     /// By block.
     shared: Vec<Option<Arc<[Option<SharedPage>; BLOCK]>>>,
+    /// `None` once the host has refused memory.
+    ballast: Option<Vec<u8>>,
 }
 
 fn no_private_pages(pages: usize) -> Vec<u8> {
     // Pages start at a host's cache line, so that no fill straddles two.
-    let mut bytes = Vec::<u8>::with_capacity((pages + 1).min(RESERVED_PAGES) * PAGE);
+    let mut bytes = Vec::<u8>::with_capacity((pages + 2).min(RESERVED_PAGES) * PAGE);
     let padding = bytes.as_ptr().addr().wrapping_neg() % HOST_LINE / 8 * 8;
-    bytes.resize(MAX_LINE as usize + padding, 0);
+    bytes.resize(SPARE_PAGE + PAGE + padding, 0);
     bytes
 }
 
@@ -120,6 +127,7 @@ impl Ram {
             private: no_private_pages(pages),
             private_pages: Vec::new(),
             shared: Vec::new(),
+            ballast: Some(Vec::with_capacity(BALLAST)),
         })
     }
 
@@ -127,6 +135,13 @@ impl Ram {
     pub fn contains(&self, range: Range<u64>) -> bool {
         let holds = |r: &Region| r.start <= range.start && range.end <= r.start + r.size;
         self.regions.iter().any(holds)
+    }
+
+    /// Whether the host has refused memory for a page, so that the contents mean nothing.
+    #[doc(hidden)]
+    #[inline]
+    pub fn is_exhausted(&self) -> bool {
+        self.ballast.is_none()
     }
 
     /// The byte at `pa`, if that is memory.
@@ -188,8 +203,18 @@ impl Ram {
 
     #[cold]
     fn copy_page(&mut self, place: Place) -> usize {
+        let start = self.private.len();
+        let has_room = !self.is_exhausted()
+            && u32::try_from(start + PAGE).is_ok()
+            && (self.private.try_reserve(PAGE))
+                .or_else(|_| self.private.try_reserve_exact(1 << 20))
+                .is_ok();
+        if !has_room {
+            self.ballast = None;
+            self.page_mut(place.page).start = SPARE_PAGE as u32;
+            return SPARE_PAGE;
+        }
         let mut private = std::mem::take(&mut self.private);
-        let start = private.len();
         private.extend_from_slice(self.shared_bytes(place.page));
         self.private = private;
         self.private_pages.push(place.page);
@@ -199,7 +224,7 @@ impl Ram {
 
     /// Lets clones share the private pages, unless they are few. Gives how many bytes those were.
     pub(crate) fn share(&mut self) -> usize {
-        if self.private_pages.len() <= FEW_PAGES {
+        if self.private_pages.len() <= FEW_PAGES || self.is_exhausted() {
             return 0;
         }
         let empty = no_private_pages(self.blocks.len() * BLOCK);

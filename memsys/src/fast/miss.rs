@@ -4,13 +4,14 @@ use super::table::Frame;
 use crate::access::{Access, Side, Space, Width};
 use crate::counters::Reason;
 use crate::lines::{Line, LineState};
+use crate::replacement::Hits;
 use crate::system::{MemorySystem, Translation};
 
 /// Each method gives the cycles that it stalled, or does nothing. None disturbs the line of code
 /// that is running, tells of an event or makes a finding, unless an invariant is broken.
 #[doc(hidden)]
 impl MemorySystem {
-    /// Tries to make a fetch skippable. The skipped fetch must follow, and counts as the miss.
+    /// Tries to make a fetch skippable. The skipped fetch must follow, and counts as the hit or miss.
     #[inline(always)]
     pub fn try_fill_for_fetch(&mut self, va: u32) -> Option<u32> {
         if self.unit.icache.shortcuts.is_uncached() {
@@ -166,8 +167,30 @@ impl MemorySystem {
 
     #[inline(never)]
     fn try_slow_fetch(&mut self, va: u32) -> Option<u32> {
-        let index = self.unit.icache.shortcuts.slow_read(va)?;
-        Some(self.slow_read_hit(Side::Instruction, va, index))
+        if let Some(index) = self.unit.icache.shortcuts.slow_read(va) {
+            return Some(self.slow_read_hit(Side::Instruction, va, index));
+        }
+        // A line that is present, and has lost its shortcut.
+        let cache = &self.unit.icache;
+        if self.checker.is_some() || self.log.is_on() || cache.ignored_hits == Hits::None {
+            return None;
+        }
+        let access = Access::fetch(va, cache.shortcuts.is_supervisor());
+        let to = match cache.physical_tags {
+            true => Some(
+                cache
+                    .shortcuts
+                    .frame(va)
+                    .filter(|frame| frame.cacheable)?
+                    .translation(va),
+            ),
+            false => None,
+        };
+        let slot = self.tag_check(access, to)?;
+        let cache = &mut self.unit.icache;
+        cache.hit(slot, va);
+        (cache.shortcuts).learn_reads(va, access.space.supervisor, cache.index(slot, va));
+        Some(0)
     }
 
     #[inline(never)]
@@ -204,10 +227,17 @@ impl MemorySystem {
     #[inline(always)]
     fn translate_by(&mut self, frame: Frame, va: u32) -> Translation {
         self.unit.mmu.count_hits(1);
+        frame.translation(va)
+    }
+}
+
+impl Frame {
+    #[inline(always)]
+    fn translation(&self, va: u32) -> Translation {
         Translation {
-            pa: frame.place.at(va).pa,
-            acc: frame.acc,
-            cacheable: frame.cacheable,
+            pa: self.place.at(va).pa,
+            acc: self.acc,
+            cacheable: self.cacheable,
             stands: true,
         }
     }

@@ -4,7 +4,9 @@
 use super::translate::Translation;
 use super::{MemorySystem, Served};
 use crate::access::{Access, Devices, Side, Space, Width};
+use crate::cache::CacheState;
 use crate::check::Route;
+use crate::config::WritePolicy;
 use crate::event::Outcome;
 use crate::mmu::fault::Fault;
 
@@ -62,7 +64,8 @@ impl MemorySystem {
         result.or_else(|fault| self.unless_no_fault(fault).map(drop))
     }
 
-    /// Atomically reads memory, filling no line, and stores `update` of it. Gives the old value.
+    /// Atomically reads memory and stores `update` of it. Gives the old value. The read fills no
+    /// line, unless stores do not allocate: then it always misses and fills, as in LEON3.
     pub fn exchange(
         &mut self,
         va: u32,
@@ -155,11 +158,21 @@ impl MemorySystem {
         let Some(place) = self.cacheable(Side::Data, to) else {
             return self.load_past(access, to, devices);
         };
-        let outcome = match self.tag_check(access, Some(to)) {
-            Some(_) => Outcome::Hit,
-            None => Outcome::Miss,
+        let hit = self.tag_check(access, Some(to));
+        let refills = self.config.write_policy == WritePolicy::ThroughNoAllocate
+            && self.unit.dcache.state == CacheState::Enabled;
+        let (old, outcome) = if refills {
+            hit.into_iter()
+                .for_each(|slot| self.unit.dcache.discard(slot));
+            let slot = self.fill(access, to, place);
+            self.check_fill(Side::Data, to.pa);
+            (self.read_line(access, slot), Outcome::Miss)
+        } else {
+            (
+                self.bus.ram.read(place, access.width),
+                hit.map_or(Outcome::Miss, |_| Outcome::Hit),
+            )
         };
-        let old = self.bus.ram.read(place, access.width);
         Ok(self.done(access, to.pa, old, outcome, None, Some(to)).value)
     }
 }

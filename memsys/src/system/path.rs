@@ -117,7 +117,7 @@ impl MemorySystem {
 
     /// The slot that may serve `access`, whose translation is `to` if it has been made.
     #[inline(always)]
-    pub(super) fn tag_check(&mut self, access: Access, to: Option<Translation>) -> Option<Slot> {
+    pub(crate) fn tag_check(&mut self, access: Access, to: Option<Translation>) -> Option<Slot> {
         let Access { side, va, .. } = access;
         let (cache, tag) = (self.unit.cache(side), self.tag(va, to));
         if cache.state == CacheState::Disabled {
@@ -149,7 +149,7 @@ impl MemorySystem {
 
     /// Brings in the line of an access that has missed.
     #[inline(always)]
-    fn fill(&mut self, access: Access, to: Translation, place: Place) -> Slot {
+    pub(super) fn fill(&mut self, access: Access, to: Translation, place: Place) -> Slot {
         let (side, tag) = (access.side, self.tag(access.va, Some(to)));
         let cache = self.unit.cache(side);
         let line = Line {
@@ -192,7 +192,7 @@ impl MemorySystem {
     }
 
     #[inline(always)]
-    fn read_line(&self, access: Access, slot: Slot) -> u64 {
+    pub(super) fn read_line(&self, access: Access, slot: Slot) -> u64 {
         let cache = self.unit.cache(access.side);
         (access.width).read_aligned(&cache.data, cache.index(slot, access.va))
     }

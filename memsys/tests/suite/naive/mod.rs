@@ -327,6 +327,14 @@ impl Naive {
         let old = self.memory.read(pa, at.width)?;
         if !self.is_cacheable(Side::Data, at, page) {
             self.read_past(Side::Data, pa, at.width)?;
+        } else if self.config.write_policy == WritePolicy::ThroughNoAllocate
+            && self.core().dcache.state == CacheState::Enabled
+        {
+            let hit = self.find(Side::Data, at, false, Some(pa));
+            self.core().dcache.remove(hit.as_slice());
+            self.core().dcache.counters.read_misses += 1;
+            self.wait(1);
+            self.fill(Side::Data, at, page, false);
         } else if self.find(Side::Data, at, false, Some(pa)).is_some() {
             self.core().dcache.counters.read_hits += 1;
         } else {
