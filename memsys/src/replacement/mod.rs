@@ -2,6 +2,7 @@
 
 mod fifo;
 mod lru;
+mod plru;
 mod queue;
 mod random;
 
@@ -14,6 +15,7 @@ registry! {
         Fifo("fifo", "The line that was filled first.", fifo::build),
         Lru("lru", "The line that was used least recently.", lru::build),
         Random("random", "Any line, drawn from the seed.", random::build),
+        Plru("plru", "Tree pseudo-LRU.", plru::build),
     }
 }
 
