@@ -47,7 +47,7 @@ mod table;
 pub use board::ThreadId;
 #[doc(hidden)]
 pub use cli::main;
-pub use config::{Board, Config, Timing};
+pub use config::{Board, Boot, Config, Halt, Isa, Timing};
 pub use files::Error;
 pub use load::Program;
 pub use machine::{Machine, Stop};

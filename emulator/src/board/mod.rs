@@ -25,22 +25,27 @@ pub struct ThreadId {
 /// The choices that the manual leaves to a processor.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Variant {
-    pub compare_and_swap: CompareAndSwap,
+    pub extensions: Extensions,
     /// Whether LDD and STD with an odd rd are illegal, or use the even pair.
     pub odd_pair_traps: bool,
     pub asr_reads_are_privileged: bool,
+    /// A bit for each ASR.
+    pub user_writable_asrs: u32,
     pub error_mode_writes_tt: bool,
     /// Whether PSR.EC keeps what is written, though there is no coprocessor.
     pub ec_is_writable: bool,
     pub stfsr_clears_ftt: bool,
 }
 
+/// The instructions that a processor adds to V8.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum CompareAndSwap {
-    /// AJIT's, at op3 0x2f and 0x3f.
-    Cswap,
-    /// LEON3's, at op3 0x3c.
-    Casa,
+pub(crate) enum Extensions {
+    /// CSWAP, and vector and half-precision FPops.
+    Ajit,
+    /// Those, and integer operations on pairs.
+    Ajit64,
+    /// CASA, UMAC and SMAC.
+    Leon3,
 }
 
 /// A thread at the entry point.
@@ -50,6 +55,7 @@ pub(crate) struct Reset {
     pub wim: u32,
     pub fsr: u32,
     pub sp: u32,
+    pub fp: u32,
     pub asleep: bool,
 }
 
@@ -79,6 +85,19 @@ impl Alternate {
 pub(crate) enum AsrWrite {
     Done,
     PowerDown,
+    /// A watchpoint register changed. `any` says whether one is on now.
+    Watchpoints {
+        any: bool,
+    },
+}
+
+/// What a thread has done since reset, for a board that has performance counters.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Progress {
+    pub thread: ThreadId,
+    pub instructions: u64,
+    pub annulled: u64,
+    pub traps: u64,
 }
 
 /// A platform. Its devices keep modelled time: they see the cycle last given to `advance`.
@@ -113,6 +132,25 @@ pub(crate) trait Board: Devices + Send {
         false
     }
 
+    /// Whether a watchpoint register matches `pc`, or the address of a load or (if true) a store.
+    fn is_watched(&self, _thread: ThreadId, _pc: u32, _data: Option<(u32, bool)>) -> bool {
+        false
+    }
+
+    fn set_error_mode(&mut self, _thread: ThreadId, _on: bool) {}
+    /// Whether the thread's caches are on only so that any program yields statistics.
+    fn caches_generously(&self, _thread: ThreadId) -> bool {
+        false
+    }
+
+    /// The thread's core has been selected.
+    fn begin_turn(&self, _: &mut MemorySystem, _thread: ThreadId) {}
+    fn end_turn(&mut self, _: Progress, _: &MemorySystem) {}
+    /// The value of the load just made, if it was from a performance counter.
+    fn finish_read(&mut self, _: Progress, _: &MemorySystem, _: Width) -> Option<u64> {
+        None
+    }
+
     /// Lets time pass. It never runs backwards, though a lagging core may ask it to.
     fn advance(&mut self, now: u64);
     fn now(&self) -> u64;
@@ -120,12 +158,23 @@ pub(crate) trait Board: Devices + Send {
     fn next_event(&self) -> u64;
     fn interrupt_level(&self, thread: ThreadId) -> u8;
     /// The thread has taken the trap for this level.
-    fn acknowledge(&mut self, _thread: ThreadId, _level: u8) {}
-    /// Asks whether a sleeping thread wakes, given whether it has an interrupt to take.
+    fn acknowledge(&mut self, _: &mut MemorySystem, _thread: ThreadId, _level: u8) {}
+    /// Asks whether a sleeping or halted thread wakes, given whether it has an interrupt to take.
     fn wakes(&mut self, _thread: ThreadId, interrupted: bool) -> bool {
         interrupted
     }
 
+    /// Whether a load from this address, which is not memory, will give the same for as long as
+    /// nothing is stored to a device and there is no next event.
+    fn is_steady(&self, pa: u64) -> bool;
+    /// Why something that the guest printed has not come out, if that is so.
+    fn unsent_output(&self) -> Option<&'static str> {
+        None
+    }
+    /// What the guest has asked for that this machine lacks, for when it waits for ever.
+    fn missing_part(&self) -> Option<String> {
+        None
+    }
     /// Whether the guest has done what only a program for the other board would.
     fn seems_foreign(&self, memory: &MemorySystem) -> bool;
 }

@@ -1,6 +1,7 @@
 //! What machine to build, and the ways in which a user says so.
 
 mod file;
+mod platform;
 mod settings;
 mod stored;
 mod units;
@@ -11,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use sparcache_memsys::{ConfigError, Contexts, Geometry, PAGE_SIZE, Replacement, Storage, Tagging};
 
 use crate::files::Error;
+pub use platform::{Boot, Halt, Isa};
 pub(crate) use settings::{Setting, Settings};
 pub(crate) use units::{parse_number, size_text};
 
@@ -136,6 +138,22 @@ pub struct Config {
     pub miss_penalty: u32,
     /// Seeds random replacement and the interleaving of cores.
     pub seed: u64,
+    /// The instruction set.
+    pub isa: Isa,
+    /// Gives each thread of an AJIT core its own MMU registers.
+    pub thread_mmu: bool,
+    /// Cycles in a tick of AJIT's timer.
+    pub timer_tick: u32,
+    /// LEON3's registers at the entry point.
+    pub boot: Boot,
+    /// The interrupt line of LEON3's serial port.
+    pub uart_irq: u32,
+    /// The interrupt line of LEON3's first timer. The second has the next.
+    pub timer_irq: u32,
+    /// Lets LEON3's cache control register turn snooping off.
+    pub snoop_control: bool,
+    /// Which halt ends the run.
+    pub halt: Halt,
     /// Cycles of the slower instructions.
     pub timing: Timing,
 }
@@ -173,6 +191,14 @@ impl Config {
             cold_boot: false,
             miss_penalty: 40,
             seed: 0,
+            isa: Isa::default(),
+            thread_mmu: false,
+            timer_tick: 1,
+            boot: Boot::default(),
+            uart_irq: 3,
+            timer_irq: 6,
+            snoop_control: false,
+            halt: Halt::default(),
             timing: Timing::default(),
         }
     }
@@ -213,6 +239,18 @@ impl Config {
                 self.board
             )));
         }
+        if self.isa == Isa::Ajit64 && self.board != Board::Ajit {
+            return Err(Error::new(format!(
+                "--isa: {} has no ajit64; use v8, or --board ajit",
+                self.board
+            )));
+        }
+        let mixes_threads = self.contexts == Contexts::Flush && self.tagging == Tagging::Vivt;
+        if self.thread_mmu && self.threads > 1 && mixes_threads {
+            return Err(Error::new(
+                "--thread-mmu: the threads would hit each other's lines; use --contexts tag",
+            ));
+        }
         if self.ram > self.board.max_ram() || !self.ram.is_multiple_of(PAGE_SIZE.into()) {
             return Err(Error::new(format!(
                 "--ram: {} is impossible on {}; use a multiple of 4K from 4K to {}",
@@ -244,8 +282,10 @@ mod tests {
     #[test]
     fn impossible_machines_name_the_flag_and_the_range() {
         type Change = fn(&mut Config);
-        let cases: [(Change, &str, &str); 9] = [
+        let cases: [(Change, &str, &str); 11] = [
             (|c| c.cores = 9, "--cores", "1 to 8"),
+            (|c| c.isa = Isa::Ajit64, "--isa", "--board ajit"),
+            (|c| c.timer_irq = 15, "--timer-irq", "1 to 14"),
             (|c| c.quantum = 0, "--quantum", "1 to "),
             (|c| c.threads = 2, "--threads", "--board ajit"),
             (|c| c.ram = 2 << 30, "--ram", "4K to 1G"),

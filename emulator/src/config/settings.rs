@@ -1,6 +1,7 @@
 //! The machine options, each defined once for flags, configuration files, sweeps and reports.
 
 use serde_json::Value;
+use sparcache_memsys::Contexts;
 
 use super::units::{parse_number, parse_size, size_text};
 use super::{Board, Config};
@@ -33,7 +34,7 @@ const fn setting(name: &'static str, kind: Kind, help: &'static str) -> Setting 
 }
 
 #[rustfmt::skip]
-static SETTINGS: [Setting; 25] = [
+static SETTINGS: &[Setting] = &[
     setting("board", Kind::Choice(&["ajit", "leon3"]), "The platform"),
     setting("cores", Kind::Number("N", 1, 8), "Cores, each with its own caches and MMU"),
     setting("threads", Kind::Number("N", 1, 2), "Threads that share each ajit core"),
@@ -52,6 +53,14 @@ static SETTINGS: [Setting; 25] = [
     setting("cold-boot", Kind::Switch, "Start with the caches off, as the hardware does"),
     setting("miss-penalty", Kind::Number("CYCLES", 0, 10_000), "One read of memory"),
     setting("seed", Kind::Number("N", 0, u64::MAX), "Varies interleaving and random replacement"),
+    setting("isa", Kind::Choice(&["v8", "ajit64"]), "The instruction set"),
+    setting("thread-mmu", Kind::Switch, "Give each thread of an ajit core its own MMU registers"),
+    setting("timer-tick", Kind::Number("CYCLES", 1, 100_000_000), "A tick of ajit's timer"),
+    setting("boot", Kind::Choice(&["qemu", "loader"]), "leon3's registers at the entry point, unless the program's symbols say"),
+    setting("uart-irq", Kind::Number("N", 1, 15), "The interrupt line of leon3's serial port"),
+    setting("timer-irq", Kind::Number("N", 1, 14), "The interrupt line of leon3's first timer"),
+    setting("snoop-control", Kind::Switch, "Let leon3's cache control register turn snooping off"),
+    setting("halt", Kind::Choice(&["all", "first", "rtems"]), "Which halt ends the run, unless the program's symbols say"),
     setting("timing.divide", CYCLES, "An integer divide"),
     setting("timing.window", CYCLES, "SAVE or RESTORE"),
     setting("timing.atomic", CYCLES, "LDSTUB, SWAP or compare-and-swap"),
@@ -63,7 +72,7 @@ static SETTINGS: [Setting; 25] = [
 
 impl Setting {
     pub(crate) fn all() -> &'static [Self] {
-        &SETTINGS
+        SETTINGS
     }
 
     /// Finds an option by name, in either case and with dashes or underscores.
@@ -218,6 +227,10 @@ impl Settings {
         let is_chosen = |board: &Board| self.get("board").is_some_and(|v| v == board.name());
         let mut config = Config::new(Board::ALL.into_iter().find(is_chosen).unwrap_or_default());
         config.cores = default_cores.unwrap_or(config.cores);
+        // As in AJIT's multi-context unit.
+        if self.get("thread-mmu").is_some_and(|on| on == true) {
+            config.contexts = Contexts::Tag;
+        }
         let mut config = json(&config);
         for (setting, value) in &self.0 {
             *setting.slot(&mut config) = value.clone();
@@ -263,7 +276,7 @@ mod tests {
         settings.set("board", "leon3").unwrap();
         let config = settings.apply(Some(4));
         assert_eq!((config.ram, config.cores), (128 << 20, 4));
-        assert_eq!(config.contexts, sparcache_memsys::Contexts::Flush);
+        assert_eq!(config.contexts, Contexts::Flush);
         settings.set("cores", "2").unwrap();
         assert_eq!(settings.apply(Some(4)).cores, 2);
     }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Deserializer};
 use serde_json::{Map, Value};
 use sparcache_memsys::{Contexts, Replacement, Tagging};
 
-use super::{Board, Config, Timing};
+use super::{Board, Boot, Config, Halt, Isa, Timing};
 
 /// With every key present.
 #[derive(Deserialize)]
@@ -29,6 +29,14 @@ struct Whole {
     cold_boot: bool,
     miss_penalty: u32,
     seed: u64,
+    isa: Isa,
+    thread_mmu: bool,
+    timer_tick: u32,
+    boot: Boot,
+    uart_irq: u32,
+    timer_irq: u32,
+    snoop_control: bool,
+    halt: Halt,
     timing: Timing,
 }
 

@@ -36,6 +36,17 @@ pub(super) struct Op {
     pub operands: Operands,
 }
 
+impl Op {
+    /// Whether the processor lacks it.
+    pub fn is_refused(&self) -> bool {
+        use Kind::{Coprocessor, Illegal, PrivilegedCoprocessor, PrivilegedIllegal};
+        matches!(
+            self.operands.kind,
+            Illegal | PrivilegedIllegal | Coprocessor | PrivilegedCoprocessor
+        )
+    }
+}
+
 /// Points at an op.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Cursor(*const Op);

@@ -2,8 +2,8 @@
 
 use super::kind::Kind;
 use super::registers::DISCARD;
-use crate::board::{CompareAndSwap, Variant};
-use crate::isa::Word;
+use crate::board::{Extensions, Variant};
+use crate::isa::{Word, ajit};
 
 /// `sethi` of these into %g0 begins and ends a region of interest.
 const BEGIN_REGION: u32 = 0x3f_0001;
@@ -18,7 +18,8 @@ pub(super) struct Operands {
     pub pc: u32,
     /// The second operand is r\[rs2\] + `imm`, of which one is zero. A branch's is its target.
     pub imm: u32,
-    /// An ASI; or where a branch's target is kept, in bytes from the first op.
+    /// An ASI; or where a branch's target is kept, in bytes from the first op; or, for
+    /// AJIT's extensions, the whole word.
     pub extra: u32,
     /// [`DISCARD`] in place of %g0, where it is only written; or a condition, and [`ANNUL`].
     pub rd: u8,
@@ -69,7 +70,8 @@ pub(super) fn decode(
             operands.extra = place(operands.imm);
             Kind::Call
         }
-        2 => arithmetic(word, &mut operands),
+        2 => extension(word, &mut operands, variant)
+            .unwrap_or_else(|| arithmetic(word, &mut operands)),
         _ => memory(word, &mut operands, variant),
     };
     Operands {
@@ -100,6 +102,21 @@ fn format_2(word: Word, operands: &mut Operands, place: impl Fn(u32) -> u32) -> 
         (7, ..) => Coprocessor,
         _ => Illegal,
     }
+}
+
+/// What the processor adds to V8's arithmetic.
+#[inline(always)]
+fn extension(word: Word, operands: &mut Operands, variant: Variant) -> Option<Kind> {
+    let kind = match (variant.extensions, word.op3()) {
+        (Extensions::Leon3, 0x3e) => return Some(Kind::Umac),
+        (Extensions::Leon3, 0x3f) => return Some(Kind::Smac),
+        (Extensions::Leon3, _) => return None,
+        (_, 0x34) => ajit::VectorFpop::of(word).map(|_| Kind::VectorFpop)?,
+        (Extensions::Ajit, _) => ajit::PairOp::of(word).map(|_| Kind::Illegal)?,
+        (Extensions::Ajit64, _) => ajit::PairOp::of(word).map(|_| Kind::PairOperation)?,
+    };
+    operands.extra = word.0;
+    Some(kind)
 }
 
 #[inline(always)]
@@ -191,8 +208,8 @@ fn memory(word: Word, operands: &mut Operands, variant: Variant) -> Kind {
     let has_asi = word.op3() & 0x10 != 0 && !matches!(kind, X | CP | PrivilegedCoprocessor);
     let bad_pair = word.rd() % 2 == 1 && variant.odd_pair_traps;
     match kind {
-        Casa if variant.compare_and_swap != CompareAndSwap::Casa => Illegal,
-        Cswap | Cswapa if variant.compare_and_swap != CompareAndSwap::Cswap => Illegal,
+        Casa if variant.extensions != Extensions::Leon3 => Illegal,
+        Cswap | Cswapa if variant.extensions == Extensions::Leon3 => Illegal,
         _ if has_asi && word.i() => PrivilegedIllegal,
         Ldd | Std if bad_pair => Illegal,
         Ldda | Stda if bad_pair => PrivilegedIllegal,

@@ -2,7 +2,7 @@
 
 /// Two wide results of the last instruction that set the codes: of its operands taken as
 /// unsigned, and as signed. Setting them is two stores; each condition is one or two tests.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Icc {
     /// Z if the low word is zero; C is bit 32.
     unsigned: u64,

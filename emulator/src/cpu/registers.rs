@@ -11,10 +11,11 @@ pub(super) const DISCARD: u8 = 32;
 const BACKING: usize = 128;
 
 pub(super) const FSR_FTT: u32 = 7 << 14;
+pub(super) const FSR_RD_SHIFT: u32 = 30;
 /// RD, TEM, NS, fcc, aexc and cexc.
 const FSR_LOADABLE: u32 = 0xcfc0_0fff;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Registers {
     /// r0 to r31 are the current window, copied in and out when CWP changes, so that an operand
     /// is one read. The length lets any `u8` index it without a check.

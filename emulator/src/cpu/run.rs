@@ -89,6 +89,7 @@ impl Cpu {
 
     /// Exchanges the running thread with `parked`.
     pub fn switch(&mut self, parked: &mut Thread) {
+        self.board.end_turn(self.thread.progress(), &self.memory);
         std::mem::swap(&mut self.thread, parked);
         let core = self.thread.id.core;
         if let Some(entry) = self
@@ -100,6 +101,7 @@ impl Cpu {
             entry.0 = parked.id.core;
             self.memory.select(core);
         }
+        self.board.begin_turn(&mut self.memory, self.thread.id);
     }
 
     /// Replaces the breakpoints, which are virtual addresses. No guest memory changes.
@@ -124,7 +126,8 @@ impl Cpu {
         let accepted = self.thread.registers.accepts_interrupt(level);
         if accepted {
             self.board.advance(self.thread.cycles);
-            self.board.acknowledge(self.thread.id, level);
+            self.board
+                .acknowledge(&mut self.memory, self.thread.id, level);
             self.used_device = true;
             self.last_pc = self.thread.registers.pc;
             self.trap(Trap::interrupt(level));
@@ -137,7 +140,7 @@ impl Cpu {
     pub fn run(&mut self, deadline: u64) -> bool {
         self.attention = false;
         self.memory.set_supervisor(self.thread.registers.s);
-        if self.lists_hits && self.list_hits(deadline) {
+        if self.lists_hits && !self.thread.has_watchpoints && self.list_hits(deadline) {
             return false;
         }
         while self.thread.cycles < deadline && !self.needs_attention() {
@@ -146,7 +149,7 @@ impl Cpu {
             if at_breakpoint && self.thread.passes_breakpoint != Some(self.thread.instructions) {
                 return true;
             }
-            let must_fetch = at_breakpoint | self.lists_hits;
+            let must_fetch = at_breakpoint | self.lists_hits | self.thread.has_watchpoints;
             match self.code.find(&self.memory, pc).filter(|_| !must_fetch) {
                 Some(at) => self.start(at, deadline),
                 None => self.fetch_and_start(pc, at_breakpoint, deadline),
@@ -164,12 +167,18 @@ impl Cpu {
         let Some(word) = word else {
             return self.trap(Trap::INSTRUCTION_ACCESS_EXCEPTION);
         };
-        self.chain.fetched = 1;
-        // An instruction that has been fetched is executed, but no more if it has news.
-        let deadline = if self.needs_attention() { 0 } else { deadline };
         if let Some(bytes) = self.memory.code(pc) {
             self.code.refresh(pc, bytes, &self.breakpoints);
         }
+        if self.thread.has_watchpoints && self.meets_watchpoint(Word(word)) {
+            self.thread.instructions += 1;
+            self.thread.cycles += 1;
+            return self.trap(Trap::WATCHPOINT_DETECTED);
+        }
+        self.chain.fetched = 1;
+        // An instruction that has been fetched is executed, but no more if it has news.
+        let alone = self.needs_attention() | self.thread.has_watchpoints;
+        let deadline = if alone { 0 } else { deadline };
         match self.code.find(&self.memory, pc).filter(|_| !at_breakpoint) {
             Some(at) => self.start(at, deadline),
             None => {

@@ -1,7 +1,7 @@
 //! A hardware thread: what one instruction stream owns.
 
 use super::{Registers, TrapRecord};
-use crate::board::ThreadId;
+use crate::board::{Progress, ThreadId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum State {
@@ -23,12 +23,16 @@ pub(crate) struct Thread {
     pub idle_cycles: u64,
     /// Instructions fetched and begun, whether or not they trapped.
     pub instructions: u64,
+    /// Delay slots that it skipped.
+    pub annulled: u64,
     /// Traps taken, interrupts included.
     pub traps: u64,
     /// The trap that it entered last, until the RETT.
     pub handling: Option<TrapRecord>,
     /// The value of `instructions` at which a breakpoint does not stop it again.
     pub passes_breakpoint: Option<u64>,
+    /// Whether a watchpoint register is on, so that each instruction must be looked at first.
+    pub has_watchpoints: bool,
 }
 
 impl Thread {
@@ -40,9 +44,20 @@ impl Thread {
             cycles: 0,
             idle_cycles: 0,
             instructions: 0,
+            annulled: 0,
             traps: 0,
             handling: None,
             passes_breakpoint: None,
+            has_watchpoints: false,
+        }
+    }
+
+    pub fn progress(&self) -> Progress {
+        Progress {
+            thread: self.id,
+            instructions: self.instructions,
+            annulled: self.annulled,
+            traps: self.traps,
         }
     }
 }

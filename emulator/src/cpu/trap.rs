@@ -21,6 +21,7 @@ impl Trap {
     pub const FP_EXCEPTION: Self = Self(0x08);
     pub const DATA_ACCESS_EXCEPTION: Self = Self(0x09);
     pub const TAG_OVERFLOW: Self = Self(0x0a);
+    pub const WATCHPOINT_DETECTED: Self = Self(0x0b);
     pub const CP_DISABLED: Self = Self(0x24);
     pub const DIVISION_BY_ZERO: Self = Self(0x2a);
     /// `ta 0`.
@@ -43,6 +44,7 @@ impl Trap {
             Self::FP_EXCEPTION => "fp_exception".into(),
             Self::DATA_ACCESS_EXCEPTION => "data_access_exception".into(),
             Self::TAG_OVERFLOW => "tag_overflow".into(),
+            Self::WATCHPOINT_DETECTED => "watchpoint_detected".into(),
             Self::CP_DISABLED => "cp_disabled".into(),
             Self::DIVISION_BY_ZERO => "division_by_zero".into(),
             Self(tt @ 0x11..=0x1f) => format!("interrupt_level_{}", tt - 0x10),
@@ -100,6 +102,7 @@ impl Cpu {
                 registers.set_trap_type(trap);
             }
             thread.state = State::Halted(record);
+            self.board.set_error_mode(thread.id, true);
             self.attention = true;
             return;
         }

@@ -1,5 +1,6 @@
 //! The instruction set as data: the fields of a word, and its text.
 
+pub(crate) mod ajit;
 mod disassemble;
 mod names;
 mod synthetic;

@@ -46,6 +46,7 @@ impl Machine {
                 registers.set_wim(reset.wim);
                 registers.fsr = reset.fsr;
                 registers.set(14, reset.sp);
+                registers.set(30, reset.fp);
                 registers.jump(program.entry);
                 Thread::new(
                     id,

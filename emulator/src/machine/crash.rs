@@ -4,8 +4,10 @@ use std::fmt::Write;
 
 use super::{Machine, Stop};
 use crate::board::ThreadId;
+use crate::config::{Board, Boot, Config, Isa};
 use crate::cpu::{State, Trap, TrapRecord};
-use crate::isa;
+use crate::isa::Word;
+use crate::isa::ajit::PairOp;
 
 /// "EXIT": in %g1, it makes `ta 0` end the whole machine.
 const EXIT: u32 = 0x4558_4954;
@@ -84,6 +86,7 @@ impl Machine {
         // Its halt counted as a trap, and a moment in the run must not go back.
         thread.traps += 1;
         (self.crash, self.end) = (None, None);
+        self.cpu.board.set_error_mode(id, false);
     }
 
     pub(super) fn record_crash(&mut self, cause: Cause) {
@@ -144,24 +147,39 @@ impl Machine {
     fn trap_details(&self, thread: ThreadId, record: TrapRecord) -> String {
         let mut text = String::new();
         let fetched = record.trap != Trap::INSTRUCTION_ACCESS_EXCEPTION;
-        if let Some(word) = self
-            .instruction_at(thread.core, record.pc)
-            .filter(|_| fetched)
-        {
+        let word = self.instruction_at(thread.core, record.pc);
+        if let Some(word) = word.filter(|_| fetched) {
             let _ = write!(
                 text,
                 "\n  instruction: {word:08x}  {}",
-                isa::disassemble(word, record.pc)
+                self.disassemble(word, record.pc)
             );
         }
         if let Some(fault) = record.fault {
             let _ = write!(text, "\n  fault: {fault}");
         }
+        let Config {
+            board, isa, boot, ..
+        } = self.config;
+        let pair_op = word.and_then(|word| PairOp::of(Word(word)));
+        let is_ajit64 = pair_op.is_some_and(|op| op != PairOp::Illegal);
+        let registers = &self.thread(thread).registers;
+        // With traps off and WIM as at reset, the program has not set up its windows.
+        let is_unprepared = (board, boot) == (Board::Leon3, Boot::Qemu)
+            && registers.wim() == 1
+            && self.thread(thread).traps == 0;
         let cure = match record.trap {
             _ if self.overflowed_stack(thread, record) => {
                 "the stack has overflowed; link with -Wl,--defsym=__stack_size=16M or more"
             }
             GCC_TRAP => "GCC compiles __builtin_trap and a sure use of a null pointer to `ta 5`",
+            Trap::FP_DISABLED | Trap::WINDOW_OVERFLOW | Trap::WINDOW_UNDERFLOW if is_unprepared => {
+                "traps and the FPU start off; turn them on, with window trap handlers and a stack, \
+                 or if the program expects a loader to, use --boot loader"
+            }
+            Trap::ILLEGAL_INSTRUCTION if is_ajit64 && (board, isa) == (Board::Ajit, Isa::V8) => {
+                "this is one of AJIT's 64-bit instructions; run it with --isa ajit64"
+            }
             Trap::FP_DISABLED => "set PSR.EF before using the FPU",
             Trap::WINDOW_OVERFLOW | Trap::WINDOW_UNDERFLOW => {
                 "calls this deep need window trap handlers, a valid stack and traps enabled"
@@ -169,7 +187,7 @@ impl Machine {
             Trap::ILLEGAL_INSTRUCTION => {
                 "was it compiled with -m32 -mcpu=v8, and did it jump where it meant to?"
             }
-            Trap::FP_EXCEPTION => match self.thread(thread).registers.fsr >> 14 & 7 {
+            Trap::FP_EXCEPTION => match registers.fsr >> 14 & 7 {
                 1 => "FSR.TEM enables the IEEE exception that it raised",
                 3 => "the FPU lacks this operation; quad precision needs -msoft-quad-float",
                 6 => "a double needs an even register",

@@ -4,9 +4,10 @@ use sparcache_memsys::{MemorySystem, Side};
 
 use super::Machine;
 use crate::board::ThreadId;
-use crate::config::Config;
+use crate::config::{Board, Config};
 use crate::cpu::Thread;
 use crate::files::{Error, printable};
+use crate::isa;
 use crate::load::Program;
 
 impl Machine {
@@ -121,6 +122,12 @@ impl Machine {
         cached
             .map(|bytes| u32::from_be_bytes(*bytes))
             .or(memory.ram().word(pa))
+    }
+
+    /// The text of an instruction, as this board's processor reads it.
+    pub(crate) fn disassemble(&self, word: u32, pc: u32) -> String {
+        let extension = isa::ajit::disassemble(word).filter(|_| self.config.board == Board::Ajit);
+        extension.unwrap_or_else(|| isa::disassemble(word, pc))
     }
 
     /// "core 1", or "core 1 thread 0" where cores have two.

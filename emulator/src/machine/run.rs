@@ -4,11 +4,10 @@ use std::ops::ControlFlow;
 use std::sync::atomic::Ordering;
 use std::time::Instant;
 
-use sparcache_memsys::{Event, MmuRegister, Observation};
+use sparcache_memsys::{Event, Observation};
 
 use super::{Machine, Stop};
 use crate::board::ThreadId;
-use crate::config::Board;
 use crate::cpu::{Hit, RegionMark, State, TrapRecord};
 
 /// How often, in cycles, the console and Ctrl-C are looked at.
@@ -153,7 +152,7 @@ impl Machine {
             } else {
                 left.min(cycles_to_service)
             };
-            let generous = self.caches_generously();
+            let generous = self.cpu.board.caches_generously(self.cpu.thread.id);
             let deadline = self.deadline().min(cycles + most);
             let at_breakpoint = !self.cpu.take_interrupt() && self.cpu.run(deadline);
             let ran = self.cpu.thread.instructions - instructions;
@@ -220,15 +219,5 @@ impl Machine {
             return ControlFlow::Break(Pause::Stop(Stop::Check));
         }
         flow.map_break(|()| Pause::Observer)
-    }
-
-    /// Whether the thread's caches are on only so that any program yields statistics.
-    fn caches_generously(&self) -> bool {
-        let control = || {
-            self.cpu
-                .memory
-                .register(self.cpu.thread.id.core, MmuRegister::Control)
-        };
-        self.config.board == Board::Ajit && !self.config.cold_boot && control() & 0x101 == 0
     }
 }

@@ -130,11 +130,9 @@ impl Machine {
     fn wake_threads(&mut self) {
         let board = &mut self.cpu.board;
         let threads = self.parked.iter_mut().chain([&mut self.cpu.thread]);
-        for thread in threads.filter(|thread| thread.state == State::Asleep) {
-            let interrupted = thread
-                .registers
-                .accepts_interrupt(board.interrupt_level(thread.id));
-            if board.wakes(thread.id, interrupted) {
+        for thread in threads.filter(|thread| thread.state != State::Running) {
+            let level = board.interrupt_level(thread.id);
+            if board.wakes(thread.id, thread.registers.accepts_interrupt(level)) {
                 let slept = board.now().saturating_sub(thread.cycles);
                 thread.cycles += slept;
                 thread.idle_cycles += slept;

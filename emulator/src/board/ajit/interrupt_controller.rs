@@ -3,7 +3,7 @@
 const ENABLE: u32 = 1;
 const LEVELS: u32 = 0xfffe;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct InterruptController {
     control: u32,
     /// Held until software disables the controller.

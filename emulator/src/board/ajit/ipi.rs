@@ -4,7 +4,7 @@
 const ENABLED: usize = 0;
 const PENDING: usize = 1;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Ipi {
     words: [u32; 32],
 }

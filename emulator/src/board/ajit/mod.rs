@@ -1,7 +1,9 @@
 //! IIT Bombay's AJIT.
 
+mod counters;
 mod interrupt_controller;
 mod ipi;
+mod mmu;
 mod scratch_pad;
 mod serial;
 mod timer;
@@ -9,18 +11,21 @@ mod timer;
 use sparcache_memsys::{ConfigError, Devices, MemorySystem, MmuRegister, Ram, Side, Width};
 
 use super::{
-    Alternate, AsrWrite, Board, CompareAndSwap, Console, FLUSH_ENTIRE, Reset, ThreadId, Variant,
-    lanes, on_lanes,
+    Alternate, AsrWrite, Board, Console, Extensions, FLUSH_ENTIRE, Progress, Reset, ThreadId,
+    Variant, lanes, on_lanes,
 };
-use crate::config::Config;
+use crate::config::{Config, Isa};
+use counters::Counters;
 use interrupt_controller::InterruptController;
 use ipi::Ipi;
+use mmu::Mmu;
 use scratch_pad::ScratchPad;
 use serial::Serial;
 use timer::Timer;
 
 pub(super) const DEVICES_START: u64 = 0xffff_0000;
-pub(super) const DEVICES_END: u64 = 0xffff_4000;
+const COUNTERS_START: u64 = 0xffff_4000;
+pub(super) const DEVICES_END: u64 = 0xffff_5000;
 /// Threads are numbered 2 x core + thread.
 const THREADS: usize = 16;
 
@@ -30,8 +35,6 @@ const IPI_LEVEL: u32 = 13;
 
 const ASI_PROBE_AND_FLUSH: u8 = 0x03;
 const ASI_MMU_REGISTERS: u8 = 0x04;
-/// The bit of the MMU's control register that makes memory cacheable while the MMU is off.
-const CACHEABLE_UNTRANSLATED: u32 = 1 << 8;
 /// LEON3's APBUART, which is RAM here.
 const LEON3_UART: u64 = 0x8000_0100;
 
@@ -57,6 +60,7 @@ enum Device {
     },
     /// Our extension: cores in bits 15:8, threads of each in 7:0.
     MachineSize,
+    Counters(u32),
     Gap,
 }
 
@@ -73,7 +77,8 @@ impl Device {
                 offset: pa as u32 % 64,
             },
             0xffff_3f00..0xffff_3f04 => Self::MachineSize,
-            DEVICES_START..DEVICES_END => Self::Gap,
+            COUNTERS_START..DEVICES_END => Self::Counters((pa - COUNTERS_START) as u32),
+            DEVICES_START..COUNTERS_START => Self::Gap,
             _ => return None,
         })
     }
@@ -88,7 +93,9 @@ pub(super) struct Ajit {
     serial: [Serial; 2],
     asrs: [[u32; 29]; THREADS],
     machine_size: u32,
-    cold_boot: bool,
+    counters: Counters,
+    mmu: Mmu,
+    extensions: Extensions,
     used_leon3_asi: bool,
     now: u64,
 }
@@ -110,6 +117,7 @@ fn configuration_word(config: &Config) -> u32 {
         | hit_latencies
         | log2_tlb_entries
         | u32::from(config.threads == 2) << 1
+        | u32::from(config.isa == Isa::Ajit64)
 }
 
 impl Ajit {
@@ -121,11 +129,16 @@ impl Ajit {
             scratch_pad: ScratchPad::default(),
             controllers: Default::default(),
             ipi: Ipi::default(),
-            timer: Timer::default(),
+            timer: Timer::new(config.timer_tick),
             serial: [Serial::new(true), Serial::new(false)],
             asrs: [asrs; THREADS],
             machine_size: (config.cores << 8 | config.threads) as u32,
-            cold_boot: config.cold_boot,
+            counters: Counters::default(),
+            mmu: Mmu::new(config),
+            extensions: match config.isa {
+                Isa::V8 => Extensions::Ajit,
+                Isa::Ajit64 => Extensions::Ajit64,
+            },
             used_leon3_asi: false,
             now: 0,
         }
@@ -174,6 +187,10 @@ impl Devices for Ajit {
                 self.serial[port].read(offset, self.now, &mut self.console)
             }
             Device::MachineSize => self.machine_size,
+            Device::Counters(offset) => {
+                self.counters.begin_read(offset);
+                0
+            }
             Device::Gap => {
                 self.warn_of_gap();
                 0
@@ -196,6 +213,10 @@ impl Devices for Ajit {
                 self.serial[port].write(offset, width, word, self.now, &mut self.console);
             }
             Device::MachineSize => {}
+            Device::Counters(_) => self.console.note(
+                "the guest stored to AJIT's performance counters, from 0xffff4000 to 0xffff4fff; \
+                 they are read-only, and not RAM",
+            ),
             Device::Gap => self.warn_of_gap(),
         }
         self.latch_interrupts();
@@ -206,9 +227,10 @@ impl Devices for Ajit {
 impl Board for Ajit {
     fn variant(&self) -> Variant {
         Variant {
-            compare_and_swap: CompareAndSwap::Cswap,
+            extensions: self.extensions,
             odd_pair_traps: false,
             asr_reads_are_privileged: true,
+            user_writable_asrs: 0,
             error_mode_writes_tt: true,
             ec_is_writable: true,
             stfsr_clears_ftt: false,
@@ -222,12 +244,13 @@ impl Board for Ajit {
             wim: 0,
             fsr: 0,
             sp: 0,
+            fp: 0,
             asleep: false,
         }
     }
 
-    fn reset_memory(&self, memory: &mut MemorySystem, _: usize) {
-        memory.set_caches_untranslated(!self.cold_boot);
+    fn reset_memory(&self, memory: &mut MemorySystem, core: usize) {
+        memory.set_caches_untranslated(self.mmu.caches_untranslated(ThreadId { core, thread: 0 }));
     }
 
     fn host(&self) -> &Console {
@@ -268,7 +291,7 @@ impl Board for Ajit {
     fn write_control(
         &mut self,
         memory: &mut MemorySystem,
-        _: ThreadId,
+        by: ThreadId,
         asi: u8,
         address: u32,
         value: u32,
@@ -279,19 +302,7 @@ impl Board for Ajit {
                 memory.flush_tlb(FLUSH_ENTIRE);
                 memory.flush_caches();
             }
-            (ASI_MMU_REGISTERS, Some(register)) => {
-                memory.write_register(register, value);
-                match register {
-                    // `--contexts` says what this does to the caches.
-                    MmuRegister::Context => return,
-                    MmuRegister::ContextTable => memory.flush_tlb(FLUSH_ENTIRE),
-                    MmuRegister::Control if self.cold_boot => {
-                        memory.set_caches_untranslated(value & CACHEABLE_UNTRANSLATED != 0);
-                    }
-                    _ => {}
-                }
-                memory.flush_caches();
-            }
+            (ASI_MMU_REGISTERS, Some(register)) => self.mmu.write(memory, by, register, value),
             (0x10..=0x14, _) => memory.flush_cache(Side::Data),
             (0x18..=0x1c, _) => memory.flush_cache(Side::Instruction),
             _ => {}
@@ -314,6 +325,22 @@ impl Board for Ajit {
         AsrWrite::Done
     }
 
+    fn caches_generously(&self, thread: ThreadId) -> bool {
+        self.mmu.caches_generously(thread)
+    }
+
+    fn begin_turn(&self, memory: &mut MemorySystem, thread: ThreadId) {
+        self.mmu.begin_turn(memory, thread);
+    }
+
+    fn end_turn(&mut self, progress: Progress, memory: &MemorySystem) {
+        self.counters.update(progress, memory);
+    }
+
+    fn finish_read(&mut self, by: Progress, memory: &MemorySystem, width: Width) -> Option<u64> {
+        self.counters.finish_read(by, memory, width)
+    }
+
     fn advance(&mut self, now: u64) {
         self.now = self.now.max(now);
         if self.now >= self.next_event() {
@@ -333,6 +360,13 @@ impl Board for Ajit {
 
     fn interrupt_level(&self, thread: ThreadId) -> u8 {
         self.controllers[number(thread)].level()
+    }
+
+    fn is_steady(&self, pa: u64) -> bool {
+        !matches!(
+            Device::at(pa),
+            Some(Device::Serial { .. } | Device::Counters(_))
+        )
     }
 
     fn seems_foreign(&self, memory: &MemorySystem) -> bool {

@@ -1,6 +1,6 @@
 //! The scratch pad: 32 words, repeated through its range. Any store replaces a whole word.
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct ScratchPad {
     words: [u32; 32],
 }

@@ -17,6 +17,7 @@ const RECEIVE_ENABLE: u32 = 2;
 const RECEIVE_INTERRUPT: u32 = 4;
 const RECEIVE_FULL: u32 = 16;
 
+#[derive(Clone)]
 pub(super) struct Serial {
     has_receiver: bool,
     control: u32,

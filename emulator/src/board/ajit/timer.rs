@@ -1,15 +1,23 @@
-//! The one-shot timer: bit 0 enables it, and bits 31:1 are the cycles until it interrupts.
+//! The one-shot timer: bit 0 enables it, and bits 31:1 are the ticks until it interrupts.
 
 use crate::board::NEVER;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Timer {
+    cycles_per_tick: u64,
     control: u32,
     expires: Option<u64>,
     interrupting: bool,
 }
 
 impl Timer {
+    pub fn new(cycles_per_tick: u32) -> Self {
+        Self {
+            cycles_per_tick: cycles_per_tick.into(),
+            ..Self::default()
+        }
+    }
+
     pub fn read(&self) -> u32 {
         self.control
     }
@@ -18,7 +26,7 @@ impl Timer {
     pub fn write(&mut self, value: u32, now: u64) {
         let enabled = value & 1 != 0;
         self.control = value;
-        self.expires = enabled.then(|| now + u64::from(value >> 1));
+        self.expires = enabled.then(|| now + u64::from(value >> 1) * self.cycles_per_tick);
         self.interrupting &= enabled;
     }
 

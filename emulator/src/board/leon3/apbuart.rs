@@ -1,4 +1,4 @@
-//! APBUART, without FIFOs. A byte is sent the moment that it is written.
+//! APBUART, without FIFOs. While the transmitter is on, a byte is sent the moment it is written.
 
 use crate::board::console::{INPUT_ENDED, Received};
 use crate::board::{Console, NEVER};
@@ -7,22 +7,33 @@ const DATA: u32 = 0x0;
 const STATUS: u32 = 0x4;
 const CONTROL: u32 = 0x8;
 const SCALER: u32 = 0xc;
+const FIFO_SIZE: u32 = 0x18;
 
 const DATA_READY: u32 = 1;
-const TRANSMITTER_EMPTY: u32 = 2 | 4;
+const SHIFTER_EMPTY: u32 = 2;
+const HOLDER_EMPTY: u32 = 4;
 
 const RECEIVER_ON: u32 = 1;
 const TRANSMITTER_ON: u32 = 2;
 const RECEIVE_INTERRUPT: u32 = 4;
-const TRANSMIT_INTERRUPT: u32 = 8;
+/// When the holding register empties, and when the shift register does.
+const TRANSMIT_INTERRUPTS: u32 = 8 | 1 << 14;
 const LOOP_BACK: u32 = 0x80;
-const CONTROL_WRITABLE: u32 = 0xfff;
+/// Bits 9 and 10 are for FIFOs.
+const CONTROL_WRITABLE: u32 = 0x1f_f9ff;
+const SCALER_WRITABLE: u32 = 0xfff;
 
+const TRANSMITTER_IS_OFF: &str = "the guest printed with the serial transmitter off, so nothing \
+    came out; it must first set bit 1 of the control register (0x80000108)";
+
+#[derive(Clone)]
 pub(super) struct Apbuart {
     status: u32,
     control: u32,
     scaler: u32,
     received: u8,
+    /// The byte that waits for the transmitter.
+    held: Option<u8>,
     pulse: bool,
     next_listen: u64,
 }
@@ -30,10 +41,11 @@ pub(super) struct Apbuart {
 impl Apbuart {
     pub fn new() -> Self {
         Self {
-            status: TRANSMITTER_EMPTY,
+            status: SHIFTER_EMPTY,
             control: RECEIVER_ON | TRANSMITTER_ON,
             scaler: 0,
             received: 0,
+            held: None,
             pulse: false,
             next_listen: NEVER,
         }
@@ -54,23 +66,23 @@ impl Apbuart {
                         _ => {}
                     }
                 }
-                self.status | console.status()
+                self.status | console.status() | self.held.map_or(HOLDER_EMPTY, |_| 0)
             }
             CONTROL => self.control,
             SCALER => self.scaler,
+            FIFO_SIZE => 1,
             _ => 0,
         }
     }
 
     pub fn write(&mut self, offset: u32, value: u32, now: u64, console: &mut Console) {
         match offset {
-            DATA if self.control & TRANSMITTER_ON != 0 => {
-                if self.control & LOOP_BACK == 0 {
-                    console.transmit(value as u8);
-                } else if self.control & RECEIVER_ON != 0 {
-                    self.receive(value as u8);
+            DATA if self.control & TRANSMITTER_ON != 0 => self.send(value as u8, Some(console)),
+            DATA => {
+                if let Some(lost) = self.unsent_output() {
+                    console.note(lost);
                 }
-                self.pulse |= self.control & TRANSMIT_INTERRUPT != 0;
+                self.held = Some(value as u8);
             }
             CONTROL => {
                 // A byte that came before its interrupt was enabled must not be forgotten.
@@ -80,8 +92,12 @@ impl Apbuart {
                     self.next_listen = console.next_listen(now);
                 }
                 self.control = value & CONTROL_WRITABLE;
+                if let Some(byte) = self.held.take_if(|_| value & TRANSMITTER_ON != 0) {
+                    // Drivers measure the FIFO with zeros, which no terminal would show.
+                    self.send(byte, (byte != 0).then_some(console));
+                }
             }
-            SCALER => self.scaler = value,
+            SCALER => self.scaler = value & SCALER_WRITABLE,
             _ => {}
         }
     }
@@ -105,6 +121,24 @@ impl Apbuart {
     /// Whether it has asked for an interrupt since last asked.
     pub fn take_pulse(&mut self) -> bool {
         std::mem::take(&mut self.pulse)
+    }
+
+    pub fn unsent_output(&self) -> Option<&'static str> {
+        let is_text = self.held.is_some_and(|byte| byte != 0);
+        is_text.then_some(TRANSMITTER_IS_OFF)
+    }
+
+    pub fn can_interrupt(&self) -> bool {
+        self.control & (RECEIVE_INTERRUPT | TRANSMIT_INTERRUPTS) != 0
+    }
+
+    fn send(&mut self, byte: u8, console: Option<&mut Console>) {
+        match (self.control & LOOP_BACK, console) {
+            (0, Some(console)) => console.transmit(byte),
+            (LOOP_BACK, _) if self.control & RECEIVER_ON != 0 => self.receive(byte),
+            _ => {}
+        }
+        self.pulse |= self.control & TRANSMIT_INTERRUPTS != 0;
     }
 
     fn can_receive(&self) -> bool {

@@ -10,24 +10,33 @@ const D_CONFIGURATION: u32 = 0xc;
 
 /// Both caches on, instruction burst, snooping.
 const CONTROL_ENABLED: u32 = 0x0081_000f;
-/// The states, freeze on interrupt, burst and snooping. Only the states have an effect.
-const CONTROL_WRITABLE: u32 = 0x0081_003f;
+/// The states, freeze on interrupt and snooping; and burst and no-flush, which have no effect.
+const CONTROL_WRITABLE: u32 = 0x4081_003f;
+/// The D-cache's is the next bit.
+const FREEZE_I_ON_INTERRUPT: u32 = 1 << 4;
+const SNOOPING: u32 = 1 << 23;
 const PHYSICAL_SNOOP_TAGS: u32 = 1 << 17;
 const FLUSH_I: u32 = 1 << 21;
 const FLUSH_D: u32 = 1 << 22;
 const SNOOPING_FITTED: u32 = 1 << 27;
 const MMU_FITTED: u32 = 1 << 3;
 
+#[derive(Clone)]
 pub(super) struct CacheRegisters {
     control: Vec<u32>,
+    obeys_snooping_bit: bool,
     i_configuration: u32,
     d_configuration: u32,
 }
 
 /// With the RLUT a cache is as free of aliases as one whose ways are a page, and is reported so:
 /// Linux turns off any other. Up to eight such ways make up its size.
+pub(super) fn reported_way_size(geometry: Geometry) -> u32 {
+    (geometry.size / geometry.ways).clamp(1024, PAGE_SIZE)
+}
+
 fn configuration(geometry: Geometry, replacement: Replacement) -> u32 {
-    let way_size = (geometry.size / geometry.ways).clamp(1024, PAGE_SIZE);
+    let way_size = reported_way_size(geometry);
     let ways = (geometry.size / way_size).min(8);
     let policy = match replacement {
         _ if ways == 1 => 0,
@@ -47,6 +56,7 @@ impl CacheRegisters {
     pub fn new(config: &Config) -> Self {
         Self {
             control: vec![if config.cold_boot { 0 } else { CONTROL_ENABLED }; config.cores],
+            obeys_snooping_bit: config.snoop_control,
             i_configuration: configuration(config.icache_geometry(), config.replacement),
             d_configuration: configuration(config.dcache_geometry(), config.replacement)
                 | SNOOPING_FITTED,
@@ -74,6 +84,19 @@ impl CacheRegisters {
         }
     }
 
+    /// The core has taken an interrupt.
+    pub fn freeze(&mut self, memory: &mut MemorySystem, core: usize) {
+        let before = self.control[core];
+        for cache in [0, 1] {
+            if before & FREEZE_I_ON_INTERRUPT << cache != 0 && before >> (2 * cache) & 1 != 0 {
+                self.control[core] &= !(2 << (2 * cache));
+            }
+        }
+        if self.control[core] != before {
+            self.apply(memory, core);
+        }
+    }
+
     /// Puts the selected core's caches in the states that its control register names.
     pub fn apply(&self, memory: &mut MemorySystem, core: usize) {
         for (shift, side) in [(0, Side::Instruction), (2, Side::Data)] {
@@ -84,5 +107,6 @@ impl CacheRegisters {
             };
             memory.set_cache_state(side, state);
         }
+        memory.set_snooping(!self.obeys_snooping_bit || self.control[core] & SNOOPING != 0);
     }
 }

@@ -1,6 +1,5 @@
 //! GPTIMER: a prescaler and two timers, all of which count down and act on underflow.
 
-use super::FIRST_TIMER_LINE;
 use crate::board::NEVER;
 
 pub(super) const TIMERS: usize = 2;
@@ -13,8 +12,12 @@ const PENDING: u32 = 16;
 /// Count the underflows of the timer before, and not the prescaler's.
 const CHAIN: u32 = 32;
 
-/// No freeze in debug, and a line for each timer.
-const CONFIGURATION: u32 = 0x300 | FIRST_TIMER_LINE << 3 | TIMERS as u32;
+// In the configuration register.
+const LINE_FOR_EACH: u32 = 1 << 8;
+const NO_FREEZE_IN_DEBUG: u32 = 1 << 9;
+const ENABLE_FIRST: u32 = 1 << 16;
+/// The registers repeat after this many bytes.
+const SIZE: u32 = 0x80;
 const PRESCALER_MASK: u32 = 0xffff;
 
 #[derive(Clone, Copy, Default)]
@@ -53,20 +56,23 @@ impl Counter {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Gptimer {
+    configuration: u32,
     prescaler: Counter,
     timers: [Counter; TIMERS],
 }
 
 impl Gptimer {
     /// As a boot loader leaves it: 1 MHz from a 40 MHz clock, and the first timer running.
-    pub fn new() -> Self {
+    pub fn new(first_line: u32) -> Self {
         let running = |reload: u32| Counter {
             value: reload,
             reload,
             control: ENABLE | RESTART,
         };
         Self {
+            configuration: NO_FREEZE_IN_DEBUG | LINE_FOR_EACH | first_line << 3 | TIMERS as u32,
             prescaler: running(39),
             timers: [running(0xffff_fffe), Counter::default()],
         }
@@ -88,9 +94,12 @@ impl Gptimer {
         })
     }
 
+    pub fn can_interrupt(&self, timer: usize) -> bool {
+        self.timers[timer].control & INTERRUPT_ENABLE != 0
+    }
+
     pub fn cycles_to_interrupt(&self, timer: usize) -> u64 {
-        let enabled = self.timers[timer].control & INTERRUPT_ENABLE != 0;
-        enabled
+        self.can_interrupt(timer)
             .then(|| self.cycles_to_underflow(timer, 1))
             .flatten()
             .unwrap_or(NEVER)
@@ -106,8 +115,9 @@ impl Gptimer {
     }
 
     pub fn read(&self, offset: u32) -> u32 {
+        let offset = offset % SIZE;
         let counter = match offset as usize / 16 {
-            0 if offset == 8 => return CONFIGURATION,
+            0 if offset == 8 => return self.configuration,
             0 => Some(&self.prescaler),
             n => self.timers.get(n - 1),
         };
@@ -117,12 +127,23 @@ impl Gptimer {
     }
 
     pub fn write(&mut self, offset: u32, value: u32) {
+        let offset = offset % SIZE;
         let timer = (offset as usize / 16)
             .checked_sub(1)
             .and_then(|n| self.timers.get_mut(n));
         match (timer, offset % 16) {
             (None, _) if offset == 0 => self.prescaler.value = value & PRESCALER_MASK,
-            (None, _) if offset == 4 => self.prescaler.reload = value & PRESCALER_MASK,
+            (None, _) if offset == 4 => {
+                self.prescaler.reload = value & PRESCALER_MASK;
+                self.prescaler.value = self.prescaler.reload;
+            }
+            (None, _) if offset == 8 => {
+                self.configuration =
+                    self.configuration & !NO_FREEZE_IN_DEBUG | value & NO_FREEZE_IN_DEBUG;
+                for (n, timer) in self.timers.iter_mut().enumerate() {
+                    timer.control |= u32::from(value & ENABLE_FIRST << n != 0);
+                }
+            }
             (Some(timer), 0) => timer.value = value,
             (Some(timer), 4) => timer.reload = value,
             (Some(timer), 8) => {

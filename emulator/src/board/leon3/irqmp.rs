@@ -8,14 +8,18 @@ struct Core {
     mask: u32,
     force: u32,
     powered_down: bool,
+    in_error_mode: bool,
 }
 
+#[derive(Clone)]
 pub(super) struct Irqmp {
     /// Lines set here outrank the rest.
     level: u32,
     pending: u32,
     broadcast: u32,
     cores: Vec<Core>,
+    /// A bit for each core that the guest has released, whether or not it exists.
+    released: u16,
 }
 
 impl Irqmp {
@@ -29,6 +33,7 @@ impl Irqmp {
             level: 0,
             pending: 0,
             broadcast: 0,
+            released: 0,
             cores: (0..cores).map(core).collect(),
         }
     }
@@ -76,7 +81,27 @@ impl Irqmp {
 
     pub fn wakes(&mut self, core: usize, interrupted: bool) -> bool {
         self.cores[core].powered_down &= !interrupted;
-        !self.cores[core].powered_down
+        !(self.cores[core].powered_down || self.cores[core].in_error_mode)
+    }
+
+    pub fn set_error_mode(&mut self, core: usize, on: bool) {
+        self.cores[core].in_error_mode = on;
+    }
+
+    /// The lines that some core hears.
+    pub fn unmasked(&self) -> u32 {
+        self.cores.iter().fold(0, |lines, core| lines | core.mask)
+    }
+
+    /// The highest core that was released, if it does not exist.
+    pub fn missing_core(&self) -> Option<usize> {
+        let highest = self.released.checked_ilog2()? as usize;
+        (highest >= self.cores.len()).then_some(highest)
+    }
+
+    fn cores_that(&self, are: impl Fn(&Core) -> bool) -> u32 {
+        let bit = |bits: u32, core| bits << 1 | u32::from(are(core));
+        self.cores.iter().rfold(0, bit)
     }
 
     pub fn read(&self, offset: u32) -> u32 {
@@ -87,6 +112,7 @@ impl Irqmp {
             0x08 => self.cores[0].force,
             0x10 => self.status(),
             0x14 => self.broadcast,
+            0x18 => self.cores_that(|core| core.in_error_mode),
             0x40..0x80 => core.map_or(0, |core| core.mask),
             0x80..0xc0 => core.map_or(0, |core| core.force),
             _ => 0,
@@ -95,10 +121,7 @@ impl Irqmp {
 
     fn status(&self) -> u32 {
         let others = self.cores.len() as u32 - 1;
-        let asleep = self
-            .cores
-            .iter()
-            .rfold(0, |bits, core| bits << 1 | u32::from(core.powered_down));
+        let asleep = self.cores_that(|core| core.powered_down);
         others << 28 | if others > 0 { BROADCAST_FITTED } else { 0 } | asleep
     }
 
@@ -111,8 +134,10 @@ impl Irqmp {
             (0x08, _) => self.cores[0].force = lines,
             (0x0c, _) => self.pending &= !lines,
             (0x10, _) => {
+                self.released |= value as u16;
                 for (n, core) in self.cores.iter_mut().enumerate() {
                     core.powered_down &= value >> n & 1 == 0;
+                    core.in_error_mode &= value >> n & 1 == 0;
                 }
             }
             (0x14, _) if has_broadcast => self.broadcast = lines,

@@ -1,42 +1,39 @@
-//! Gaisler's LEON3, with the memory map and interrupt lines of QEMU's `leon3_generic`.
+//! Gaisler's LEON3, with the memory map of QEMU's `leon3_generic`.
 
 mod apbuart;
+mod asrs;
 mod cache_registers;
+mod diagnostic;
 mod gptimer;
 mod irqmp;
+mod mctrl;
 mod plug_and_play;
 
 use sparcache_memsys::{ConfigError, Devices, MemorySystem, MmuRegister, Ram, Side, Space, Width};
 
 use super::{
-    Alternate, AsrWrite, Board, CompareAndSwap, Console, FLUSH_ENTIRE, Reset, ThreadId, Variant,
-    lanes,
+    Alternate, AsrWrite, Board, Console, Extensions, FLUSH_ENTIRE, Reset, ThreadId, Variant, lanes,
 };
-use crate::config::Config;
+use crate::config::{Boot, Config};
 use apbuart::Apbuart;
+use asrs::Asrs;
 use cache_registers::CacheRegisters;
+use diagnostic::Diagnostic;
 use gptimer::Gptimer;
 use irqmp::Irqmp;
+use mctrl::Mctrl;
 
 pub(super) const RAM_START: u64 = 0x4000_0000;
 const ROM_SIZE: u64 = 8 << 20;
 /// Each further core starts with its stack this much lower, as on SIS.
 const STACK_SIZE: u64 = 128 << 10;
-const UART_LINE: u32 = 3;
-const FIRST_TIMER_LINE: u32 = 6;
+const FRAME_SIZE: u32 = 96;
 
 const ASI_CACHE_REGISTERS: u8 = 0x02;
-/// Implementation 0, version 1.
-const MMU_IDENTITY: u32 = 0x0100_0000;
+/// Implementation 0, version 1, and one TLB for both caches, as large as its field can say.
+const MMU_IDENTITY: u32 = 1 << 24 | 7 << 21;
 /// Enable, NF, PSO and TLB-off.
 const MMU_CONTROL_WRITABLE: u32 = 0x8083;
-
-/// CASA, GRFPU, multiply and divide, 8 windows.
-const ASR17_FEATURES: u32 = 1 << 26 | 1 << 10 | 1 << 8 | 7;
-/// FSR.ver of the FPU that %asr17 names.
-const FSR_GRFPU: u32 = 2 << 17;
-const ASR17_SINGLE_VECTOR: u32 = 1 << 13;
-const ASR17_WRITABLE: u32 = 1 << 14 | ASR17_SINGLE_VECTOR;
 
 pub(super) fn ram(size: u64) -> Result<Ram, ConfigError> {
     let (ram, rom) = (RAM_START..RAM_START + size, 0..ROM_SIZE);
@@ -45,6 +42,7 @@ pub(super) fn ram(size: u64) -> Result<Ram, ConfigError> {
 
 /// What a physical address selects, with the offset of the word within it.
 enum Device {
+    Mctrl(u32),
     Apbuart(u32),
     Irqmp(u32),
     Gptimer(u32),
@@ -56,13 +54,40 @@ enum Device {
     TimeTag,
 }
 
+impl Device {
+    fn at(pa: u64) -> Option<Self> {
+        let offset = |start: u64| (pa - start) as u32 & !3;
+        Some(match pa {
+            0x8000_0000..0x8000_0100 => Self::Mctrl(offset(0x8000_0000)),
+            0x8000_0100..0x8000_0200 => Self::Apbuart(offset(0x8000_0100)),
+            0x8000_0200..0x8000_0300 => Self::Irqmp(offset(0x8000_0200)),
+            0x8000_0300..0x8000_0400 => Self::Gptimer(offset(0x8000_0300)),
+            0x8000_0400..0x800f_f000 => Self::ApbHole,
+            0x800f_f000..0x8010_0000 => Self::ApbRecords(offset(0x800f_f000)),
+            0x9000_0008..0x9000_000c => Self::TimeTag,
+            0xffff_f000..0x1_0000_0000 => Self::AhbRecords(offset(0xffff_f000)),
+            _ => return None,
+        })
+    }
+}
+
+/// Where the devices interrupt.
+#[derive(Clone, Copy)]
+struct Lines {
+    uart: u32,
+    first_timer: u32,
+}
+
 pub(super) struct Leon3 {
     console: Console,
     uart: Apbuart,
     irqmp: Irqmp,
     timers: Gptimer,
     caches: CacheRegisters,
-    asr17: Vec<u32>,
+    mctrl: Mctrl,
+    asrs: Vec<Asrs>,
+    lines: Lines,
+    boot: Boot,
     ram_size: u64,
     used_ajit_device: bool,
     now: u64,
@@ -74,9 +99,15 @@ impl Leon3 {
             console: Console::new(),
             uart: Apbuart::new(),
             irqmp: Irqmp::new(config.cores),
-            timers: Gptimer::new(),
+            timers: Gptimer::new(config.timer_irq),
             caches: CacheRegisters::new(config),
-            asr17: vec![0; config.cores],
+            mctrl: Mctrl::new(config.ram),
+            asrs: vec![Asrs::default(); config.cores],
+            lines: Lines {
+                uart: config.uart_irq,
+                first_timer: config.timer_irq,
+            },
+            boot: config.boot,
             ram_size: config.ram,
             used_ajit_device: false,
             now: 0,
@@ -84,25 +115,39 @@ impl Leon3 {
     }
 
     fn device(&mut self, pa: u64) -> Option<Device> {
-        let offset = |start: u64| (pa - start) as u32 & !3;
-        Some(match pa {
-            0x8000_0100..0x8000_0200 => Device::Apbuart(offset(0x8000_0100)),
-            0x8000_0200..0x8000_0300 => Device::Irqmp(offset(0x8000_0200)),
-            0x8000_0300..0x8000_0400 => Device::Gptimer(offset(0x8000_0300)),
-            0x800f_f000..0x8010_0000 => Device::ApbRecords(offset(0x800f_f000)),
-            0x8000_0000..0x8010_0000 => Device::ApbHole,
-            0x9000_0008..0x9000_000c => Device::TimeTag,
-            0xffff_f000..0x1_0000_0000 => Device::AhbRecords(offset(0xffff_f000)),
-            _ => {
-                self.used_ajit_device |= (0xffff_2c00..0xffff_3300).contains(&pa);
-                return None;
-            }
+        self.used_ajit_device |= (0xffff_2c00..0xffff_3300).contains(&pa);
+        Device::at(pa)
+    }
+
+    /// A device whose line is masked, while the guest listens on lines that no device drives.
+    fn misplaced_line(&self) -> Option<String> {
+        let Lines { uart, first_timer } = self.lines;
+        let (unmasked, timer) = (self.irqmp.unmasked(), |n| self.timers.can_interrupt(n));
+        let silent = unmasked & !(1 << uart | 3 << first_timer);
+        // Each with its place among its device's lines, and the line that GRLIB's designs give it.
+        let sources = [
+            (timer(0), "timer", first_timer, 0, 8),
+            (timer(1), "timer", first_timer + 1, 1, 9),
+            (self.uart.can_interrupt(), "uart", uart, 0, 2),
+        ];
+        sources.into_iter().find_map(|(on, name, line, nth, usual)| {
+            let heard = match silent {
+                _ if !on || unmasked >> line & 1 != 0 => return None,
+                _ if silent >> usual & 1 != 0 => usual,
+                _ if silent.is_power_of_two() && silent > 2 * nth => silent.ilog2(),
+                _ => return None,
+            };
+            Some(format!(
+                "the {name} interrupts on line {line}, which the guest has masked, and no device \
+                 is on line {heard}, which it has unmasked; --{name}-irq {} moves it there",
+                heard - nth
+            ))
         })
     }
 
     fn pass_uart_pulse(&mut self) {
         if self.uart.take_pulse() {
-            self.irqmp.pulse(UART_LINE);
+            self.irqmp.pulse(self.lines.uart);
         }
     }
 }
@@ -110,12 +155,13 @@ impl Leon3 {
 impl Devices for Leon3 {
     fn read(&mut self, pa: u64, width: Width) -> Option<u64> {
         let word = match self.device(pa)? {
+            Device::Mctrl(offset) => self.mctrl.read(offset),
             Device::Apbuart(offset) => self.uart.read(offset, self.now, &mut self.console),
             Device::Irqmp(offset) => self.irqmp.read(offset),
             Device::Gptimer(offset) => self.timers.read(offset),
-            Device::ApbRecords(offset) => plug_and_play::apb(offset),
+            Device::ApbRecords(offset) => plug_and_play::apb(offset, self.lines),
             Device::AhbRecords(offset) => {
-                plug_and_play::ahb(offset, self.asr17.len(), self.ram_size)
+                plug_and_play::ahb(offset, self.asrs.len(), self.ram_size)
             }
             Device::ApbHole => 0,
             Device::TimeTag => self.now as u32,
@@ -128,6 +174,7 @@ impl Devices for Leon3 {
     fn write(&mut self, pa: u64, _: Width, value: u64) -> Option<()> {
         let value = value as u32;
         match self.device(pa)? {
+            Device::Mctrl(offset) => self.mctrl.write(offset, value),
             Device::Apbuart(offset) => self.uart.write(offset, value, self.now, &mut self.console),
             Device::Irqmp(offset) => self.irqmp.write(offset, value),
             Device::Gptimer(offset) => self.timers.write(offset, value),
@@ -141,24 +188,31 @@ impl Devices for Leon3 {
 impl Board for Leon3 {
     fn variant(&self) -> Variant {
         Variant {
-            compare_and_swap: CompareAndSwap::Casa,
+            extensions: Extensions::Leon3,
             odd_pair_traps: true,
             asr_reads_are_privileged: false,
+            user_writable_asrs: asrs::USER_WRITABLE,
             error_mode_writes_tt: false,
             ec_is_writable: false,
             stfsr_clears_ftt: true,
         }
     }
 
-    /// As QEMU leaves it: supervisor, traps and FPU off, the stack at the end of RAM.
+    /// In supervisor mode, with the stack at the end of RAM.
     fn reset(&self, thread: ThreadId) -> Reset {
         let above = thread.core as u64 * STACK_SIZE;
-        let sp = (RAM_START + self.ram_size.saturating_sub(above)) as u32;
+        let top = (RAM_START + self.ram_size.saturating_sub(above)) as u32;
+        let (psr, wim, sp, fp) = match self.boot {
+            Boot::Qemu => (0xf300_00c0, 1, top, 0),
+            // A window that is spilled to %fp must find RAM there.
+            Boot::Loader => (0xf300_10e0, 2, top - 2 * FRAME_SIZE, top - FRAME_SIZE),
+        };
         Reset {
-            psr: 0xf300_00c0,
-            wim: 1,
-            fsr: FSR_GRFPU,
+            psr,
+            wim,
+            fsr: asrs::FSR_MEIKO,
             sp,
+            fp,
             asleep: thread.core != 0,
         }
     }
@@ -195,6 +249,7 @@ impl Board for Leon3 {
     ) -> u32 {
         match asi {
             ASI_CACHE_REGISTERS => self.caches.read(by.core, address),
+            0x0c..=0x0f => Diagnostic::at(memory, asi, address).read(memory),
             0x03 | 0x18 => memory.probe(address),
             0x04 | 0x19 => MmuRegister::at(address).map_or(0, |at| memory.read_register(at)),
             _ => 0,
@@ -211,6 +266,7 @@ impl Board for Leon3 {
     ) {
         match (asi, MmuRegister::at(address)) {
             (ASI_CACHE_REGISTERS, _) => self.caches.write(memory, by.core, address, value),
+            (0x0c..=0x0f, _) => Diagnostic::at(memory, asi, address).write(memory, value),
             (0x10 | 0x13, _) => memory.flush_caches(),
             (0x11, _) => memory.flush_cache(Side::Data),
             (0x03 | 0x18, _) => {
@@ -233,28 +289,27 @@ impl Board for Leon3 {
     }
 
     fn read_asr(&self, thread: ThreadId, asr: u8, cycles: u64) -> u32 {
-        match asr {
-            17 => (thread.core as u32) << 28 | ASR17_FEATURES | self.asr17[thread.core],
-            22 => (cycles >> 32) as u32,
-            23 => cycles as u32,
-            _ => 0,
-        }
+        self.asrs[thread.core].read(thread.core, asr, cycles)
     }
 
     fn write_asr(&mut self, thread: ThreadId, asr: u8, value: u32) -> AsrWrite {
-        match asr {
-            17 => self.asr17[thread.core] = value & ASR17_WRITABLE,
-            19 => {
-                self.irqmp.power_down(thread.core);
-                return AsrWrite::PowerDown;
-            }
-            _ => {}
+        let effect = self.asrs[thread.core].write(asr, value);
+        if effect == AsrWrite::PowerDown {
+            self.irqmp.power_down(thread.core);
         }
-        AsrWrite::Done
+        effect
     }
 
     fn has_single_vector(&self, thread: ThreadId) -> bool {
-        self.asr17[thread.core] & ASR17_SINGLE_VECTOR != 0
+        self.asrs[thread.core].has_single_vector()
+    }
+
+    fn is_watched(&self, thread: ThreadId, pc: u32, data: Option<(u32, bool)>) -> bool {
+        self.asrs[thread.core].is_watched(pc, data)
+    }
+
+    fn set_error_mode(&mut self, thread: ThreadId, on: bool) {
+        self.irqmp.set_error_mode(thread.core, on);
     }
 
     fn advance(&mut self, now: u64) {
@@ -262,7 +317,7 @@ impl Board for Leon3 {
             let fired = self.timers.advance(now - self.now);
             self.now = now;
             for timer in (0..gptimer::TIMERS).filter(|&timer| fired[timer]) {
-                self.irqmp.pulse(FIRST_TIMER_LINE + timer as u32);
+                self.irqmp.pulse(self.lines.first_timer + timer as u32);
             }
         }
         self.uart.advance(self.now, &mut self.console);
@@ -276,7 +331,7 @@ impl Board for Leon3 {
     /// A pulse that would change nothing is no event, so a machine that cannot wake has none.
     fn next_event(&self) -> u64 {
         let timers = (0..gptimer::TIMERS)
-            .filter(|&timer| !self.irqmp.is_latched(FIRST_TIMER_LINE + timer as u32))
+            .filter(|&timer| !self.irqmp.is_latched(self.lines.first_timer + timer as u32))
             .map(|timer| {
                 self.now
                     .saturating_add(self.timers.cycles_to_interrupt(timer))
@@ -288,12 +343,32 @@ impl Board for Leon3 {
         self.irqmp.level(thread.core)
     }
 
-    fn acknowledge(&mut self, thread: ThreadId, level: u8) {
+    fn acknowledge(&mut self, memory: &mut MemorySystem, thread: ThreadId, level: u8) {
+        self.caches.freeze(memory, thread.core);
         self.irqmp.acknowledge(thread.core, level);
     }
 
     fn wakes(&mut self, thread: ThreadId, interrupted: bool) -> bool {
         self.irqmp.wakes(thread.core, interrupted)
+    }
+
+    /// A guest that polls the UART with its transmitter stuck is told so, whatever it waits for.
+    fn is_steady(&self, pa: u64) -> bool {
+        match Device::at(pa) {
+            Some(Device::Apbuart(_)) => self.unsent_output().is_some(),
+            Some(Device::Gptimer(_) | Device::TimeTag) => false,
+            _ => true,
+        }
+    }
+
+    fn unsent_output(&self) -> Option<&'static str> {
+        self.uart.unsent_output()
+    }
+
+    fn missing_part(&self) -> Option<String> {
+        let core = |core| format!("the guest released core {core}, which is absent; see --cores");
+        let missing_core = || self.irqmp.missing_core().map(core);
+        self.misplaced_line().or_else(missing_core)
     }
 
     fn seems_foreign(&self, _: &MemorySystem) -> bool {

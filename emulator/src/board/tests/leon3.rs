@@ -45,7 +45,8 @@ impl Bench {
     /// Gives the level that a core took.
     fn take(&mut self, core: usize) -> u8 {
         let level = self.level(core, 0);
-        self.board.acknowledge(ThreadId { core, thread: 0 }, level);
+        let thread = ThreadId { core, thread: 0 };
+        self.board.acknowledge(&mut self.memory, thread, level);
         level
     }
 }
@@ -53,15 +54,17 @@ impl Bench {
 #[test]
 fn registers_after_reset_and_the_plug_and_play_records() {
     #[rustfmt::skip]
-    let rows: [(u32, &[u32]); 9] = [
+    let rows: [(u32, &[u32]); 11] = [
         (STATUS,      &[6, 3]),
         (CORES,       &[0x1800_0002, 0]),
         (PRESCALER,   &[39, 39, 0x332]),
         (TIMERS[0],   &[0xffff_fffe, 0xffff_fffe, 3, 0, 0, 0, 0]),
-        (0x800f_f000, &[0x0100_c023, 0x0010_fff1, 0x0100_d040, 0x0020_fff1, 0x0101_1006, 0x0030_fff1, 0]),
-        (0xffff_f000, &[0x0100_3000, 0, 0, 0, 0, 0, 0, 0, 0x0100_3000, 0, 0, 0, 0, 0, 0, 0, 0]),
+        (0x800f_f000, &[0x0100_c043, 0x0010_fff1, 0x0100_d080, 0x0020_fff1, 0x0101_1026, 0x0030_fff1, 0x0400_f020, 0xfff1, 0]),
+        (0xffff_f000, &[0x0100_3060, 0, 0, 0, 0, 0, 0, 0, 0x0100_3060, 0, 0, 0, 0, 0, 0, 0, 0]),
         (0xffff_f800, &[0x0100_6000, 0, 0, 0, 0x8000_fff2, 0, 0, 0]),
-        (0xffff_f820, &[0x0100_9000, 0, 0, 0, 0x4003_f802, 0, 0, 0, 0]),
+        (0xffff_f820, &[0x0100_9000, 0, 0, 0, 0x4003_f802, 0, 0, 0]),
+        (0xffff_f840, &[0x0400_f020, 0, 0, 0, 0x0003_ff82, 0, 0, 0]),
+        (0xffff_f860, &[0x0100_4000, 0, 0, 0, 0x9000_f002, 0, 0, 0, 0]),
         (0x8000_0b00, &[0]),
     ];
     let mut bench = bench();
@@ -84,7 +87,7 @@ fn the_uart_sends_while_it_is_on_and_pulses_when_asked() {
     let mut bench = bench();
     bench.write(DATA, 0x161).store(Width::Byte, DATA + 3, 0x62);
     bench.write(CONTROL, 8).write(DATA, 0x2d);
-    assert_eq!(bench.pulses(), 0);
+    assert_eq!([bench.pulses(), bench.read(STATUS)], [0, 2]);
     assert_eq!(
         bench.write(CONTROL, 8 | 2).write(DATA, 0x63).pulses(),
         1 << 3
@@ -92,7 +95,7 @@ fn the_uart_sends_while_it_is_on_and_pulses_when_asked() {
     // In loop-back it hears itself.
     assert_eq!(bench.write(CONTROL, 0x83).write(DATA, 0x2d).read(STATUS), 7);
     assert_eq!([bench.read(DATA), bench.read(STATUS)], [0x2d, 6]);
-    assert_eq!(bench.output(), b"abc");
+    assert_eq!(bench.output(), b"ab-c");
 }
 
 #[test]

@@ -3,7 +3,7 @@
 mod ajit;
 mod leon3;
 
-use sparcache_memsys::{Devices, Width};
+use sparcache_memsys::{Devices, MemorySystem, Width};
 
 use super::{Board, Bus, ThreadId, build};
 use crate::config::{self, Config};
@@ -13,6 +13,7 @@ const BYTE_TIME: u64 = 4000;
 
 struct Bench {
     board: Box<dyn Board>,
+    memory: MemorySystem,
     used: bool,
 }
 
@@ -20,8 +21,16 @@ impl Bench {
     fn new(board: config::Board, cores: usize) -> Self {
         let mut config = Config::new(board);
         config.cores = cores;
-        let (board, used) = (build(&config).0, false);
-        Self { board, used }
+        Self::with(&config)
+    }
+
+    fn with(config: &Config) -> Self {
+        let (board, ram) = build(config);
+        Self {
+            board,
+            memory: MemorySystem::new(&Default::default(), ram).unwrap(),
+            used: false,
+        }
     }
 
     fn bus(&mut self) -> Bus<'_> {

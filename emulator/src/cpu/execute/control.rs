@@ -35,6 +35,7 @@ impl<const QUICK: bool> Step<'_, QUICK> {
         }
         // An annulled slot takes a cycle, though it is not fetched.
         self.cycles = Some(2);
+        self.cpu.thread.annulled += 1;
         Ok(if taken {
             Flow::BranchAndAnnul
         } else {

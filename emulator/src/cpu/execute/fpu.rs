@@ -3,14 +3,13 @@
 use sparcache_memsys::Width;
 
 use super::{Flow, NOT_QUICK, Outcome, Step, aligned, require};
-use crate::cpu::float::{self, Format, Mode, host, soft};
-use crate::cpu::registers::FSR_FTT;
+use crate::cpu::float::{self, Mode, Native, host, soft};
+use crate::cpu::registers::{FSR_FTT, FSR_RD_SHIFT};
 use crate::cpu::{Registers, Trap};
 
 const FSR_CEXC: u32 = 0x1f;
 const FSR_FCC: u32 = 3 << 10;
 const FSR_TEM_SHIFT: u32 = 23;
-const FSR_RD_SHIFT: u32 = 30;
 
 // The values of FSR.ftt.
 const IEEE_754_EXCEPTION: u32 = 1;
@@ -19,7 +18,7 @@ const SEQUENCE_ERROR: u32 = 4;
 const INVALID_FP_REGISTER: u32 = 6;
 
 /// A format as it lies in the f registers and in memory.
-pub(in crate::cpu) trait Stored: Format + Into<u64> {
+pub(in crate::cpu) trait Stored: Native {
     const WIDTH: Width;
     fn get(registers: &Registers, n: u8) -> Self;
     fn set(registers: &mut Registers, n: u8, bits: u64);

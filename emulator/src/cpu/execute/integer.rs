@@ -1,8 +1,10 @@
 //! Integer arithmetic, logic and shifts.
 
 use super::{Outcome, Step, require};
-use crate::cpu::Trap;
 use crate::cpu::icc::Icc;
+use crate::cpu::{Cpu, Trap};
+
+const ACCUMULATOR: u8 = 18;
 
 impl<const QUICK: bool> Step<'_, QUICK> {
     /// An operation that leaves the condition codes alone.
@@ -63,6 +65,21 @@ impl<const QUICK: bool> Step<'_, QUICK> {
         let product = widen(self.a()).wrapping_mul(widen(self.b()));
         self.registers().y = (product >> 32) as u32;
         self.finish(Icc::of_logic(product as u32), cc)
+    }
+
+    /// LEON3's UMAC and SMAC. The accumulator is the low byte of Y above %asr18.
+    pub fn multiply_accumulate(&mut self, signed: bool) -> Outcome {
+        let widen = |value: u32| match signed {
+            true => i64::from(value as i16),
+            false => i64::from(value as u16),
+        };
+        let product = widen(self.a()) * widen(self.b());
+        let Cpu { board, thread, .. } = &mut *self.cpu;
+        let low = board.read_asr(thread.id, ACCUMULATOR, thread.cycles);
+        let sum = (i64::from(thread.registers.y as u8) << 32 | i64::from(low)) + product;
+        thread.registers.y = (sum >> 32) as u8 as u32;
+        board.write_asr(thread.id, ACCUMULATOR, sum as u32);
+        self.write(sum as u32)
     }
 
     /// MULScc.

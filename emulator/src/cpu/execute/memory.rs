@@ -87,9 +87,7 @@ impl<const QUICK: bool> Step<'_, QUICK> {
     fn write_loaded(&mut self, value: u64, width: Width, signed: bool) -> Outcome {
         match (width, signed) {
             (Width::Double, _) => {
-                let registers = &mut self.cpu.thread.registers;
-                registers.set(self.op.rd & !1, (value >> 32) as u32);
-                registers.set(self.op.rd | 1, value as u32);
+                self.set_pair(self.op.rd, value);
                 Ok(Flow::Next)
             }
             (Width::Byte, true) => self.write(value as i8 as u32),
@@ -102,7 +100,7 @@ impl<const QUICK: bool> Step<'_, QUICK> {
     fn stored(&self, width: Width) -> u64 {
         let rd = self.op.rd;
         match width {
-            Width::Double => u64::from(self.r(rd & !1)) << 32 | u64::from(self.r(rd | 1)),
+            Width::Double => self.pair(rd),
             _ => self.r(rd).into(),
         }
     }
@@ -167,7 +165,7 @@ impl<const QUICK: bool> Step<'_, QUICK> {
 
     #[inline(always)]
     fn read_space(&mut self, space: Alternate, address: u32, width: Width) -> Result<u64, Trap> {
-        match space {
+        let value = match space {
             Alternate::Translated(space) => {
                 self.access(|memory, bus| memory.load(address, width, space, bus))
             }
@@ -184,7 +182,15 @@ impl<const QUICK: bool> Step<'_, QUICK> {
                     .read_control(&mut cpu.memory, cpu.thread.id, asi, address);
                 Ok(crate::board::lanes(word, address, width))
             }
+        }?;
+        // A device cannot see the memory system while that is serving a load.
+        let cpu = &mut *self.cpu;
+        if cpu.used_device {
+            let progress = cpu.thread.progress();
+            let counter = cpu.board.finish_read(progress, &cpu.memory, width);
+            return Ok(counter.unwrap_or(value));
         }
+        Ok(value)
     }
 
     #[inline(always)]

@@ -9,7 +9,9 @@ mod control;
 mod fpu;
 mod integer;
 mod memory;
+mod pairs;
 mod state;
+mod vector_fpu;
 
 use super::decode::Operands;
 use super::hits::DataHit;
@@ -150,6 +152,18 @@ impl<'a, const QUICK: bool> Step<'a, QUICK> {
     #[inline(always)]
     fn r(&self, n: u8) -> u32 {
         self.cpu.thread.registers.r[usize::from(n)]
+    }
+
+    /// The even register of `n`'s pair, above the odd one.
+    #[inline(always)]
+    fn pair(&self, n: u8) -> u64 {
+        u64::from(self.r(n & !1)) << 32 | u64::from(self.r(n | 1))
+    }
+
+    #[inline(always)]
+    fn set_pair(&mut self, n: u8, value: u64) {
+        self.registers().set(n & !1, (value >> 32) as u32);
+        self.registers().set(n | 1, value as u32);
     }
 
     /// r\[rs1\].

@@ -67,17 +67,17 @@ impl<const QUICK: bool> Step<'_, QUICK> {
     }
 
     pub fn write_asr(&mut self) -> Outcome {
-        self.require_supervisor()?;
-        let value = self.xor();
-        if self
-            .cpu
-            .board
-            .write_asr(self.cpu.thread.id, self.op.rd, value)
-            == AsrWrite::PowerDown
-        {
-            self.cpu.thread.state = State::Asleep;
-            self.cpu.attention = true;
+        if self.cpu.variant.user_writable_asrs >> self.op.rd & 1 == 0 {
+            self.require_supervisor()?;
         }
+        let value = self.xor();
+        let thread = &mut self.cpu.thread;
+        match self.cpu.board.write_asr(thread.id, self.op.rd, value) {
+            AsrWrite::Done => return Ok(Flow::Next),
+            AsrWrite::PowerDown => thread.state = State::Asleep,
+            AsrWrite::Watchpoints { any } => thread.has_watchpoints = any,
+        }
+        self.cpu.attention = true;
         Ok(Flow::Next)
     }
 

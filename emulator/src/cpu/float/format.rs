@@ -1,9 +1,9 @@
-//! The layout of single and double precision numbers.
+//! The layout of half, single and double precision numbers.
 
 use std::fmt::Debug;
 use std::ops::{Add, Div, Mul, Sub};
 
-/// The bits of a floating-point number: `u32` for a single, `u64` for a double.
+/// The bits of a floating-point number: `u16` for a half, `u32` for a single, `u64` for a double.
 pub(crate) trait Format: Copy + Debug + Eq + Into<u64> {
     const FRACTION_BITS: u32;
     const EXPONENT_BITS: u32;
@@ -16,20 +16,7 @@ pub(crate) trait Format: Copy + Debug + Eq + Into<u64> {
     /// The fraction bit that tells a quiet NaN from a signaling one.
     const QUIET: u64 = Self::MIN_NORMAL >> 1;
 
-    /// The host's type of the same layout.
-    type Host: Copy
-        + PartialOrd
-        + Into<f64>
-        + Add<Output = Self::Host>
-        + Sub<Output = Self::Host>
-        + Mul<Output = Self::Host>
-        + Div<Output = Self::Host>;
-
     fn from_bits(bits: u64) -> Self;
-    fn to_host(self) -> Self::Host;
-    fn from_host(value: Self::Host) -> Self;
-    /// The number nearest to `value`.
-    fn nearest(value: f64) -> Self;
 
     #[inline(always)]
     fn with_sign(negative: bool, magnitude: u64) -> Self {
@@ -83,18 +70,46 @@ pub(crate) trait Format: Copy + Debug + Eq + Into<u64> {
     }
 }
 
+/// A format that the host computes in.
+pub(crate) trait Native: Format {
+    /// The host's type of the same layout.
+    type Host: Copy
+        + PartialOrd
+        + Into<f64>
+        + Add<Output = Self::Host>
+        + Sub<Output = Self::Host>
+        + Mul<Output = Self::Host>
+        + Div<Output = Self::Host>;
+
+    fn to_host(self) -> Self::Host;
+    fn from_host(value: Self::Host) -> Self;
+    /// The number nearest to `value`.
+    fn nearest(value: f64) -> Self;
+}
+
+impl Format for u16 {
+    const FRACTION_BITS: u32 = 10;
+    const EXPONENT_BITS: u32 = 5;
+
+    fn from_bits(bits: u64) -> Self {
+        bits as u16
+    }
+}
+
 macro_rules! format_of {
     ($bits:ty, $host:ty) => {
         impl Format for $bits {
             const FRACTION_BITS: u32 = <$host>::MANTISSA_DIGITS - 1;
             const EXPONENT_BITS: u32 = <$bits>::BITS - <$host>::MANTISSA_DIGITS;
 
-            type Host = $host;
-
             #[inline(always)]
             fn from_bits(bits: u64) -> Self {
                 bits as $bits
             }
+        }
+
+        impl Native for $bits {
+            type Host = $host;
 
             #[inline(always)]
             fn to_host(self) -> $host {

@@ -5,10 +5,10 @@
 
 use std::hint::cold_path;
 
-use super::{EQUAL, Format, GREATER, INEXACT, LESS};
+use super::{EQUAL, Format, GREATER, INEXACT, LESS, Native};
 
 #[inline(always)]
-pub(crate) fn add<F: Format>(a: F, b: F) -> Option<(F, u8)> {
+pub(crate) fn add<F: Native>(a: F, b: F) -> Option<(F, u8)> {
     let (x, y) = (a.to_host(), b.to_host());
     let sum = x + y;
     // Taking the larger operand from the sum is exact (Dekker), so it shows any error.
@@ -22,12 +22,12 @@ pub(crate) fn add<F: Format>(a: F, b: F) -> Option<(F, u8)> {
 }
 
 #[inline(always)]
-pub(crate) fn sub<F: Format>(a: F, b: F) -> Option<(F, u8)> {
+pub(crate) fn sub<F: Native>(a: F, b: F) -> Option<(F, u8)> {
     add(a, b.negated())
 }
 
 #[inline(always)]
-pub(crate) fn mul<F: Format>(a: F, b: F) -> Option<(F, u8)> {
+pub(crate) fn mul<F: Native>(a: F, b: F) -> Option<(F, u8)> {
     let product = F::from_host(a.to_host() * b.to_host());
     if is_ordinary(product) && has_hidden_bit(a) && has_hidden_bit(b) {
         return Some((product, flags(is_product(a, b, product))));
@@ -37,7 +37,7 @@ pub(crate) fn mul<F: Format>(a: F, b: F) -> Option<(F, u8)> {
 }
 
 #[inline(always)]
-pub(crate) fn div<F: Format>(a: F, b: F) -> Option<(F, u8)> {
+pub(crate) fn div<F: Native>(a: F, b: F) -> Option<(F, u8)> {
     let quotient = F::from_host(a.to_host() / b.to_host());
     if is_ordinary(quotient) && has_hidden_bit(a) && has_hidden_bit(b) {
         return Some((quotient, flags(is_product(quotient, b, a))));
@@ -47,7 +47,7 @@ pub(crate) fn div<F: Format>(a: F, b: F) -> Option<(F, u8)> {
 }
 
 #[inline(always)]
-pub(crate) fn sqrt<F: Format>(a: F) -> Option<(F, u8)> {
+pub(crate) fn sqrt<F: Native>(a: F) -> Option<(F, u8)> {
     // A double has over twice a single's digits, so rounding a root twice is harmless.
     let root = F::nearest(as_f64(a).sqrt());
     if is_ordinary(root) && has_hidden_bit(a) {
@@ -63,14 +63,14 @@ pub(crate) fn smuld(a: u32, b: u32) -> Option<(u64, u8)> {
 }
 
 #[inline(always)]
-pub(crate) fn from_int<F: Format>(integer: i32) -> Option<(F, u8)> {
+pub(crate) fn from_int<F: Native>(integer: i32) -> Option<(F, u8)> {
     let value = f64::from(integer);
     let number = F::nearest(value);
     Some((number, flags(as_f64(number) == value)))
 }
 
 #[inline(always)]
-pub(crate) fn to_int<F: Format>(a: F) -> Option<(i32, u8)> {
+pub(crate) fn to_int<F: Native>(a: F) -> Option<(i32, u8)> {
     let value = as_f64(a);
     let integer = value as i32;
     (value.abs() <= f64::from(i32::MAX)).then_some((integer, flags(f64::from(integer) == value)))
@@ -89,14 +89,14 @@ pub(crate) fn narrow(a: u64) -> Option<(u32, u8)> {
 
 /// FCMP and FCMPE alike, for they differ only on NaNs.
 #[inline(always)]
-pub(crate) fn compare<F: Format>(a: F, b: F) -> Option<(u8, u8)> {
+pub(crate) fn compare<F: Native>(a: F, b: F) -> Option<(u8, u8)> {
     let (x, y) = (a.to_host(), b.to_host());
     let fcc = (u8::from(x < y) * LESS) | (u8::from(x > y) * GREATER);
     (fcc != EQUAL || x == y).then_some((fcc, 0))
 }
 
 #[inline(always)]
-fn as_f64<F: Format>(number: F) -> f64 {
+fn as_f64<F: Native>(number: F) -> f64 {
     number.to_host().into()
 }
 
@@ -107,13 +107,13 @@ fn flags(exact: bool) -> u8 {
 
 /// Finite, and too large to have been tiny before it was rounded.
 #[inline(always)]
-fn is_ordinary<F: Format>(result: F) -> bool {
+fn is_ordinary<F: Native>(result: F) -> bool {
     // Written so that it is one comparison.
     (result.biased_exponent() as u32).wrapping_sub(2) < 2 * F::BIAS as u32 - 1
 }
 
 #[inline(always)]
-fn has_hidden_bit<F: Format>(operand: F) -> bool {
+fn has_hidden_bit<F: Native>(operand: F) -> bool {
     operand.biased_exponent() != 0
 }
 
@@ -122,7 +122,7 @@ fn has_hidden_bit<F: Format>(operand: F) -> bool {
 /// Counted in the last place of the full product, the two sides differ by less than 2^54.
 /// So their low 64 bits decide.
 #[inline(always)]
-fn is_product<F: Format>(x: F, y: F, z: F) -> bool {
+fn is_product<F: Native>(x: F, y: F, z: F) -> bool {
     let significand = |number: F| number.fraction() | F::MIN_NORMAL;
     let carry = z.biased_exponent() + F::BIAS - x.biased_exponent() - y.biased_exponent();
     let scale = F::FRACTION_BITS.wrapping_add_signed(carry);

@@ -11,7 +11,7 @@ pub(crate) mod soft;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use format::Format;
+pub(crate) use format::{Format, Native};
 
 pub(crate) const INVALID: u8 = 16;
 pub(crate) const OVERFLOW: u8 = 8;

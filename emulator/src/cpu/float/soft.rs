@@ -180,7 +180,7 @@ pub(crate) fn compare<F: Format>(a: F, b: F, signal_quiet_nan: bool) -> (u8, u8)
     (fcc, 0)
 }
 
-fn convert<F: Format, To: Format>(a: F, mode: Mode) -> (To, u8) {
+pub(crate) fn convert<F: Format, To: Format>(a: F, mode: Mode) -> (To, u8) {
     if a.is_nan() {
         transform_nan(a)
     } else if a.is_infinite() {

@@ -16,7 +16,7 @@ const ROUNDINGS: [(u8, Round); 4] = [
     (TO_MINUS_INFINITY, Round::TowardNegative),
 ];
 
-trait Reference: Format {
+trait Reference: crate::cpu::float::Native {
     type Ap: Float + FloatConvert<Quad>;
 
     fn ap(self) -> Self::Ap {

@@ -24,7 +24,7 @@ fn agree<F: Format, R: Debug + PartialEq>(
     assert!(answered > 50_000, "{name} answered only {answered} times");
 }
 
-fn agree_in<F: Format>() {
+fn agree_in<F: crate::cpu::float::Native>() {
     agree::<F, _>("add", host::add, |a, b| soft::add(a, b, MODE));
     agree::<F, _>("sub", host::sub, |a, b| soft::sub(a, b, MODE));
     agree::<F, _>("mul", host::mul, |a, b| soft::mul(a, b, MODE));

@@ -183,6 +183,10 @@ fn every_other_fpop_is_unimplemented() {
     let mut implemented = vec![FCMPS, FCMPD, FCMPES, FCMPED];
     implemented.extend(fpops().iter().map(|row| row.0));
     for mut rig in Rig::both() {
+        let mut implemented = implemented.clone();
+        if rig.board() == crate::Board::Ajit {
+            implemented.extend((0x142..=0x149).chain(0x150..=0x152).map(fpop1));
+        }
         let opcodes = (0..512).flat_map(|opf| [fpop1(opf), fpop2(opf)]);
         for opcode in opcodes.filter(|opcode| !implemented.contains(opcode)) {
             let word = prepare(&mut rig, opcode, d(1.0), d(1.0), DZ);
@@ -253,7 +257,7 @@ fn loads_and_stores_move_bits() {
 #[test]
 fn the_fsr_in_memory_and_the_empty_queue() {
     // Whether STFSR clears ftt is the processor's choice.
-    for (mut rig, (version, ftt)) in Rig::both().into_iter().zip([(0, 4), (2, 0)]) {
+    for (mut rig, (version, ftt)) in Rig::both().into_iter().zip([(0, 4), (1, 0)]) {
         rig.given(&[DATA]).traps(op(STDFQ, G1, 0, G0), FP_EXCEPTION);
         rig.poke(DATA, &[u32::MAX]);
         rig.run(op(LDFSR, G1, 0, G0));
