@@ -45,6 +45,7 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     let mut machine = args.target.build()?;
     let script = args.script.as_deref().map(Script::read).transpose()?;
+    super::tell_note(machine.program());
     let mut inputs = args.target.inputs();
     inputs.extend(args.script.as_deref());
     let create_stats = || {

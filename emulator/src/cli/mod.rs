@@ -21,7 +21,8 @@ use anyhow::Context;
 use clap::{CommandFactory, Parser, Subcommand};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ};
 
-use crate::files::cannot_write;
+use crate::files::{cannot_write, printable};
+use crate::load::Program;
 
 /// Bad usage, or a file that cannot be read or written.
 const BAD_USAGE: u8 = 2;
@@ -109,6 +110,12 @@ fn print(text: &str) -> anyhow::Result<()> {
 /// Writes to standard error. If that fails, there is nobody left to tell.
 fn tell(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
+}
+
+fn tell_note(program: &Program) {
+    if let Some(note) = program.note() {
+        tell(&format!("note: {}: {note}\n", printable(&program.name)));
+    }
 }
 
 /// A flag that Ctrl-C and its kin set, so that a run can end in good order.

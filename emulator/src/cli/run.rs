@@ -88,6 +88,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
         .as_deref()
         .map(|path| Expectations::read(path, machine.config()))
         .transpose()?;
+    super::tell_note(machine.program());
     let mut inputs = args.target.inputs();
     inputs.extend(args.expect.as_deref());
     let interrupt = super::interrupt_flag()?;

@@ -6,7 +6,7 @@ use super::{Result, refuse};
 use crate::config::parse_number;
 use crate::cpu::Registers;
 use crate::files::{excerpt, suggestion};
-use crate::load::Symbols;
+use crate::load::{Symbols, is_in_name};
 
 const MAX_DEPTH: usize = 64;
 
@@ -194,10 +194,6 @@ fn apply(left: i64, operator: &str, right: i64) -> Result<i64> {
     })
 }
 
-pub(super) fn is_in_name(c: char) -> bool {
-    c.is_alphanumeric() || matches!(c, '_' | '.' | '$')
-}
-
 /// A type's size, and whether it is floating-point.
 type Type = (u32, bool);
 
@@ -242,7 +238,7 @@ impl<'a> Parser<'a, '_> {
     fn word(&self) -> &'a str {
         let rest = self.rest.trim_start();
         let sigil = usize::from(rest.starts_with('%'));
-        let length = rest[sigil..].find(|c| !is_in_name(c));
+        let length = rest[sigil..].find(|c| !is_in_name(c) && (c != ':' || !rest.contains("::")));
         &rest[..length.map_or(rest.len(), |length| sigil + length)]
     }
 
@@ -327,14 +323,16 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn primary(&mut self) -> Result<Expression> {
-        if self.take("(") {
+        let rest = self.rest.trim_start();
+        let name = self.symbols.leading(rest);
+        if name.is_none() && self.take("(") {
             return self.closed();
         }
         if let [b'\'', byte @ b' '..=b'~', b'\'', ..] = *self.rest.trim_start().as_bytes() {
             self.rest = &self.rest.trim_start()[3..];
             return Ok(Expression::Number(byte.into()));
         }
-        let word = self.word();
+        let word = name.unwrap_or_else(|| self.word());
         self.take(word);
         match word.chars().next() {
             None if self.rest.is_empty() => refuse("a number, symbol or register is missing"),
@@ -369,9 +367,12 @@ impl<'a> Parser<'a, '_> {
             let mut like = symbols.names().filter(|s| s.eq_ignore_ascii_case(word));
             like.next().filter(|_| like.next().is_none())
         };
-        let exact = symbols.address_of(word).map(|_| word);
-        let name = exact.or_else(in_any_case).unwrap_or(word);
-        if let Some((address, size)) = symbols.address_of(name).zip(symbols.size_of(name)) {
+        let symbol = match symbols.meant_by(word)? {
+            None => symbols.meant_by(in_any_case().unwrap_or(word))?,
+            found => found,
+        };
+        if let Some(symbol) = symbol {
+            let (address, size) = (symbol.address, symbol.size);
             return Ok(Expression::Symbol { address, size });
         }
         if let Ok(register) = Register::named(word) {

@@ -9,12 +9,11 @@ use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{Behavior, CompletionType, Config, Context, Editor};
 
-use super::expression::is_in_name;
 use super::register::Register;
 use super::source::file_name;
 use super::{Result, commands};
 use crate::files::Error;
-use crate::load::Program;
+use crate::load::{Program, is_in_name};
 
 const HISTORY_LINES: usize = 1000;
 
@@ -117,9 +116,11 @@ impl Completion {
                 .collect();
         }
         let sequel = commands::sequel(before);
-        // A name that cannot be typed could act on the terminal.
-        let symbols = self.0.symbols.names();
-        let symbols = symbols.filter(|name| sequel.symbols && name.chars().all(is_in_name));
+        let symbols = self.0.symbols.names().filter(|_| sequel.symbols);
+        // A function is completed up to its parameters.
+        let symbols = symbols.filter_map(|name| name.split('(').next());
+        let symbols =
+            symbols.filter(|name| name.starts_with(is_in_name) && !name.contains('\u{fffd}'));
         sequel
             .keywords
             .iter()
@@ -160,7 +161,7 @@ impl Completer for Completion {
         // A file's name may hold what ends a symbol's, such as a hyphen.
         let before_file = typed.trim_end_matches(|c: char| !c.is_whitespace());
         let mut names = self.files(before_file, &typed[before_file.len()..]);
-        let mut before = typed.trim_end_matches(|c| is_in_name(c) || c == '%');
+        let mut before = typed.trim_end_matches(|c| is_in_name(c) || "%:~".contains(c));
         if before == before_file || names.is_empty() {
             let word = &typed[before.len()..];
             let others = self.names(before, word).into_iter();

@@ -4,6 +4,7 @@
 //! fault in any table, so the tables are parsed one by one and a broken one is done without.
 
 use std::ops::Range;
+use std::path::Path;
 use std::sync::Arc;
 
 use goblin::container::{Container, Ctx, Endian};
@@ -15,9 +16,12 @@ use goblin::elf::section_header::{self as section, section_header32};
 use goblin::elf::sym::{self, sym32};
 use goblin::elf::{Elf, ProgramHeader, SectionHeader, Symtab};
 
-use super::lines::Lines;
+use super::compressed::{Packing, Section};
+use super::discarded::Layout;
+use super::dwarf::DebugInfo;
+use super::names::Name;
 use super::symbols::{Symbol, Symbols};
-use super::{MAX_SIZE, Program, Segment, foreign};
+use super::{MAX_SIZE, Program, Segment, debug_link, foreign};
 use crate::config::Board;
 use crate::files::{Error, printable};
 
@@ -33,20 +37,32 @@ pub(super) fn recognises(bytes: &[u8]) -> bool {
     bytes.starts_with(header::ELFMAG)
 }
 
-pub(super) fn load(name: &str, bytes: &[u8]) -> Result<Program, Error> {
+/// `path` is where it lies, if it is a file.
+pub(super) fn load(name: &str, bytes: &[u8], path: Option<&Path>) -> Result<Program, Error> {
     if !recognises(bytes) {
         return Err(foreign::diagnose(name, bytes));
     }
     let file = File::parse(bytes)?;
-    let symbols = Symbols::new(file.symbols().unwrap_or_default());
+    let segments = file.segments()?;
+    let link = file.section_named(".gnu_debuglink");
+    let link = link.filter(|_| file.debug_section(".debug_line").is_none());
+    let linked = link.map(|link| debug_link::read(link, path, MAX_SIZE));
+    let separate = (linked.iter().flatten()).find_map(|bytes| File::parse(bytes).ok());
+    let described = separate.as_ref().unwrap_or(&file);
+    let symbols = described.symbols().or_else(|| file.symbols());
+    let symbols = Symbols::new(symbols.unwrap_or_default());
+    let layout = Layout {
+        symbols: symbols.clone(),
+        code_end: file.code_end(),
+    };
+    let unlinked = linked.as_ref().and_then(|l| l.as_ref().err().cloned());
+    let debug = DebugInfo::new(|name| described.debug_section(name), layout, unlinked);
     Ok(Program {
-        name: name.into(),
-        entry: file.physical_entry(),
-        segments: file.segments()?.into(),
-        arguments: None,
         built_for: file.board(),
-        lines: Arc::new(Lines::new(|name| file.section_named(name), &symbols)),
+        start_up: file.skipped_start_up(&symbols),
         symbols,
+        debug: Arc::new(debug),
+        ..Program::bare(name, file.physical_entry(), segments)
     })
 }
 
@@ -125,6 +141,22 @@ impl<'a> File<'a> {
         code.map_or(entry, |h| entry - h.p_vaddr + h.p_paddr) as u32
     }
 
+    /// AJIT's build script links with `-e main`, though its processor starts at the first word
+    /// of the code. This is `_start`, if it lies there and the entry point passes it by.
+    fn skipped_start_up(&self, symbols: &Symbols) -> Option<u32> {
+        let (main, start) = (symbols.address_of("main")?, symbols.address_of("_start")?);
+        let code = self.sections.iter().filter(|s| s.is_executable());
+        let is_first = code.clone().any(|s| s.sh_addr == u64::from(start));
+        (is_first && self.header.e_entry == u64::from(main) && main != start).then_some(start)
+    }
+
+    /// The end of the code that is linked at 0.
+    fn code_end(&self) -> u32 {
+        let code = self.sections.iter().filter(|s| s.is_executable());
+        let ends = code.filter(|s| s.sh_addr == 0).map(|s| s.sh_size as u32);
+        ends.max().unwrap_or(0)
+    }
+
     fn segments(&self) -> Result<Vec<Segment>, Error> {
         if self.loads.iter().map(|h| h.p_filesz).sum::<u64>() > MAX_SIZE {
             return Err(damaged("its segments claim more than 1 GB of the file"));
@@ -147,6 +179,13 @@ impl<'a> File<'a> {
                     linked_at: load.p_vaddr + skip,
                 });
             }
+        }
+        let is_code = |s: &&SectionHeader| s.is_executable() && s.sh_size > 0;
+        let mut code = self.sections.iter().filter(is_code).peekable();
+        if code.peek().is_some() && code.all(|s| s.sh_type == section::SHT_NOBITS) {
+            return Err(Error::new(
+                "holds only debug information; name the program that it was taken from",
+            ));
         }
         if segments.is_empty() {
             return Err(Error::new(format!(
@@ -172,14 +211,27 @@ impl<'a> File<'a> {
     }
 
     fn contents(&self, section: &SectionHeader) -> Option<&'a [u8]> {
-        if section.sh_flags & u64::from(section::SHF_COMPRESSED) != 0 {
-            log::info!("a compressed section is ignored; link without -gz for source lines");
-            return None;
-        }
         self.bytes.get(section.file_range()?)
     }
 
     fn section_named(&self, name: &str) -> Option<&'a [u8]> {
+        self.contents(self.header_named(name)?)
+    }
+
+    fn debug_section(&self, name: &str) -> Option<Section> {
+        let (header, packing) = match self.header_named(name) {
+            Some(h) if h.sh_flags as u32 & section::SHF_COMPRESSED != 0 => (h, Packing::Standard),
+            Some(header) => (header, Packing::None),
+            None => (
+                self.header_named(&name.replacen('.', ".z", 1))?,
+                Packing::Gnu,
+            ),
+        };
+        let bytes = self.contents(header)?.into();
+        Some(Section { packing, bytes })
+    }
+
+    fn header_named(&self, name: &str) -> Option<&SectionHeader> {
         // With more sections than the header can number, the null section holds the index.
         let index = match self.header.e_shstrndx.into() {
             section::SHN_XINDEX => self.sections.first()?.sh_link,
@@ -187,7 +239,7 @@ impl<'a> File<'a> {
         };
         let names = self.contents(self.sections.get(index as usize)?)?;
         let is_named = |s: &&SectionHeader| string_at(names, s.sh_name) == name.as_bytes();
-        self.contents(self.sections.iter().find(is_named)?)
+        self.sections.iter().find(is_named)
     }
 
     fn symbols(&self) -> Option<Vec<Symbol>> {
@@ -203,7 +255,14 @@ impl<'a> File<'a> {
             room = room.checked_sub(name.len())?;
             Some((symbol, name))
         });
+        let mut file: Option<Arc<str>> = None;
         let symbols = named.filter_map(|(symbol, name)| {
+            let name = printable(&String::from_utf8_lossy(name));
+            let global = symbol.st_bind() != sym::STB_LOCAL;
+            if symbol.st_type() == sym::STT_FILE {
+                let base = name.rsplit(['/', '\\']).next();
+                file = base.filter(|base| !base.is_empty()).map(Arc::from);
+            }
             let is_place = symbol.st_shndx != section::SHN_UNDEF as usize
                 && matches!(
                     symbol.st_type(),
@@ -211,11 +270,13 @@ impl<'a> File<'a> {
                 );
             let home = self.sections.get(symbol.st_shndx).filter(|s| s.is_alloc());
             (is_place && !name.is_empty()).then(|| Symbol {
-                name: printable(&String::from_utf8_lossy(name)),
+                name: Name::new(name),
                 address: symbol.st_value as u32,
                 size: symbol.st_size as u32,
                 section_end: home.map_or(0, |s| s.sh_addr + s.sh_size),
-                global: symbol.st_bind() != sym::STB_LOCAL,
+                global,
+                is_function: symbol.st_type() == sym::STT_FUNC,
+                file: file.clone().filter(|_| !global),
             })
         });
         Some(symbols.collect())

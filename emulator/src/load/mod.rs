@@ -1,13 +1,21 @@
 //! Turns a file into a program: bytes at physical addresses, an entry point and names.
 
+<<<<<<< HEAD
 mod arguments;
+=======
+mod compressed;
+mod debug_link;
+mod discarded;
+mod dwarf;
+>>>>>>> ae2f88e (Read lines with addr2line, and names as the source has them)
 mod elf;
 mod foreign;
-mod lines;
 mod linux;
 mod mmap;
+mod names;
 mod records;
 mod segment;
+mod statements;
 mod symbols;
 
 use std::fmt;
@@ -19,7 +27,8 @@ use fnv::FnvHasher;
 
 use crate::config::{Board, Config, parse_number};
 use crate::files::{self, Error, excerpt, suggestion};
-use lines::Lines;
+use dwarf::DebugInfo;
+pub(crate) use names::is_in_name;
 use segment::Image;
 pub(crate) use segment::Segment;
 pub(crate) use symbols::Symbols;
@@ -38,8 +47,14 @@ pub struct Program {
     /// The board whose runtime it was linked with, if it says.
     pub(crate) built_for: Option<Board>,
     pub(crate) symbols: Symbols,
+<<<<<<< HEAD
     pub(crate) arguments: Option<Arc<arguments::Arguments>>,
     lines: Arc<Lines>,
+=======
+    debug: Arc<DebugInfo>,
+    /// The start-up code, if the file's entry point wrongly passes it by.
+    start_up: Option<u32>,
+>>>>>>> ae2f88e (Read lines with addr2line, and names as the source has them)
 }
 
 /// How to start a program, beyond what its file says.
@@ -64,7 +79,7 @@ impl Program {
     /// Reads a 32-bit SPARC ELF executable. `name` stands for it in reports.
     /// A Linux kernel needs [`open`](Self::open), which adds the boot PROM.
     pub fn from_elf(name: &str, bytes: &[u8]) -> Result<Self, Error> {
-        let program = elf::load(name, bytes).and_then(|program| program.start_at(None));
+        let program = elf::load(name, bytes, None).and_then(|program| program.start_at(None));
         program.map_err(|error| error.at(name))
     }
 
@@ -84,29 +99,47 @@ impl Program {
             built_for: None,
             arguments: None,
             symbols: Symbols::default(),
-            lines: Arc::default(),
+            debug: Arc::default(),
+            start_up: None,
         }
     }
 
     /// The source file and line of the instruction at a virtual address.
     pub(crate) fn line_at(&self, address: u32) -> Option<(&str, u32)> {
-        self.lines.table().line_at(address)
+        self.debug.parsed().line_at(address)
     }
 
     /// Whether the compiler marks this instruction as a place for a debugger to stop.
     pub(crate) fn starts_statement(&self, address: u32) -> bool {
-        self.lines.table().starts_statement(address)
+        self.debug.parsed().statements.starts_at(address)
     }
 
     /// The whole path of the source file whose path ends with `file`.
     pub(crate) fn path_of(&self, file: &str) -> Option<&str> {
-        self.lines.table().path_of(file)
+        self.debug.parsed().statements.path_of(file)
     }
 
     /// Where the code of a line begins, in ascending order; `file` may be any tail of the path.
     /// A line without code stands for the next that has some.
     pub(crate) fn addresses_of(&self, file: &str, line: u32) -> Vec<u32> {
-        self.lines.table().addresses_of(file, line)
+        self.debug.parsed().statements.addresses_of(file, line)
+    }
+
+    /// Whether a line that has no addresses was compiled, and then dropped by the linker.
+    pub(crate) fn was_dropped(&self, file: &str, line: u32) -> bool {
+        self.debug.parsed().statements.was_dropped(file, line)
+    }
+
+    /// What to do about code that has no source lines.
+    pub(crate) fn cure_for_lines(&self) -> &str {
+        self.debug.cure()
+    }
+
+    /// What the user should know about how it was loaded.
+    pub(crate) fn note(&self) -> Option<&'static str> {
+        self.start_up.map(|_| {
+            "its entry point is main, but it starts at _start, as on AJIT; --entry main overrides"
+        })
     }
 
     /// Where the code that was linked for `address` lies while the MMU is off.
@@ -122,13 +155,17 @@ impl Program {
     fn start_at(mut self, entry: Option<&str>) -> Result<Self, Error> {
         if let Some(text) = entry {
             let address = parse_number(text).and_then(|number| number.try_into().ok());
-            let symbol = || Some(self.loaded_at(self.symbols.address_of(text)?));
-            self.entry = address.or_else(symbol).ok_or_else(|| {
+            let symbol = self.symbols.meant_by(text).map_err(|e| e.at("--entry"))?;
+            let symbol = symbol.map(|symbol| self.loaded_at(symbol.address));
+            self.start_up = None;
+            self.entry = address.or(symbol).ok_or_else(|| {
                 Error::new(format!(
                     "--entry {} is no symbol and no address; use 0 to 0xfffffffc",
                     excerpt(text)
                 ))
             })?;
+        } else if let Some(start) = self.start_up {
+            self.entry = self.loaded_at(start);
         }
         let entry = u64::from(self.entry);
         let mut ranges = self.segments.iter().map(|s| s.address..s.address + s.size);
@@ -160,6 +197,7 @@ impl fmt::Debug for Program {
 /// What `PROGRAM` names, read once, before the machine is known: a sweep loads it for many.
 pub(crate) struct Source {
     name: String,
+    path: PathBuf,
     contents: Contents,
     boot: Boot,
     initrd: Option<Vec<u8>>,
@@ -180,6 +218,7 @@ impl Source {
         let read_initrd = |path| files::read(path, linux::LOW_MEMORY);
         Ok(Self {
             name,
+            path: spec.into(),
             contents,
             boot: boot.clone(),
             initrd: boot.initrd.as_deref().map(read_initrd).transpose()?,
@@ -232,10 +271,11 @@ impl Source {
     }
 
     fn load_bytes(&self, bytes: &[u8], config: &Config) -> Result<Program, Error> {
-        let program = match self.image(bytes)? {
+        let mut program = match self.image(bytes)? {
             Some(image) => Program::bare(&self.name, image.entry, image.segments),
-            None => elf::load(&self.name, bytes)?,
+            None => elf::load(&self.name, bytes, Some(&self.path))?,
         };
+        program.start_up.take_if(|_| config.board != Board::Ajit);
         if linux::is_kernel(&program) {
             return linux::boot(program, config, &self.boot, self.initrd.as_deref());
         }

@@ -51,7 +51,11 @@ pub(super) fn write(profile: &Profile, machine: &Machine, out: &mut impl Write) 
             totals.add(costs);
         }
         writeln!(out, "\nfl={}", files.refer(current))?;
-        writeln!(out, "fn={}", functions.refer(&function))?;
+        writeln!(
+            out,
+            "fn={}",
+            functions.refer(&(function.name + &function.mark))
+        )?;
         for ((file, line), costs) in lines {
             // Code inlined from another file.
             if std::mem::replace(&mut current, file) != file {

@@ -101,6 +101,22 @@ impl Costs {
     }
 }
 
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Function {
+    pub name: String,
+    /// What follows the name, if other functions have it too.
+    pub mark: String,
+}
+
+impl Function {
+    fn new(name: &str, mark: Option<&str>) -> Self {
+        Self {
+            name: name.into(),
+            mark: mark.map(|mark| format!(" ({mark})")).unwrap_or_default(),
+        }
+    }
+}
+
 struct Site {
     /// Where it was first fetched from, which names code that runs through an alias.
     physical: Option<u32>,
@@ -213,14 +229,17 @@ impl Profile {
     }
 
     /// Each function's instructions in order of address. Code with no symbol goes by its page.
-    pub fn by_function(&self, program: &Program) -> BTreeMap<String, Vec<(u32, &Costs)>> {
+    pub fn by_function(&self, program: &Program) -> BTreeMap<Function, Vec<(u32, &Costs)>> {
         let mut functions = BTreeMap::<_, Vec<_>>::new();
         for (&pc, site) in &self.sites {
-            let locate = |address| Some((program.symbols.locate(address)?.0, address));
+            let locate = |address| Some((program.symbols.identify(address)?, address));
             let (name, address) = match locate(pc).or_else(|| locate(site.physical?)) {
-                _ if pc == ELSEWHERE => ("(other addresses)".into(), pc),
-                Some((name, address)) => (name.into(), address),
-                None => (format!("page {:#010x}", pc & !0xfff), pc),
+                _ if pc == ELSEWHERE => (Function::new("(other addresses)", None), pc),
+                Some(((name, mark), address)) => (Function::new(name, mark), address),
+                None => (
+                    Function::new(&format!("page {:#010x}", pc & !0xfff), None),
+                    pc,
+                ),
             };
             let instructions = functions.entry(name).or_default();
             instructions.push((address, &site.costs));
@@ -251,9 +270,9 @@ impl Profile {
             "synonym inv.",
             "snoop inv.",
         ];
-        let row = |(name, costs): &(String, Costs)| {
+        let row = |(function, costs): &(Function, Costs)| {
             vec![
-                name_cell(name),
+                name_cell(&function.name) + &name_cell(&function.mark),
                 percent(costs.get(Cost::Cycles), all.get(Cost::Cycles)),
                 count(costs.get(Cost::Instructions)),
                 count(costs.get(Cost::FetchMisses)),

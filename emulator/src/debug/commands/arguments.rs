@@ -2,10 +2,11 @@
 
 use super::{MAX_SHOWN, USUAL_ROWS};
 use crate::config::parse_number;
-use crate::debug::expression::{Expression, is_in_name};
+use crate::debug::expression::Expression;
+use crate::debug::source::file_name;
 use crate::debug::{Result, Session, refuse};
 use crate::files::excerpt;
-use crate::load::Program;
+use crate::load::{Program, is_in_name};
 
 #[derive(Clone, Copy)]
 pub(super) struct Arguments<'a> {
@@ -16,7 +17,8 @@ pub(super) struct Arguments<'a> {
 pub(super) enum Location {
     /// With the whole path.
     Line(String, u32),
-    Address(u32),
+    /// Several, if functions share a name.
+    Addresses(Vec<u32>),
 }
 
 impl<'a> Arguments<'a> {
@@ -145,7 +147,8 @@ impl<'a> Arguments<'a> {
         })
     }
 
-    /// `FILE:LINE`, a line of the current file, `+LINES`, `-LINES`, `*ADDRESS`, or any other expression.
+    /// `FILE:LINE`, `FILE:FUNCTION`, a function, a line of the current file, `+LINES`, `-LINES`,
+    /// `*ADDRESS`, or any other expression.
     pub fn location(&mut self, session: &Session<'_>) -> Result<Location> {
         let is_ahead = self.take_sign('+');
         if is_ahead || self.take_sign('-') {
@@ -162,17 +165,31 @@ impl<'a> Arguments<'a> {
             ));
         }
         let is_decimal = |text: &str| !text.is_empty() && text.bytes().all(|b| b.is_ascii_digit());
+        let program = session.machine.program();
+        if let Some(addresses) = self.functions(program, None) {
+            return Ok(Location::Addresses(addresses));
+        }
         let mut after = *self;
         let file = match self.rest.split_once(':') {
-            Some((file, rest)) => {
+            Some((file, rest)) if !rest.starts_with(':') => {
+                let file = file.trim().trim_matches(['"', '\'']);
                 after = Self::new(rest);
-                Some(whole_path(
-                    session.machine.program(),
-                    file.trim().trim_matches(['"', '\'']),
-                )?)
+                if let Some(addresses) = after.functions(program, Some(file)) {
+                    *self = after;
+                    return Ok(Location::Addresses(addresses));
+                }
+                let path = whole_path(program, file)?;
+                if after
+                    .rest
+                    .starts_with(|c: char| c.is_alphabetic() || c == '_')
+                {
+                    let name = excerpt(after.item());
+                    return refuse(format!("{path} has no function {name}; give a line number"));
+                }
+                Some(path)
             }
-            None if is_decimal({ after }.item()) => session.current_line().map(|(file, _)| file),
-            None => None,
+            _ if is_decimal({ after }.item()) => session.current_line().map(|(file, _)| file),
+            _ => None,
         };
         if let Some(file) = file {
             *self = after;
@@ -180,22 +197,47 @@ impl<'a> Arguments<'a> {
             return Ok(Location::Line(file, line as u32));
         }
         self.take_sign('*');
-        self.address(session).map(Location::Address)
+        Ok(Location::Addresses(vec![self.address(session)?]))
+    }
+
+    /// Takes a name, unless an operator follows it, and gives every function that has it.
+    fn functions(&mut self, program: &Program, file: Option<&str>) -> Option<Vec<u32>> {
+        let name = program.symbols.leading(self.rest)?;
+        let after = Self::new(&self.rest[name.len()..]);
+        let mut symbols = program.symbols.matching(name);
+        if symbols.iter().any(|symbol| symbol.is_function) {
+            symbols.retain(|symbol| symbol.is_function);
+        }
+        if let Some(file) = file {
+            let path = program.path_of(file);
+            symbols.retain(|symbol| match program.line_at(symbol.address) {
+                Some((own, _)) if Some(own) == path => true,
+                _ => symbol.file.as_deref() == Some(file_name(file)),
+            });
+        }
+        let is_operand = (after.rest).starts_with(|c: char| !c.is_alphabetic() && c != ',');
+        (!is_operand && !symbols.is_empty()).then(|| {
+            *self = after;
+            symbols.iter().map(|symbol| symbol.address).collect()
+        })
     }
 
     /// The instructions at a location: a line can have several.
     pub fn code(&mut self, session: &Session<'_>) -> Result<Vec<u32>> {
+        let program = session.machine.program();
         match self.location(session)? {
-            Location::Address(address) if address.is_multiple_of(4) => Ok(vec![address]),
-            Location::Address(address) => refuse(format!(
-                "no instruction starts at {address:#x}; use a multiple of 4"
-            )),
-            Location::Line(file, line) => match session.machine.program().addresses_of(&file, line)
-            {
-                addresses if addresses.is_empty() => {
-                    refuse(format!("{file} has no code at line {line} or after it"))
-                }
-                addresses => Ok(addresses),
+            Location::Addresses(all) => match all.iter().find(|at| !at.is_multiple_of(4)) {
+                Some(address) => refuse(format!(
+                    "no instruction starts at {address:#x}; use a multiple of 4"
+                )),
+                None => Ok(all),
+            },
+            Location::Line(file, line) => match program.addresses_of(&file, line) {
+                addresses if !addresses.is_empty() => Ok(addresses),
+                _ if program.was_dropped(&file, line) => refuse(format!(
+                    "{file} has no code at line {line}: the linker dropped its function as unused"
+                )),
+                _ => refuse(format!("{file} has no code at line {line} or after it")),
             },
         }
     }
@@ -208,8 +250,9 @@ fn whole_path(program: &Program, file: &str) -> Result<String> {
     {
         Some(path) if !file.is_empty() => Ok(path.into()),
         _ => refuse(format!(
-            "the program has no lines from {}; check the name, and compile it with -g",
-            excerpt(file)
+            "the program has no lines from {}; check the name, and {}",
+            excerpt(file),
+            program.cure_for_lines()
         )),
     }
 }

@@ -77,11 +77,7 @@ pub(super) fn disassemble(
         true => session.registers().pc,
         false => arguments.code(session)?[0],
     };
-    let symbols = &session.machine.program().symbols;
-    let function = symbols.locate(at).and_then(|(name, offset)| {
-        let size = symbols.size_of(name).filter(|&size| size > offset)?;
-        Some((at - offset, size))
-    });
+    let function = session.machine.program().symbols.extent(at);
     let (start, size) = match (arguments.take_sign(','), function) {
         (true, _) if arguments.take_sign('+') => (at, arguments.address(session)?),
         (true, _) => (at, arguments.address(session)?.saturating_sub(at)),
@@ -118,11 +114,12 @@ fn file_and_line(session: &Session<'_>, location: Location) -> Result<(String, u
     let program = session.machine.program();
     match location {
         Location::Line(file, line) => Ok((file, line)),
-        Location::Address(pc) => match program.line_at(pc) {
+        Location::Addresses(all) => match program.line_at(all[0]) {
             Some((path, line)) => Ok((path.into(), line)),
             None => refuse(format!(
-                "{} has no source line; compile with -g, or use `disassemble`",
-                session.machine.describe_address(pc)
+                "{} has no source line; {}, or use `disassemble`",
+                session.machine.describe_address(all[0]),
+                program.cure_for_lines()
             )),
         },
     }
@@ -134,7 +131,7 @@ pub(super) fn list(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> R
     let (file, first) = match (arguments.is_empty(), session.current_line()) {
         (true, Some(line)) if session.memo.next_line.is_some() => line,
         (true, Some(line)) => around(line),
-        (true, None) => file_and_line(session, Location::Address(session.registers().pc))?,
+        (true, None) => file_and_line(session, Location::Addresses(vec![session.registers().pc]))?,
         (false, _) => {
             let (file, first) = file_and_line(session, arguments.location(session)?)?;
             if !arguments.take_sign(',') {
@@ -174,7 +171,7 @@ pub(super) fn line(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> R
     };
     arguments.end()?;
     let lines = addresses.into_iter().map(|pc| {
-        let (file, line) = file_and_line(session, Location::Address(pc))?;
+        let (file, line) = file_and_line(session, Location::Addresses(vec![pc]))?;
         Ok(format!(
             "{} is in line {line} of {file}\n",
             session.machine.describe_address(pc)

@@ -188,7 +188,7 @@ fn run_to_location(
     let addresses = arguments.code(session)?;
     arguments.end()?;
     let (registers, symbols) = (session.registers(), &session.machine.program().symbols);
-    let function = |pc| symbols.locate(pc).map(|(name, _)| name);
+    let function = |pc| symbols.locate(pc).map(|(_, offset)| pc - offset);
     // Before its SAVE, a function's frame has no %sp of its own to tell it by.
     let is_framed = symbols
         .locate(registers.pc)

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::{Arguments, MAX_SHOWN, columns};
-use crate::debug::expression::{Expression, is_in_name};
+use crate::debug::expression::Expression;
 use crate::debug::source::file_name;
 use crate::debug::{Result, Session, refuse};
 use crate::files::excerpt;
@@ -32,7 +32,9 @@ pub(super) fn address(session: &mut Session<'_>, mut arguments: Arguments<'_>) -
 /// The symbols of the sections that are known to hold code.
 pub(super) fn functions(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
     let part = arguments.rest();
-    if !part.chars().all(is_in_name) {
+    if part.contains(['^', '*', '?', '|', '\\', '[']) && !part.contains("operator")
+        || part.ends_with('$')
+    {
         return refuse("give a part of a name, not a pattern");
     }
     let program = session.machine.program();

@@ -100,20 +100,64 @@ fn fuzzed_files_never_panic() {
 
 #[test]
 fn fuzzed_debug_information_never_panics() {
-    let (file, program) = (File::parse(demo()).unwrap(), load("", demo()).unwrap());
+    let image = sparcache_firmware::demos()[0].image(Board::Ajit.firmware());
+    let (file, program) = (File::parse(image).unwrap(), load("", image, None).unwrap());
     let main = program.symbols.address_of("main").unwrap();
-    for damaged in [".debug_line", ".debug_info", ".debug_abbrev"] {
+    for damaged in [
+        ".debug_line",
+        ".debug_info",
+        ".debug_abbrev",
+        ".debug_aranges",
+    ] {
         fuzz::mutate(file.section_named(damaged).unwrap(), |bytes| {
             let section = |name: &str| {
-                (name == damaged)
-                    .then_some(bytes)
-                    .or(file.section_named(name))
+                let mut section = file.debug_section(name)?;
+                if name == damaged {
+                    section.bytes = bytes.into();
+                }
+                Some(section)
             };
-            let lines = Lines::new(section, &program.symbols);
-            let line = lines.table().line_at(main);
-            line.is_some_and(|(file, line)| !lines.table().addresses_of(file, line).is_empty())
+            let layout = Layout {
+                symbols: program.symbols.clone(),
+                code_end: file.code_end(),
+            };
+            let debug = DebugInfo::new(section, layout, None);
+            let (parsed, line) = (debug.parsed(), debug.parsed().line_at(main));
+            line.is_some_and(|(file, line)| !parsed.statements.addresses_of(file, line).is_empty())
         });
     }
+}
+
+#[test]
+#[ignore = "needs gcc-sparc64-linux-gnu; tests/run runs it"]
+fn compressed_sections_unpack_to_the_plain_ones_and_survive_fuzzing() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("plain"), demo()).unwrap();
+    let plain = File::parse(demo()).unwrap().section_named(".debug_abbrev");
+    for method in ["zlib-gabi", "zlib-gnu", "zstd"] {
+        let arguments = format!("--compress-debug-sections={method} plain packed");
+        tool("objcopy", folder.path(), &arguments);
+        let packed = std::fs::read(folder.path().join("packed")).unwrap();
+        let section = File::parse(&packed).unwrap().debug_section(".debug_abbrev");
+        let section = section.unwrap();
+        assert!(section.bytes.len() < plain.unwrap().len());
+        assert_eq!(section.unpack(&mut 100), None);
+        fuzz::mutate(&section.bytes, |bytes| {
+            let (packing, bytes) = (section.packing, bytes.into());
+            Section { packing, bytes }.unpack(&mut (1 << 20)).as_deref() == plain
+        });
+    }
+}
+
+#[test]
+fn programs_can_be_shared_between_threads() {
+    let program = load("", demo(), None).unwrap();
+    let main = program.symbols.address_of("main").unwrap();
+    let line = std::thread::scope(|scope| scope.spawn(|| program.line_at(main)).join());
+    assert_eq!(
+        line.unwrap().unwrap(),
+        program.clone().line_at(main).unwrap()
+    );
 }
 
 const SOURCE: &str = "int unused(int n) {
@@ -168,7 +212,7 @@ fn symbols_and_lines_agree_with_binutils() {
         assert!(program.segments.iter().all(|s| s.address >= origin));
 
         let sum = program.symbols.address_of("sum").unwrap();
-        let size = program.symbols.size_of("sum").unwrap();
+        let size = program.symbols.extent(sum).unwrap().1;
         assert!(tool("nm", folder, "-S sum.elf").contains(&format!("{sum:08x} {size:08x} T sum")));
         for address in (sum..sum + size).step_by(4) {
             let expected = tool("addr2line", folder, &format!("-e sum.elf {address:x}"));
@@ -183,4 +227,30 @@ fn symbols_and_lines_agree_with_binutils() {
         assert_eq!(program.symbols.locate(next_with_code[0]).unwrap().0, "sum");
         assert!(program.addresses_of("um.c", 7).is_empty());
     }
+}
+
+/// Functions of one size, and a long one, are dropped from before and after the one that is kept.
+#[test]
+#[ignore = "needs gcc-sparc64-linux-gnu; tests/run runs it"]
+fn dropped_lines_do_not_hide_a_function_at_0() {
+    let folder = tempfile::tempdir().unwrap();
+    let source = format!(
+        "volatile int v;\nvoid a(void) {{ v = 1; }}\nvoid kept(void) {{ v = 2; }}\n\
+         void b(void) {{ v = 3; }}\nvoid c(void) {{ {} }}\nint main(void) {{ kept(); }}\n",
+        "v++; ".repeat(50)
+    );
+    std::fs::write(folder.path().join("a.c"), source).unwrap();
+    let options = "-m32 -mcpu=v8 -fno-pie -no-pie -static -nostdlib -e main a.c -O0 -g \
+                   -ffunction-sections -Wl,--gc-sections,-Ttext=0";
+    tool("gcc", folder.path(), options);
+    let program = Program::open(folder.path().join("a.out"), &Default::default()).unwrap();
+    let (main, size) = (program.symbols.address_of("main"))
+        .and_then(|at| program.symbols.extent(at))
+        .unwrap();
+    for address in (0..main + size + 40).step_by(4) {
+        let line = (address < main + size).then_some(if address < main { 3 } else { 6 });
+        assert_eq!(program.line_at(address).map(|(_, line)| line), line);
+    }
+    let addresses = [2, 3, 4, 5, 6].map(|line| program.addresses_of("a.c", line).pop());
+    assert_eq!(addresses, [None, Some(0), None, None, Some(main)]);
 }
