@@ -54,6 +54,7 @@ pub(crate) fn get_or_build(
             fs::create_dir_all(&root).and_then(|()| TempDir::with_prefix_in("draft-", &root));
         if let Ok(draft) = draft {
             build(draft.path())?;
+            sync(draft.path())?;
             return Ok(
                 if fs::rename(draft.path(), &home).is_ok() || home.is_dir() {
                     Built::Cached(home)
@@ -66,6 +67,15 @@ pub(crate) fn get_or_build(
     let draft = TempDir::new().map_err(Error::io(&env::temp_dir()))?;
     build(draft.path())?;
     Ok(Built::Temporary(draft))
+}
+
+/// Puts a folder on the disk, or a power failure after its renaming could leave it hollow for good.
+pub(crate) fn sync(path: &Path) -> Result<(), Error> {
+    let mut entries = fs::read_dir(path).into_iter().flatten().flatten();
+    entries.try_for_each(|entry| sync(&entry.path()))?;
+    let synced = fs::File::open(path).and_then(|file| file.sync_all());
+    // Not every file system can sync a folder.
+    synced.or_else(|cause| path.is_dir().then_some(()).ok_or(Error::io(path)(cause)))
 }
 
 /// FNV-1a over the parts. Unlike the standard hasher it is the same in every Rust release.

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use crate::hosted::Hosted;
-use crate::{Board, Error, runtime, toolchain};
+use crate::{Board, Error, cxx, runtime, toolchain};
 
 /// Debian's cross compiler, set up to build bare-metal programs for a board.
 #[derive(Clone, Debug)]
@@ -58,6 +58,11 @@ impl Compiler {
             arguments.extend(hosted.arguments(runtime.path()));
         }
         let mut gcc = self.command(runtime.path(), &arguments);
+        cxx::enable(&mut gcc, runtime.path());
+        let protects = |a: &OsString| a.as_encoded_bytes().starts_with(b"-fstack-protector");
+        if arguments.iter().any(protects) {
+            gcc.arg("-Wl,--wrap=__sc_await_jobs,--undefined=__wrap___sc_await_jobs");
+        }
         gcc.stdin(Stdio::inherit()).stdout(Stdio::inherit());
         Ok(toolchain::run(&mut gcc)?.messages)
     }

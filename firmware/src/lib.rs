@@ -26,6 +26,7 @@ mod board;
 mod cache;
 mod catalogue;
 mod compiler;
+mod cxx;
 mod demos;
 mod error;
 mod hosted;

@@ -11,7 +11,7 @@ use include_dir::{Dir, File};
 
 use crate::cache::{self, Built};
 use crate::sources::{LIBC, LIBGCC, RUNTIME};
-use crate::{Board, Error, toolchain};
+use crate::{Board, Error, cxx, toolchain};
 
 /// Each source folder, and the archive that it becomes.
 static LIBRARIES: [(&str, &Dir, &str); 3] = [
@@ -40,7 +40,11 @@ const FLAGS: &[&str] = &[
 pub(crate) fn built(board: Board) -> Result<Built, Error> {
     let gcc = format!("{} {:?}", toolchain::version()?, toolchain::gcc());
     let flags = [FLAGS, board.gcc_flags()].concat().join(" ");
-    let key = cache::fingerprint(sources().chain([gcc.as_bytes(), flags.as_bytes()]));
+    let key = cache::fingerprint(
+        sources()
+            .chain(cxx::sources())
+            .chain([gcc.as_bytes(), flags.as_bytes()]),
+    );
     let name = format!("runtime-{}-{key}", board.name());
     cache::get_or_build(&name, |folder| build(board, folder))
 }
@@ -67,6 +71,7 @@ fn build(board: Board, folder: &Path) -> Result<(), Error> {
             .and_then(|()| sources.extract(&home))
             .map_err(Error::io(&home))?;
     }
+    cxx::extract(folder).map_err(Error::io(folder))?;
     let lib = folder.join("lib");
     // libc.a has what little there is of libm, but programs ask for it by name.
     fs::create_dir(&lib)

@@ -22,7 +22,7 @@ Examples:
 pub(super) struct Args {
     #[command(flatten)]
     options: Options,
-    /// Sources (.c, .s, .S, .o, .a), `-o OUT.elf`, and any GCC options; -O2 -g is the default
+    /// Sources (.c, .cpp, .s, .S, .o, .a), `-o OUT.elf`, and any GCC options; -O2 -g is the default
     #[arg(required = true, allow_hyphen_values = true, value_name = "SOURCE")]
     arguments: Vec<OsString>,
 }
@@ -71,6 +71,9 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
         Ok(warnings) => tell(&warnings),
         Err(Error::Rejected { messages, .. }) => {
             tell(&messages);
+            if let Some(cure) = cxx_cure(&messages) {
+                bail!(cure);
+            }
             if !hosted && wants_whole_library(&messages) {
                 bail!(
                     "the runtime's C library is a small one; if that is standard C, add --hosted"
@@ -103,7 +106,11 @@ fn spare_sources(arguments: &[OsString]) -> anyhow::Result<()> {
     let makes_text = arguments.iter().any(|argument| argument == "-E");
     for pair in arguments.windows(2).filter(|pair| pair[0] == "-o") {
         let output = Path::new(&pair[1]);
-        let is_source = |ending: &OsStr| ["c", "h", "inc", "ld"].iter().any(|e| ending == *e);
+        let is_source = |ending: &OsStr| {
+            ["c", "cc", "cpp", "cxx", "h", "hpp", "inc", "ld"]
+                .iter()
+                .any(|e| ending == *e)
+        };
         if output.extension().is_some_and(is_source) && output.exists() && !makes_text {
             bail!(
                 "-o {} would overwrite a source file; name the program, as in -o a.elf",
@@ -112,6 +119,27 @@ fn spare_sources(arguments: &[OsString]) -> anyhow::Result<()> {
         }
     }
     Ok(())
+}
+
+fn cxx_cure(messages: &str) -> Option<&'static str> {
+    let lacks_header = |line: &str| line.contains("#include <") && !line.contains(".h");
+    if messages.contains("cc1plus") && messages.contains("cannot execute") {
+        Some("C++ needs its own compiler; install g++-sparc64-linux-gnu")
+    } else if messages.contains("No such file") && messages.lines().any(lacks_header) {
+        Some("there is no C++ standard library; use the C library, <new> and <initializer_list>")
+    } else if [
+        "-fexceptions",
+        "-fno-rtti",
+        "__gxx_personality",
+        "__cxxabiv1",
+    ]
+    .iter()
+    .any(|w| messages.contains(w))
+    {
+        Some("the runtime has no exceptions and no RTTI; do without throw, typeid and dynamic_cast")
+    } else {
+        None
+    }
 }
 
 /// Whether GCC's complaints look like the use of standard C that the small library lacks.

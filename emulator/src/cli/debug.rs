@@ -3,16 +3,14 @@
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::sync::atomic::Ordering;
-use std::thread;
 
 use anyhow::Context;
 use rustix::termios::{self, OptionalActions};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
-use signal_hook::iterator::Signals;
 
 use super::options::Target;
 use super::run::instruction_count;
-use super::{BAD_USAGE, tell};
+use super::{BAD_USAGE, signals, tell};
 use crate::board::{self, Input};
 use crate::debug::{self, Prompt, Script, Session};
 use crate::files::{Error, Output, printable};
@@ -45,7 +43,7 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     let mut machine = args.target.build()?;
     let script = args.script.as_deref().map(Script::read).transpose()?;
-    super::tell_note(machine.program());
+    super::tell_notes(machine.program());
     let mut inputs = args.target.inputs();
     inputs.extend(args.script.as_deref());
     let create_stats = || {
@@ -69,11 +67,16 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
         false => Input::StdinKeepingCtrlC,
     };
     machine.console().connect(input, board::Output::Stdout);
-    signal_hook::flag::register(SIGINT, machine.console().interrupt.clone())
-        .context("cannot catch Ctrl-C")?;
-    if is_terminal {
-        restore_terminal_on_signals().context("cannot use the terminal")?;
-    }
+    signals::catch(&[SIGINT], &machine.console().interrupt)?;
+    // A signal that ends the process would leave the terminal raw, as editing or the guest had it.
+    let settings = termios::tcgetattr(io::stdin());
+    let restore_terminal = move || {
+        if let Ok(settings) = &settings {
+            // If this fails the terminal has gone.
+            let _ = termios::tcsetattr(io::stdin(), OptionalActions::Now, settings);
+        }
+    };
+    signals::die_tidily(&[SIGTERM, SIGHUP, SIGQUIT], restore_terminal)?;
 
     let wanted = Wanted {
         charts: args.stats.is_some(),
@@ -121,20 +124,6 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
         _ if ending.stop == Stop::Interrupt => Ok(0),
         _ => Ok(ending.stop.status()),
     }
-}
-
-/// A signal that ends the process would leave the terminal raw, as editing or the guest had it.
-fn restore_terminal_on_signals() -> io::Result<()> {
-    let settings = termios::tcgetattr(io::stdin())?;
-    let mut signals = Signals::new([SIGTERM, SIGHUP, SIGQUIT])?;
-    let wait = move || {
-        for signal in &mut signals {
-            // If these fail the terminal has gone, or the signal cannot be had.
-            let _ = termios::tcsetattr(io::stdin(), OptionalActions::Now, &settings);
-            let _ = signal_hook::low_level::emulate_default_handler(signal);
-        }
-    };
-    thread::Builder::new().spawn(wait).map(drop)
 }
 
 struct Console<'a> {

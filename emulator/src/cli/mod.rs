@@ -10,19 +10,19 @@ mod libc;
 mod options;
 mod report;
 mod run;
+mod signals;
 mod sweep;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
-use anyhow::Context;
 use clap::{CommandFactory, Parser, Subcommand};
-use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ};
+use signal_hook::consts::SIGXFSZ;
 
 use crate::files::{cannot_write, printable};
 use crate::load::Program;
+use signals::interrupt_flag;
 
 /// Bad usage, or a file that cannot be read or written.
 const BAD_USAGE: u8 = 2;
@@ -45,7 +45,7 @@ enum Command {
     Run(run::Args),
     /// Run a built-in program and say what its numbers mean
     Demo(demo::Args),
-    /// Compile C or assembly against the built-in runtime
+    /// Compile C, C++ or assembly against the built-in runtime
     Cc(cc::Args),
     /// Build the hosted C library that `cc --hosted` links
     Libc(libc::Args),
@@ -83,10 +83,12 @@ pub fn main() -> ExitCode {
         Command::Cost(args) => cost::run(args),
         Command::Completions { shell } => completions(shell),
     };
-    ExitCode::from(result.unwrap_or_else(|error| {
+    let status = result.unwrap_or_else(|error| {
         tell(&format!("sparcache: {error:#}\n"));
         BAD_USAGE
-    }))
+    });
+    signals::pass_on_ctrl_c();
+    ExitCode::from(status)
 }
 
 fn completions(shell: clap_complete::Shell) -> anyhow::Result<u8> {
@@ -112,19 +114,10 @@ fn tell(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }
 
-fn tell_note(program: &Program) {
-    if let Some(note) = program.note() {
+fn tell_notes(program: &Program) {
+    for note in program.notes() {
         tell(&format!("note: {}: {note}\n", printable(&program.name)));
     }
-}
-
-/// A flag that Ctrl-C and its kin set, so that a run can end in good order.
-fn interrupt_flag() -> anyhow::Result<Arc<AtomicBool>> {
-    let flag = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM, SIGHUP, SIGQUIT] {
-        signal_hook::flag::register(signal, Arc::clone(&flag)).context("cannot catch Ctrl-C")?;
-    }
-    Ok(flag)
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{print, tell};
+use super::{print, signals, tell};
 use crate::experiment::report::Report;
 use crate::files::{Output, printable};
 
@@ -26,6 +26,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     if args.html == args.csv && args.csv.as_deref() == Some(Path::new("-")) {
         anyhow::bail!("only one of --html and --csv can be `-`; name a file");
     }
+    signals::die_tidily(&signals::ALL, || ())?;
     let inputs: Vec<&Path> = args.files.iter().map(PathBuf::as_path).collect();
     let create = |path: Option<PathBuf>| path.map(|p| Output::create(&p, &inputs)).transpose();
     let (html, csv) = (create(args.html)?, create(args.csv)?);

@@ -4,6 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::bail;
+use sparcache_memsys::Side;
 
 use super::options::Target;
 use super::tell;
@@ -11,7 +12,7 @@ use crate::board::{self, Input};
 use crate::config::parse_number;
 use crate::files::{Output, printable};
 use crate::machine::{Machine, Stop};
-use crate::observe::{Recorder, Wanted};
+use crate::observe::{Recorder, TraceFormat, TraceOptions, Wanted};
 use crate::outcome::ending::Ending;
 use crate::outcome::expect::Expectations;
 use crate::outcome::summary;
@@ -37,6 +38,14 @@ pub(super) struct Args {
     /// Write every cached access in Dinero's din format
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
+    /// The trace's format; only xdin's flushes empty Dinero IV's caches [default: din]
+    #[arg(long, value_name = "FORMAT", requires = "trace", ignore_case = true)]
+    #[arg(value_parser = ["din", "xdin"])]
+    trace_format: Option<String>,
+    /// Trace only this cache's accesses and flushes
+    #[arg(long, value_name = "CACHE", requires = "trace", ignore_case = true)]
+    #[arg(value_parser = ["icache", "dcache"])]
+    trace_only: Option<String>,
     /// Print no report; crashes and failed checks are still explained
     #[arg(short, long)]
     quiet: bool,
@@ -60,6 +69,23 @@ pub(super) struct Args {
 }
 
 impl Args {
+    fn trace_options(&self) -> TraceOptions {
+        let is = |choice: &String, name: &str| choice.eq_ignore_ascii_case(name);
+        TraceOptions {
+            format: match &self.trace_format {
+                Some(format) if is(format, "xdin") => TraceFormat::Xdin,
+                _ => TraceFormat::Din,
+            },
+            only: self
+                .trace_only
+                .as_ref()
+                .map(|cache| match is(cache, "icache") {
+                    true => Side::Instruction,
+                    false => Side::Data,
+                }),
+        }
+    }
+
     /// Where the guest prints: a file named `-` has standard output to itself.
     fn console(&self) -> anyhow::Result<board::Output> {
         let files = [&self.stats, &self.profile, &self.trace].into_iter();
@@ -88,7 +114,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
         .as_deref()
         .map(|path| Expectations::read(path, machine.config()))
         .transpose()?;
-    super::tell_note(machine.program());
+    super::tell_notes(machine.program());
     let mut inputs = args.target.inputs();
     inputs.extend(args.expect.as_deref());
     let interrupt = super::interrupt_flag()?;
@@ -103,6 +129,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
         causes: args.causes,
         profile: create(&args.profile)?,
         trace: create(&args.trace)?,
+        trace_options: args.trace_options(),
     };
     let mut recorder = Recorder::new(&machine, wanted);
 

@@ -2,20 +2,65 @@
 
 use std::path::Path;
 
+use serde_json::Value;
 use toml::de::{DeTable, DeValue};
 
-use super::{Setting, Settings};
+use super::{Config, Setting, Settings};
 use crate::files::{self, Error};
 
 const MAX_SIZE: u64 = 1 << 20;
 
+/// A file's options in order, each with its line.
+type Lines = Vec<(usize, &'static Setting, Value)>;
+
 impl Settings {
     pub(crate) fn read(path: &Path) -> Result<Self, Error> {
-        parse(&files::read_text(path, MAX_SIZE)?).map_err(|error| error.at(path.display()))
+        read(path).map(|lines| settings(&lines))
+    }
+
+    /// Gives a file's settings to `resolve`, which lays these flags over them. If it finds a
+    /// conflict, the error names the lines that have a part in it.
+    pub(crate) fn resolve_file(
+        &self,
+        path: &Path,
+        resolve: impl Fn(Self) -> Result<Config, Error>,
+    ) -> Result<Config, Error> {
+        let lines = read(path)?;
+        resolve(settings(&lines)).map_err(|error| {
+            let message = error.to_string();
+            let flags = message.split(": ").next().unwrap_or_default();
+            let has_part = |&&(_, setting, _): &&(usize, &Setting, Value)| {
+                let others = lines.iter().filter(|line| line.1.name != setting.name);
+                let is_named = |flag: &str| flag.trim_matches(['-', ',']) == setting.name;
+                self.get(setting.name).is_none() && flags.split(' ').any(is_named)
+                    || !resolve(settings(others)).is_err_and(|e| e.to_string() == message)
+            };
+            let numbers = lines.iter().filter(has_part).map(|line| line.0.to_string());
+            match numbers.collect::<Vec<_>>().split_last() {
+                None => return error,
+                Some((only, [])) => error.at(format_args!("line {only}")),
+                Some((last, rest)) => {
+                    error.at(format_args!("lines {} and {last}", rest.join(", ")))
+                }
+            }
+            .at(path.display())
+        })
     }
 }
 
-fn parse(text: &str) -> Result<Settings, Error> {
+fn settings<'a>(lines: impl IntoIterator<Item = &'a (usize, &'static Setting, Value)>) -> Settings {
+    let mut settings = Settings::default();
+    for (_, setting, value) in lines {
+        settings.push(setting, value.clone());
+    }
+    settings
+}
+
+fn read(path: &Path) -> Result<Lines, Error> {
+    parse(&files::read_text(path, MAX_SIZE)?).map_err(|error| error.at(path.display()))
+}
+
+fn parse(text: &str) -> Result<Lines, Error> {
     let text = text.lines().map(quote_bare_value).collect::<Vec<_>>();
     let text = text.join("\n");
     let line_of = |offset| text.bytes().take(offset).filter(|&b| b == b'\n').count() + 1;
@@ -27,11 +72,13 @@ fn parse(text: &str) -> Result<Settings, Error> {
     let mut entries = Vec::new();
     flatten("", table.get_ref(), &mut entries);
     entries.sort_by_key(|entry| entry.offset);
-    let mut settings = Settings::default();
+    let mut lines = Lines::new();
     for entry in entries {
-        add(&mut settings, &entry).map_err(|error| error.on_line(line_of(entry.offset)))?;
+        let number = line_of(entry.offset);
+        let (setting, value) = option(&lines, &entry).map_err(|error| error.on_line(number))?;
+        lines.push((number, setting, value));
     }
-    Ok(settings)
+    Ok(lines)
 }
 
 /// Lets `dcache = 32K` and `no-rlut = TRUE` through: TOML wants quotes that a flag does not.
@@ -65,7 +112,7 @@ fn flatten<'a>(prefix: &str, table: &'a DeTable<'a>, entries: &mut Vec<Entry<'a>
     }
 }
 
-fn add(settings: &mut Settings, entry: &Entry) -> Result<(), Error> {
+fn option(earlier: &Lines, entry: &Entry) -> Result<(&'static Setting, Value), Error> {
     let setting = Setting::named(&entry.name).map_err(|unknown| {
         match entry.name.rsplit_once('.').map(|(_, k)| Setting::named(k)) {
             Some(Ok(misplaced)) => Error::new(format!(
@@ -76,25 +123,28 @@ fn add(settings: &mut Settings, entry: &Entry) -> Result<(), Error> {
         }
     })?;
     let name = setting.name;
-    if settings.get(name).is_some() {
-        return Err(Error::new(format!("`{name}` is set twice; keep one")));
+    if let Some((first, ..)) = earlier.iter().find(|line| line.1.name == name) {
+        return Err(Error::new(format!(
+            "`{name}` is set twice, first on line {first}; keep one"
+        )));
     }
-    match entry.value {
-        DeValue::String(text) => settings.set(name, text),
-        DeValue::Integer(number) => settings.set(name, &number.to_string()),
-        DeValue::Boolean(switch) => settings.set(name, &switch.to_string()),
+    let value = match entry.value {
+        DeValue::String(text) => setting.parse(text),
+        DeValue::Integer(number) => setting.parse(&number.to_string()),
+        DeValue::Boolean(switch) => setting.parse(&switch.to_string()),
         other => Err(Error::new(format!(
-            "{name}: takes no {}; use one value, {}",
+            "takes no {}; use one value, {}",
             other.type_str(),
             setting.range()
         ))),
-    }
+    };
+    Ok((setting, value.map_err(|error| error.at(name))?))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::config::{Board, Config};
+    use crate::config::Board;
 
     #[test]
     fn strict_and_casual_spellings_agree() {
@@ -106,10 +156,12 @@ mod tests {
         for text in [
             "board = \"leon3\"\ndcache = 0x4000\ndcache_ways = 2\nno_rlut = true\n\
              timing = { float_divide_single = 9 }",
+            "board = 'leon3'\ndcache = 0o40_000\ndcache_ways = +2\nno_rlut = true\n\
+             timing = { float_divide_single = 0o11 }",
             "\n  BOARD=Leon3 # why not\n\u{a0}DCache = 16 KB\t\nDCACHE-WAYS = '2'\n\n\
              No-Rlut = TRUE\n[ Timing ]\nfloat-divide-single = 9\n",
         ] {
-            assert_eq!(parse(text).unwrap().apply(None), expected);
+            assert_eq!(settings(&parse(text).unwrap()).apply(None), expected);
         }
     }
 
@@ -125,8 +177,48 @@ mod tests {
             ("no-rlut = true\nNO_RLUT = true", "set twice"),
             ("[timing]\ncores = 2", "above the first [heading]"),
         ] {
-            let message = parse(text).unwrap_err().to_string();
+            let message = parse(text).err().unwrap().to_string();
             assert!(message.starts_with("line 2: "), "{message}");
+            assert!(message.contains(expected), "{message}");
+        }
+    }
+
+    #[test]
+    fn a_conflict_names_the_lines_that_have_a_part_in_it() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        for (text, flag, expected) in [
+            (
+                "board = leon3\ncores = 2\nthreads = 2",
+                "",
+                ": lines 1 and 3: --threads",
+            ),
+            (
+                "cores = 2\n\nthreads = 2",
+                "board=leon3",
+                ": line 3: --threads",
+            ),
+            ("ram = 2G\nboard = leon3", "", ": lines 1 and 2: --ram"),
+            (
+                "dcache = 32K\nicache = 4K\ndcache-ways = 3",
+                "",
+                ": lines 1 and 3: --dcache",
+            ),
+            (
+                "dcache = 32K\ndcache-ways = 3",
+                "dcache=8K",
+                ": line 2: --dcache",
+            ),
+        ] {
+            std::fs::write(&file, text).unwrap();
+            let mut flags = Settings::default();
+            if let Some((name, value)) = flag.split_once('=') {
+                flags.set(name, value).unwrap();
+            }
+            let result = flags.resolve_file(file.path(), |file| {
+                let config = file.overridden_by(&flags).apply(None);
+                config.validate().map(|()| config)
+            });
+            let message = result.unwrap_err().to_string();
             assert!(message.contains(expected), "{message}");
         }
     }
@@ -136,8 +228,8 @@ mod tests {
         let sample =
             b"board = 'leon3' # x\nram = 64M\nline = 0x20\ndcache-ways = 2\n[timing]\ntrap = 1";
         files::fuzz::mutate(sample, |bytes| {
-            let settings = files::decode(bytes).and_then(|text| parse(&text));
-            settings.is_ok_and(|settings| settings.apply(None).validate().is_ok())
+            let lines = files::decode(bytes).and_then(|text| parse(&text));
+            lines.is_ok_and(|lines| settings(&lines).apply(None).validate().is_ok())
         });
     }
 }

@@ -2,11 +2,12 @@
 
 const UNITS: [(char, u32); 3] = [('G', 30), ('M', 20), ('K', 10)];
 
-/// Reads a decimal, `0x` hexadecimal or `0b` binary number, in which `_` may group digits.
+/// Reads a decimal, `0x` hexadecimal, `0o` octal or `0b` binary number, in which `_` may group digits.
 pub(crate) fn parse_number(text: &str) -> Option<u64> {
     let text = text.trim().replace('_', "");
     match text.split_at_checked(2) {
         Some(("0x" | "0X", digits)) => u64::from_str_radix(digits, 16).ok(),
+        Some(("0o" | "0O", digits)) => u64::from_str_radix(digits, 8).ok(),
         Some(("0b" | "0B", digits)) => u64::from_str_radix(digits, 2).ok(),
         _ => text.parse().ok(),
     }
@@ -41,8 +42,17 @@ mod tests {
     #[test]
     fn sizes_take_every_documented_form() {
         for text in [
-            "32K", "32k", "32KB", "32KiB", " 32 kb ", "0x8000", "0X8000", "32768", "32_768",
+            "32K",
+            "32k",
+            "32KB",
+            "32KiB",
+            " 32 kb ",
+            "0x8000",
+            "0X8000",
+            "32768",
+            "32_768",
             "32768B",
+            "0o100_000",
         ] {
             assert_eq!(parse_size(text), Some(32768), "{text}");
         }

@@ -49,6 +49,8 @@ impl Record {
 pub(super) enum Edit {
     Registers(ThreadId, Box<Registers>),
     Memory(u64, Vec<u8>),
+    /// A thread runs on from its crash.
+    Revival(ThreadId),
     /// A thread runs next, for so many cycles.
     Turn(ThreadId, u64),
 }
@@ -60,6 +62,7 @@ impl Edit {
                 machine.thread_mut(*id).registers = *registers.clone()
             }
             Self::Memory(pa, bytes) => _ = machine.poke(*pa, bytes),
+            Self::Revival(id) => machine.revive(*id),
             Self::Turn(id, cycles) => machine.give_turn(*id, *cycles),
         }
     }

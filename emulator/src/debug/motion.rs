@@ -13,9 +13,10 @@ use super::stack::{self, Frame, Left, O7, SP};
 use super::view::View;
 use super::watcher::Watcher;
 use crate::board::ThreadId;
-use crate::cpu::{State, Thread};
+use crate::cpu::{State, Thread, Trap};
 use crate::machine::{Goal, Observer, Pause, Stop};
 
+const BREAKPOINT_TRAP: Trap = Trap(0x81);
 const LONGJMPS: [&str; 3] = ["longjmp", "_longjmp", "siglongjmp"];
 
 /// Why the machine stopped short of where it was sent.
@@ -23,6 +24,8 @@ pub(super) enum Reason {
     Hits(Vec<Hit>),
     /// The chosen thread has just crashed.
     Crash,
+    /// It has just passed a `ta 1` at this address, for which the guest has no handler.
+    BreakpointTrap(u32),
     Stop(Stop),
 }
 
@@ -193,12 +196,26 @@ impl Session<'_> {
     fn notice_crash(&mut self) -> Progress {
         match self.machine.crash_site() {
             Some((thread, _)) if !self.crash_was_told => {
-                (self.crash_was_told, self.machine.pauses_at_crash) = (true, false);
                 self.select(thread);
+                if self.view().fatal_trap() == Some(BREAKPOINT_TRAP) {
+                    return Break(Reason::BreakpointTrap(self.pass_trap()));
+                }
+                (self.crash_was_told, self.machine.pauses_at_crash) = (true, false);
                 Break(Reason::Crash)
             }
             _ => Continue(()),
         }
+    }
+
+    /// Puts the chosen thread after the instruction that it crashed at, and gives that address.
+    fn pass_trap(&mut self) -> u32 {
+        let mut registers = self.view().registers();
+        let pc = registers.pc;
+        registers.jump(registers.npc);
+        self.edit(Edit::Revival(self.focus));
+        self.edit(Edit::Registers(self.focus, registers.into()));
+        self.machine.pauses_at_crash = true;
+        pc
     }
 
     /// Lets the chosen thread run the instruction that it stands at, breakpoint or not.

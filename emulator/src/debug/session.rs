@@ -16,6 +16,7 @@ use super::view::View;
 use super::{Result, refuse};
 use crate::board::ThreadId;
 use crate::cpu::{Registers, State};
+use crate::load::Program;
 use crate::machine::{Machine, Observer};
 use crate::observe::Recorder;
 
@@ -37,6 +38,8 @@ pub(crate) struct Session<'a> {
     pub(super) retries: Vec<(ThreadId, Place)>,
     /// How many changes the user has made.
     pub(super) edits: u64,
+    /// What GDB has loaded, which a reset runs in the program's place.
+    pub(super) loaded: Option<Program>,
 }
 
 impl<'a> Session<'a> {
@@ -63,6 +66,7 @@ impl<'a> Session<'a> {
             crash_was_told: false,
             retries: Vec::new(),
             edits: 0,
+            loaded: None,
         };
         session.begin();
         session
@@ -82,7 +86,8 @@ impl<'a> Session<'a> {
         if self.recorder.observation() != Observation::Off {
             return refuse("this run is being profiled or traced, so it cannot start again");
         }
-        let mut fresh = Machine::new(self.machine.config(), self.machine.program())?;
+        let program = self.loaded.as_ref().unwrap_or(self.machine.program());
+        let mut fresh = Machine::new(self.machine.config(), program)?;
         fresh.console().take_over(self.machine.console());
         if self.machine.findings().enabled {
             fresh.enable_check();
@@ -93,6 +98,14 @@ impl<'a> Session<'a> {
         self.memo.stats_start = None;
         self.begin();
         Ok(())
+    }
+
+    /// The same, unless nothing has run: what was changed so far is meant for this run.
+    pub(super) fn rewind(&mut self) -> Result<()> {
+        match self.machine.instructions() > 0 || self.machine.end().is_some() {
+            true => self.reset(),
+            false => Ok(()),
+        }
     }
 
     pub(super) fn select(&mut self, thread: ThreadId) {

@@ -4,7 +4,7 @@ use sparcache_memsys::{Access, Geometry, LineView, MemorySystem, MmuRegister, Si
 
 use super::{Result, refuse};
 use crate::board::ThreadId;
-use crate::cpu::{Registers, State};
+use crate::cpu::{Registers, State, Trap};
 use crate::machine::Machine;
 
 const PSR_S: u32 = 1 << 7;
@@ -35,6 +35,19 @@ impl<'a> View<'a> {
                 before
             }
             _ => registers.clone(),
+        }
+    }
+
+    /// The trap that it crashed of, if it is the thread that crashed.
+    pub fn fatal_trap(self) -> Option<Trap> {
+        match (
+            self.machine.crash_site()?,
+            self.machine.thread(self.thread).state,
+        ) {
+            ((id, unhandled), State::Halted(halt)) if id == self.thread => {
+                Some(unhandled.unwrap_or(halt).trap)
+            }
+            _ => None,
         }
     }
 

@@ -79,7 +79,8 @@ fn read_within(path: &Path, limit: u64, patience: Duration) -> io::Result<Vec<u8
 
 fn await_data(pipe: &File, patience: Duration) -> io::Result<()> {
     let timeout = Timespec::try_from(patience).map_err(io::Error::other)?;
-    match poll(&mut [PollFd::new(pipe, PollFlags::IN)], Some(&timeout))? {
+    let ready = || poll(&mut [PollFd::new(pipe, PollFlags::IN)], Some(&timeout));
+    match rustix::io::retry_on_intr(ready)? {
         0 => Err(io::Error::other(format!(
             "is a pipe that has been silent for {} seconds; start its writer first, or use a file",
             patience.as_secs()

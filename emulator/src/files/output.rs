@@ -1,5 +1,6 @@
 //! Output files that are replaced whole or not at all.
 
+use std::collections::BTreeMap;
 use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::os::fd::AsFd;
@@ -87,7 +88,11 @@ impl Output {
             None => self.writer.flush(),
         };
         let placed = written.and_then(|()| match self.draft {
-            Some((draft, claim)) => Ok(draft.persist(&claim.0)?),
+            Some((draft, claim)) => {
+                // Or a power failure could leave the new name on an empty file.
+                self.writer.get_ref().file.sync_all()?;
+                Ok(draft.persist(&claim.0)?)
+            }
             None => Ok(()),
         });
         match placed {
@@ -194,12 +199,7 @@ fn open(path: &Path, inputs: &[&Path]) -> io::Result<(File, Option<(TempPath, Cl
         }
     }
     let (folder, target) = resolve(path)?;
-    let claim = Claim::new(target)?;
-    let (file, draft) = tempfile::Builder::new()
-        .prefix(".sparcache-")
-        .permissions(Permissions::from_mode(0o666))
-        .tempfile_in(folder)?
-        .into_parts();
+    let (file, draft, claim) = Claim::draft(&folder, target)?;
     if let Some(old) = old {
         file.set_permissions(old.permissions())?;
     }
@@ -261,27 +261,42 @@ fn open_pipe(path: &Path) -> io::Result<File> {
 struct Claim(PathBuf);
 
 impl Claim {
-    fn new(target: PathBuf) -> io::Result<Self> {
+    fn draft(folder: &Path, target: PathBuf) -> io::Result<(File, TempPath, Self)> {
         let mut claimed = Self::all();
-        if claimed.contains(&target) {
+        if claimed.contains_key(&target) {
             return Err(io::Error::other(
                 "it is named for two outputs; give each its own file",
             ));
         }
-        claimed.push(target.clone());
-        Ok(Self(target))
+        let (file, draft) = tempfile::Builder::new()
+            .prefix(".sparcache-")
+            .permissions(Permissions::from_mode(0o666))
+            .tempfile_in(folder)?
+            .into_parts();
+        claimed.insert(target.clone(), draft.to_path_buf());
+        Ok((file, draft, Self(target)))
     }
 
-    fn all() -> MutexGuard<'static, Vec<PathBuf>> {
-        static CLAIMED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+    /// Each output, and its draft.
+    fn all() -> MutexGuard<'static, BTreeMap<PathBuf, PathBuf>> {
+        static CLAIMED: Mutex<BTreeMap<PathBuf, PathBuf>> = Mutex::new(BTreeMap::new());
         CLAIMED.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 impl Drop for Claim {
     fn drop(&mut self) {
-        Self::all().retain(|path| *path != self.0);
+        Self::all().remove(&self.0);
     }
+}
+
+/// Removes every draft, and lets none be made until `die` has ended the process.
+pub(crate) fn without_drafts(die: impl FnOnce()) {
+    let claimed = Claim::all();
+    for draft in claimed.values() {
+        let _ = fs::remove_file(draft);
+    }
+    die();
 }
 
 #[cfg(test)]

@@ -1,7 +1,11 @@
 //! AJIT memory images: a line per byte, with its physical address and its value in hexadecimal.
 
-use super::Segment;
-use crate::files::{Error, decode, excerpt};
+use std::path::Path;
+
+use super::segment::{Image, Segment};
+use crate::files::{Error, decode, excerpt, read_text};
+
+const MAX_SIZE: u64 = 256 << 20;
 
 /// By its name or, since a pipe has none, by its first line.
 pub(super) fn recognises(name: &str, bytes: &[u8]) -> bool {
@@ -12,6 +16,35 @@ pub(super) fn recognises(name: &str, bytes: &[u8]) -> bool {
 }
 
 pub(super) fn parse(text: &str) -> Result<Vec<Segment>, Error> {
+    bytes(text).map(Segment::gather)
+}
+
+/// Given page tables, AJIT's script writes `a.elf` and `a.mmap` by virtual address, and only
+/// `a.mmap.remapped` by physical. This is the last, if it is of the same build and moves anything.
+pub(super) fn remapped(path: &Path, segments: &[Segment], entry: u32) -> Option<Image> {
+    let read = |extension| {
+        let path = Some(path.with_extension(extension)).filter(|path| path.is_file())?;
+        bytes(&read_text(&path, MAX_SIZE).ok()?).ok()
+    };
+    let (moved, linked) = (read("mmap.remapped")?, read("mmap")?);
+    let byte_at = |address: u32| {
+        let segment = segments.iter().find(|s| s.holds(address.into()))?;
+        segment
+            .bytes
+            .get((u64::from(address) - segment.address) as usize)
+    };
+    let mut pairs = linked.iter().zip(&moved);
+    let is_same =
+        |(a, b): (&(u32, u8), &(u32, u8))| a.1 == b.1 && a.1 == *byte_at(a.0).unwrap_or(&0);
+    if linked == moved || linked.len() != moved.len() || !pairs.clone().all(is_same) {
+        return None;
+    }
+    let entry = pairs.find(|(linked, _)| linked.0 == entry)?.1.0;
+    let segments = Segment::gather(moved);
+    Some(Image { segments, entry })
+}
+
+fn bytes(text: &str) -> Result<Vec<(u32, u8)>, Error> {
     let mut bytes = Vec::new();
     for (number, line) in lines(text) {
         bytes.push(byte(line).ok_or_else(|| {
@@ -22,14 +55,7 @@ pub(super) fn parse(text: &str) -> Result<Vec<Segment>, Error> {
             Error::new(message).on_line(number)
         })?);
     }
-    // Of two lines for one address the later wins, and the sort is stable.
-    bytes.reverse();
-    bytes.sort_by_key(|&(address, _)| address);
-    bytes.dedup_by_key(|&mut (address, _)| address);
-    let runs = bytes.chunk_by(|a, b| a.0 + 1 == b.0);
-    Ok(runs
-        .map(|run| Segment::new(run[0].0.into(), run.iter().map(|byte| byte.1).collect()))
-        .collect())
+    Ok(bytes)
 }
 
 fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {

@@ -1,13 +1,10 @@
 //! Turns a file into a program: bytes at physical addresses, an entry point and names.
 
-<<<<<<< HEAD
 mod arguments;
-=======
 mod compressed;
 mod debug_link;
 mod discarded;
 mod dwarf;
->>>>>>> ae2f88e (Read lines with addr2line, and names as the source has them)
 mod elf;
 mod foreign;
 mod linux;
@@ -47,14 +44,12 @@ pub struct Program {
     /// The board whose runtime it was linked with, if it says.
     pub(crate) built_for: Option<Board>,
     pub(crate) symbols: Symbols,
-<<<<<<< HEAD
     pub(crate) arguments: Option<Arc<arguments::Arguments>>,
-    lines: Arc<Lines>,
-=======
     debug: Arc<DebugInfo>,
     /// The start-up code, if the file's entry point wrongly passes it by.
     start_up: Option<u32>,
->>>>>>> ae2f88e (Read lines with addr2line, and names as the source has them)
+    /// Whether its bytes lie where the `.mmap.remapped` file beside it says.
+    is_remapped: bool,
 }
 
 /// How to start a program, beyond what its file says.
@@ -101,6 +96,7 @@ impl Program {
             symbols: Symbols::default(),
             debug: Arc::default(),
             start_up: None,
+            is_remapped: false,
         }
     }
 
@@ -136,10 +132,35 @@ impl Program {
     }
 
     /// What the user should know about how it was loaded.
-    pub(crate) fn note(&self) -> Option<&'static str> {
-        self.start_up.map(|_| {
-            "its entry point is main, but it starts at _start, as on AJIT; --entry main overrides"
-        })
+    pub(crate) fn notes(&self) -> impl Iterator<Item = &'static str> {
+        let start = "its entry point is main, but it starts at _start, as on AJIT; \
+                     --entry main overrides";
+        let place = "it is loaded where the .mmap.remapped file beside it says";
+        let notes = [
+            self.start_up.map(|_| start),
+            self.is_remapped.then_some(place),
+        ];
+        notes.into_iter().flatten()
+    }
+
+    /// The program that a debugger has loaded over this one. It has names only if the file, which
+    /// may have been built again, holds those bytes.
+    pub(crate) fn replaced(&self, segments: Vec<Segment>, entry: u32, config: &Config) -> Self {
+        let file = Path::new(&self.name)
+            .is_file()
+            .then(|| Self::open(&self.name, config));
+        let holds_them = |program: &Self| {
+            let is_held = |part| program.segments.iter().any(|s| s.contains(part));
+            segments.iter().all(is_held)
+        };
+        let mut program = (file.and_then(Result::ok).filter(holds_them))
+            .unwrap_or_else(|| Self::bare(&self.name, entry, segments.clone()));
+        program.entry = program.start_up.map_or(entry, |_| program.entry);
+        let arguments = self
+            .arguments
+            .as_ref()
+            .map_or(&[][..], |given| &given.texts);
+        program.clone().with_arguments(arguments).unwrap_or(program)
     }
 
     /// Where the code that was linked for `address` lies while the MMU is off.
@@ -168,13 +189,12 @@ impl Program {
             self.entry = self.loaded_at(start);
         }
         let entry = u64::from(self.entry);
-        let mut ranges = self.segments.iter().map(|s| s.address..s.address + s.size);
         if !entry.is_multiple_of(4) {
             Err(Error::new(format!(
                 "the entry point {entry:#x} is not a multiple of 4; give another with --entry"
             )))
-        } else if !ranges.clone().any(|range| range.contains(&entry)) {
-            let first = ranges.next().map_or(0, |range| range.start);
+        } else if !self.segments.iter().any(|segment| segment.holds(entry)) {
+            let first = self.segments.first().map_or(0, |segment| segment.address);
             Err(Error::new(format!(
                 "nothing is loaded at the entry point {entry:#x}; \
                  give another with --entry (the program begins at {first:#x})"
@@ -284,7 +304,14 @@ impl Source {
                 "is not a Linux kernel; leave out --initrd and --append",
             ));
         }
-        program.start_at(self.boot.entry.as_deref())
+        let mut program = program.start_at(self.boot.entry.as_deref())?;
+        if config.board == Board::Ajit
+            && let Some(image) = mmap::remapped(&self.path, &program.segments, program.entry)
+        {
+            (program.segments, program.entry) = (image.segments.into(), image.entry);
+            program.is_remapped = true;
+        }
+        Ok(program)
     }
 
     /// The contents of a file in any format but ELF.

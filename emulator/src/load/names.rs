@@ -214,7 +214,7 @@ mod tests {
         for sample in [
             "_ZN5StackISt4pairIiS0_IiiEEE4pushERKS2_.isra.0",
             "_ZN35_$LT$a..Ring$u20$as$u20$a..Push$GT$4push17h0123456789abcdefE",
-            "_RINvNtC3std3mem8align_ofTjB_EEC3foo",
+            "_RINvNtC3std3mem8align_ofjEC3foo",
         ] {
             crate::files::fuzz::mutate(sample.as_bytes(), |bytes| {
                 let name = Name::new(String::from_utf8_lossy(bytes).into());

@@ -23,6 +23,29 @@ impl Segment {
             linked_at: address,
         }
     }
+
+    /// Joins bytes that come in any order, each with its address. Of two for one, the later wins.
+    pub(crate) fn gather(mut bytes: Vec<(u32, u8)>) -> Vec<Self> {
+        // The sort is stable.
+        bytes.reverse();
+        bytes.sort_by_key(|&(address, _)| address);
+        bytes.dedup_by_key(|&mut (address, _)| address);
+        let runs = bytes.chunk_by(|a, b| a.0 + 1 == b.0);
+        let segment =
+            |run: &[(u32, u8)]| Self::new(run[0].0.into(), run.iter().map(|b| b.1).collect());
+        runs.map(segment).collect()
+    }
+
+    pub(crate) fn holds(&self, address: u64) -> bool {
+        (self.address..self.address + self.size).contains(&address)
+    }
+
+    /// Whether these are among its bytes.
+    pub(super) fn contains(&self, part: &Self) -> bool {
+        let offset = part.address.checked_sub(self.address);
+        let rest = offset.and_then(|offset| self.bytes.get(offset as usize..));
+        rest.is_some_and(|rest| rest.starts_with(&part.bytes))
+    }
 }
 
 /// What a file without symbols holds.

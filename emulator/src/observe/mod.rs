@@ -20,6 +20,7 @@ use causes::Classifier;
 use charts::Charts;
 use profile::Profile;
 use trace::Trace;
+pub(crate) use trace::{TraceFormat, TraceOptions};
 
 /// What to record. All but `charts` must see every access, which is slower.
 #[derive(Default)]
@@ -32,6 +33,7 @@ pub(crate) struct Wanted {
     pub profile: Option<Output>,
     /// Where to write every cached access.
     pub trace: Option<Output>,
+    pub trace_options: TraceOptions,
 }
 
 /// Watches a machine from reset. All but the trace keeps to the regions of interest.
@@ -53,7 +55,7 @@ impl Recorder {
             charts: wanted.charts.then(|| Charts::new(machine)),
             classifier: causes.then(|| Classifier::new(config)),
             profile: wanted.profile.map(|file| (Profile::new(config), file)),
-            trace: wanted.trace.map(|file| Trace::new(config, file)),
+            trace: (wanted.trace).map(|file| Trace::new(config, file, wanted.trace_options)),
             marked: false,
             counting: true,
         }
@@ -160,12 +162,13 @@ impl Observer for Recorder {
     fn observation(&self) -> Observation {
         match self.wants_hits() {
             true => Observation::Watching(Vec::new()),
+            false if self.trace.is_some() => Observation::Everything,
             false => Observation::Off,
         }
     }
 
     fn wants_hits(&self) -> bool {
-        self.classifier.is_some() || self.trace.is_some()
+        (self.trace.as_ref()).map_or(self.classifier.is_some(), |trace| !trace.needs_events())
     }
 
     fn observe_hits(&mut self, machine: &Machine, hits: &[Hit]) -> ControlFlow<()> {

@@ -1,4 +1,4 @@
-//! What the caches were asked, in Dinero's din format: a label and an address a line.
+//! What the caches were asked, in one of Dinero's formats: a label and an address a line.
 
 use std::io::Write;
 
@@ -9,21 +9,26 @@ use crate::cpu::Hit;
 use crate::files::{Error, Output};
 use crate::machine::Machine;
 
-const READ: u8 = b'0';
-const WRITE: u8 = b'1';
-const FETCH: u8 = b'2';
-const FLUSH: u8 = b'4';
+/// Dinero's text formats.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum TraceFormat {
+    #[default]
+    Din,
+    /// Extended din, which has sizes, and a flush that Dinero IV takes for one.
+    Xdin,
+}
 
-fn label(side: Side, store: bool) -> u8 {
-    match side {
-        Side::Instruction => FETCH,
-        Side::Data if store => WRITE,
-        Side::Data => READ,
-    }
+/// What goes into a trace, and how.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct TraceOptions {
+    pub format: TraceFormat,
+    /// One cache, or both.
+    pub only: Option<Side>,
 }
 
 pub(super) struct Trace {
     file: Output,
+    options: TraceOptions,
     tagging: Tagging,
     contexts: Contexts,
     names_cores: bool,
@@ -31,9 +36,10 @@ pub(super) struct Trace {
 }
 
 impl Trace {
-    pub fn new(config: &Config, file: Output) -> Self {
+    pub fn new(config: &Config, file: Output, options: TraceOptions) -> Self {
         Self {
             file,
+            options,
             tagging: config.tagging,
             contexts: config.contexts,
             names_cores: config.cores > 1,
@@ -44,6 +50,11 @@ impl Trace {
     /// Whether the disk has filled or the reader has left.
     pub fn has_failed(&self) -> bool {
         self.failed
+    }
+
+    /// Whether it needs the events of every access, since a listed hit has no size.
+    pub fn needs_events(&self) -> bool {
+        self.options.format == TraceFormat::Xdin
     }
 
     pub fn commit(self) -> Result<(), Error> {
@@ -61,11 +72,14 @@ impl Trace {
                     ..
                 } => {
                     let tag = self.tag(context, access.va, || pa);
-                    self.write(label(access.side, access.store), tag, core);
+                    self.access(access.side, access.store, tag, access.width.bytes(), core);
                 }
-                // The address says which cache, by the label of its reads.
-                Event::Flush { side: Side::Data } => self.write(FLUSH, 0, core),
-                Event::Flush { .. } => self.write(FLUSH, 2, core),
+                Event::Flush { side } if self.covers(side) => match (self.options.format, side) {
+                    (TraceFormat::Xdin, _) => self.write(b'v', 0, 0, core),
+                    // The address says which cache, by the label of its reads.
+                    (TraceFormat::Din, Side::Data) => self.write(b'4', 0, 0, core),
+                    (TraceFormat::Din, Side::Instruction) => self.write(b'4', 2, 0, core),
+                },
                 _ => {}
             }
         }
@@ -76,7 +90,7 @@ impl Trace {
         let context = memory.register(core, MmuRegister::Context);
         let mut record = |side: Side, va: u32, store: bool| {
             let tag = self.tag(context, va, || memory.physical_of_hit(side, va));
-            self.write(label(side, store), tag, core);
+            self.access(side, store, tag, 0, core);
         };
         for hit in hits {
             record(Side::Instruction, hit.pc, false);
@@ -95,8 +109,27 @@ impl Trace {
         }
     }
 
+    fn covers(&self, side: Side) -> bool {
+        self.options.only.is_none_or(|only| only == side)
+    }
+
+    fn access(&mut self, side: Side, store: bool, address: u64, size: u32, core: usize) {
+        let [read, write, fetch] = match self.options.format {
+            TraceFormat::Din => *b"012",
+            TraceFormat::Xdin => *b"rwi",
+        };
+        let label = match side {
+            Side::Instruction => fetch,
+            Side::Data if store => write,
+            Side::Data => read,
+        };
+        if self.covers(side) {
+            self.write(label, address, size, core);
+        }
+    }
+
     /// Builds the line by hand, as `write!` would take most of the run's time.
-    fn write(&mut self, label: u8, address: u64, core: usize) {
+    fn write(&mut self, label: u8, address: u64, size: u32, core: usize) {
         let mut line = [b' '; 24];
         line[0] = label;
         let digits = (address | 1).ilog2() as usize / 4 + 1;
@@ -104,8 +137,12 @@ impl Trace {
             *digit = b"0123456789abcdef"[(address >> (4 * place)) as usize % 16];
         }
         let mut end = 2 + digits;
-        if self.names_cores {
-            line[end + 1] = b'0' + core as u8;
+        let size = (self.options.format == TraceFormat::Xdin).then_some(size as u8);
+        for digit in size
+            .into_iter()
+            .chain(self.names_cores.then_some(core as u8))
+        {
+            line[end + 1] = b'0' + digit;
             end += 2;
         }
         line[end] = b'\n';

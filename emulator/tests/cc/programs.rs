@@ -59,3 +59,24 @@ fn the_manuals_programs_print_what_it_says() {
     }
     manual::assert_transcripts("guest-programs.md", &project.path(""));
 }
+
+/// Dinero IV finds 6,407 misses in this trace: `dineroIV -informat D -l1-dsize 32k -l1-dbsize 64`.
+#[test]
+#[ignore = "needs gcc-sparc64-linux-gnu; tests/run runs it"]
+fn an_extended_trace_keeps_the_misses_that_flushes_cause() {
+    let project = crate::Project::new("ajit");
+    project.build_file(
+        &crate::common::root().join("emulator/tests/cases/flushes.c"),
+        "",
+    );
+    let options = "--trace - --trace-format xdin --trace-only dcache";
+    let (mut cache, mut misses) = ([None; 512], 0);
+    for record in project.output(options).lines() {
+        let line = usize::from_str_radix(record.split(' ').nth(1).unwrap(), 16).unwrap() / 64;
+        match record {
+            "v 0 0" => cache.fill(None),
+            _ => misses += u32::from(cache[line % 512].replace(line) != Some(line)),
+        }
+    }
+    assert_eq!(misses, 6407);
+}

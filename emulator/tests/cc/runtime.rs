@@ -199,7 +199,7 @@ fn a_programs_own_definitions_replace_the_librarys() {
     for (name, kind) in symbols.lines().filter_map(|line| line.split_once(' ')) {
         let is_ours = name.starts_with("sc_") || name.starts_with("__sc_");
         assert!(
-            is_ours || kind.starts_with(['U', 'W', 'w']),
+            is_ours || kind.starts_with(['U', 'V', 'W', 'w']),
             "{name} {kind}"
         );
     }

@@ -3,6 +3,7 @@
 use std::fs;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
+use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, ChildStderr, Command, Stdio};
 
 use serde_json::Value;
@@ -92,8 +93,9 @@ impl Server {
         let mut messages = String::new();
         self.messages.read_to_string(&mut messages).unwrap();
         let stats = fs::read(self.folder.path().join("stats")).expect(&messages);
+        let status = self.process.wait().unwrap();
         (
-            self.process.wait().unwrap().code().unwrap(),
+            (status.code().or(status.signal().map(|signal| 128 + signal))).unwrap(),
             serde_json::from_slice(&stats).unwrap(),
         )
     }
@@ -409,4 +411,54 @@ fn a_port_in_use_is_refused() {
     let finished = finish(sparcache().args(["run", "demo:ring", "--gdb", &port]));
     assert_eq!(finished.status, 2);
     assert!(finished.stderr.contains("choose another"));
+}
+
+#[test]
+#[ignore = "needs gdb-multiarch and the cross compiler"]
+fn a_reset_runs_what_gdb_has_loaded_and_takes_openocds_words() {
+    let (scratch, elf) =
+        crate::names::built("sparcache cc unused.c -o a.elf && sparcache cc trap-one.c -o new.elf");
+    let rebuild = format!("shell cp {} {elf}", scratch.path("new.elf").display());
+    let server = Server::start(&[&elf]);
+    server.session(
+        &elf,
+        &[
+            &["monitor stepi 20"],
+            &["maintenance flush register-cache"],
+            &[&rebuild],
+            &[&format!("file {elf}")],
+            &["load", "Transfer rate"],
+            &["monitor reset halt", "<_start>"],
+            &["monitor halt"],
+            &["monitor info line main", "trap-one.c"],
+            &["continue", "received signal SIGTRAP", "main ()"],
+            &["continue", "exited with code 07"],
+        ],
+    );
+    assert_eq!(server.end().0, 7);
+}
+
+#[test]
+#[ignore = "needs gdb-multiarch and the cross compiler"]
+fn in_extended_mode_run_starts_the_guest_again() {
+    let (scratch, elf) =
+        crate::names::built("sparcache cc unused.c -o a.elf && sparcache cc trap-one.c -o new.elf");
+    let server = Server::start(&[&elf]);
+    server.session(
+        &elf,
+        &[
+            &["disconnect"],
+            &[&format!("target extended-remote {}", server.address)],
+            &["break main"],
+            &["run", "Breakpoint 1, main"],
+            &["run", "Breakpoint 1, main"],
+            &["continue", "exited normally"],
+            &["run", "Breakpoint 1, main"],
+            &["delete"],
+            &[&format!("load {}", scratch.path("new.elf").display())],
+            &["run", "SIGTRAP"],
+            &["continue", "exited with code 07"],
+        ],
+    );
+    assert_eq!(server.end().0, 7);
 }

@@ -7,6 +7,7 @@ mod fuzz;
 mod gdb;
 mod manual;
 mod memory_system;
+mod names;
 mod scripts;
 mod state;
 mod terminal;

@@ -2,9 +2,11 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod images;
 mod limits;
 mod outputs;
 mod programs;
+mod signals;
 mod text;
 
 use common::scratch::{Scratch, mmap};

@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Write};
+use std::os::unix::process::ExitStatusExt;
 use std::process::{Command, Stdio};
 
 use rexpect::session::{PtySession, spawn_command};
@@ -78,7 +79,7 @@ fn a_guest_that_waits_on_a_silent_pipe_can_be_interrupted() {
     let mut child = command.spawn().unwrap();
     child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
     kill("INT", child.id());
-    assert_eq!(wait(&mut child).code(), Some(130));
+    assert_eq!(wait(&mut child).signal(), Some(2));
 }
 
 #[test]

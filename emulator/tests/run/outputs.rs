@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::os::unix::fs::symlink;
+use std::os::unix::process::ExitStatusExt;
 use std::process::Stdio;
 
 use serde_json::Value;
@@ -164,7 +165,7 @@ fn a_reader_that_stalls_does_not_block_ctrl_c() {
     // What one slice of the run prints overfills the pipe.
     child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
     kill("INT", child.id());
-    assert_eq!(wait(&mut child).code(), Some(130));
+    assert_eq!(wait(&mut child).signal(), Some(2));
     assert_eq!(guest.stats()["stop"]["reason"], "interrupt");
 }
 
@@ -175,7 +176,7 @@ fn nor_does_a_stalled_reader_of_the_trace() {
     let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
     child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
     kill("INT", child.id());
-    assert_eq!(wait(&mut child).code(), Some(130));
+    assert_eq!(wait(&mut child).signal(), Some(2));
 }
 
 #[test]

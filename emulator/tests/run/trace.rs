@@ -141,3 +141,27 @@ fn a_context_in_the_tag_stands_above_the_address() {
     guest.run("--trace trace --contexts tag");
     assert!(guest.read("trace").ends_with("2 10\n2 300000014\n"));
 }
+
+#[test]
+fn extended_din_has_sizes_and_may_keep_to_one_cache() {
+    let code = vec![
+        op(LD, G0, 0x100, O0),
+        op(STB, G0, 0xabc, O0),
+        op(FLUSH, G0, 0, G0),
+    ];
+    let guest = Guest::new(&[code, halt()]);
+    for (options, expected) in [
+        (
+            "--trace-format xdin --trace-only dcache",
+            "r 100 4\nw abc 1\nv 0 0\n",
+        ),
+        (
+            "--trace-format XDIN --trace-only icache",
+            "i 0 4\ni 4 4\ni 8 4\nv 0 0\ni c 4\n",
+        ),
+        ("--trace-only dcache", "0 100\n1 abc\n4 0\n"),
+    ] {
+        guest.run(&format!("--trace trace {options}"));
+        assert_eq!(guest.read("trace"), expected);
+    }
+}

@@ -10,4 +10,6 @@ void __sc_assert_failed(const char *, const char *, int, const char *)
     ((condition) ? (void)0 : __sc_assert_failed(#condition, __FILE__, __LINE__, __func__))
 #endif
 
+#ifndef __cplusplus
 #define static_assert _Static_assert
+#endif

@@ -45,6 +45,7 @@ pub fn hosted_library(before_building: impl FnOnce()) -> Result<PathBuf, Error> 
     if !home.is_dir() {
         let draft = root.join("libc-draft");
         let result = build(&mut make, &draft)
+            .and_then(|()| cache::sync(&draft))
             .and_then(|()| fs::rename(&draft, &home).map_err(Error::io(&home)));
         if result.is_err() {
             // The build's own error says more than a failure to tidy up would.

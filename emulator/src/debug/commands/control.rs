@@ -51,6 +51,7 @@ fn tell_stop(session: &mut Session<'_>, progress: Progress) -> String {
     let mut text = match progress {
         Continue(()) => tell_hits(&session.breakpoints_underfoot()),
         Break(Reason::Hits(hits)) => tell_hits(&hits),
+        Break(Reason::BreakpointTrap(pc)) => tell_breakpoint_trap(session, pc),
         Break(Reason::Crash) => session.machine.explain(Stop::Trap) + "\n",
         Break(Reason::Stop(Stop::Interrupt)) => "Interrupted.\n".into(),
         Break(Reason::Stop(Stop::Limit)) => "Reached --max-instructions.\n".into(),
@@ -61,6 +62,11 @@ fn tell_stop(session: &mut Session<'_>, progress: Progress) -> String {
     };
     text += &session.position();
     text + &data::show_displays(session)
+}
+
+pub(in crate::debug) fn tell_breakpoint_trap(session: &Session<'_>, pc: u32) -> String {
+    let place = session.machine.describe_pc(pc);
+    format!("SIGTRAP: a breakpoint in the program (`ta 1`) at {place}\n")
 }
 
 /// A line or more for each point that has fired.
@@ -209,7 +215,9 @@ fn run_to_location(
     })
 }
 
-pub(super) fn reset(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
+pub(super) fn reset(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<String> {
+    // OpenOCD's ways to reset, which all leave the machine stopped here.
+    let _ = arguments.take("halt") || arguments.take("init") || arguments.take("run");
     arguments.end()?;
     session.reset()?;
     Ok(session.position())
@@ -217,10 +225,7 @@ pub(super) fn reset(session: &mut Session<'_>, arguments: Arguments<'_>) -> Resu
 
 pub(super) fn run(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
     arguments.end()?;
-    // What was changed before the first instruction is meant for this run.
-    if session.machine.instructions() > 0 || session.machine.end().is_some() {
-        session.reset()?;
-    }
+    session.rewind()?;
     let progress = session.run_to(&[]);
     Ok(tell_stop(session, progress))
 }

@@ -21,7 +21,7 @@ use crate::machine::Tally;
 use crate::table::Table;
 use arguments::Arguments;
 use catalogue::GROUPS;
-pub(super) use control::tell_hits;
+pub(super) use control::{tell_breakpoint_trap, tell_hits};
 
 /// Of one command, in bytes. It also bounds how deep an expression's tree can be.
 const MAX_LENGTH: usize = 1000;

@@ -154,6 +154,13 @@ impl Link {
                 "the connection was closed",
             ));
         };
+        // gdbstub takes this for a damaged `qC`. Told that it is unknown, GDB reads the memory.
+        if self.stream.buffer().starts_with(b"$qCRC") && self.stream.buffer().contains(&b'#') {
+            self.stream.skip_until(b'#')?;
+            self.stream.read_exact(&mut [0; 2])?;
+            self.unsent.push(b'+');
+            return self.send("").map(|()| Some(b'+'));
+        }
         self.stream.consume(1);
         self.in_packet = byte == b'$' || self.in_packet && byte != b'#';
         // TCP loses nothing, so a request to resend is only impatience, which gdbstub holds fatal.
@@ -165,7 +172,7 @@ impl Link {
     }
 
     /// Sends a packet that gdbstub has no call for.
-    pub fn send(&mut self, packet: &str) -> io::Result<()> {
+    fn send(&mut self, packet: &str) -> io::Result<()> {
         let checksum = packet.bytes().fold(0, u8::wrapping_add);
         write!(self.unsent, "${packet}#{checksum:02x}")?;
         self.flush()

@@ -1,6 +1,8 @@
 //! The GDB server: the remote protocol, by gdbstub, in front of a [`Session`].
 
 mod arch;
+mod download;
+mod extended;
 mod link;
 mod points;
 mod target;
@@ -28,7 +30,14 @@ pub(crate) enum Parting {
 
 /// Does as GDB says until it leaves.
 pub(crate) fn converse(session: &mut Session<'_>, stream: TcpStream) -> Parting {
-    let parting = talk(session, &stream);
+    let mut guest = match stream.try_clone() {
+        Ok(stream) => Guest::new(session, stream),
+        Err(error) => return Parting::Lost(error.to_string()),
+    };
+    let parting = talk(&mut guest, &stream);
+    guest.settle_download();
+    // In extended mode GDB hangs up only when it has no more use for the guest.
+    let parting = parting.or_else(|error| guest.is_over.then_some(Parting::Killed).ok_or(error));
     if parting.is_ok() {
         // The conversation is over, whether or not this fails.
         let _ = link::linger(&stream);
@@ -38,11 +47,10 @@ pub(crate) fn converse(session: &mut Session<'_>, stream: TcpStream) -> Parting 
 }
 
 fn talk(
-    session: &mut Session<'_>,
+    guest: &mut Guest<'_, '_>,
     stream: &TcpStream,
 ) -> Result<Parting, Box<dyn std::error::Error>> {
-    let link = Link::new(stream.try_clone()?, session.interrupt());
-    let guest = &mut Guest::new(session, stream.try_clone()?);
+    let link = Link::new(stream.try_clone()?, guest.session.interrupt());
     let mut gdb = GdbStub::new(link).run_state_machine(guest)?;
     loop {
         gdb = match gdb {
@@ -72,12 +80,15 @@ fn talk(
                 let stop = guest.interrupted();
                 gdb.interrupt_handled(guest, stop)?
             }
-            Stub::Disconnected(mut gdb) if gdb.get_reason() == DisconnectReason::Kill => {
-                // GDB waits for an answer to vKill, which gdbstub gives only in extended mode.
-                let _ = gdb.borrow_conn().send("OK");
-                return Ok(Parting::Killed);
-            }
-            Stub::Disconnected(_) => return Ok(Parting::Released),
+            Stub::Disconnected(gdb) => match gdb.get_reason() {
+                DisconnectReason::Kill => return Ok(Parting::Killed),
+                DisconnectReason::Disconnect => return Ok(Parting::Released),
+                _ if !guest.is_extended => return Ok(Parting::Released),
+                _ => {
+                    guest.is_over = true;
+                    gdb.return_to_idle()
+                }
+            },
         };
     }
 }

@@ -11,15 +11,17 @@ use gdbstub::target::ext::base::BaseOps;
 use gdbstub::target::ext::base::multithread::*;
 use gdbstub::target::ext::base::single_register_access::*;
 use gdbstub::target::ext::breakpoints::{BreakpointsOps, WatchKind};
+use gdbstub::target::ext::extended_mode::ExtendedModeOps;
 use gdbstub::target::ext::monitor_cmd::{ConsoleOutput, MonitorCmd, MonitorCmdOps};
 use gdbstub::target::ext::thread_extra_info::{ThreadExtraInfo, ThreadExtraInfoOps};
 use gdbstub::target::{Target, TargetError, TargetResult};
 use sparcache_memsys::Watch;
 
 use super::arch::{Number, Sparc, Words};
+use super::download::Download;
 use super::{link, windows};
 use crate::board::ThreadId;
-use crate::cpu::{State, Trap};
+use crate::cpu::Trap;
 use crate::debug::history::Moment;
 use crate::debug::motion::{Leg, Progress, Reason};
 use crate::debug::points::{Hit, Kind, Trigger, UNNUMBERED};
@@ -39,6 +41,11 @@ pub(super) struct Guest<'s, 'a> {
     threads: Vec<ThreadId>,
     order: Order,
     limit_was_told: bool,
+    download: Download,
+    /// Whether GDB stays when the guest is over.
+    pub is_extended: bool,
+    /// Whether GDB has killed the guest or seen it end.
+    pub is_over: bool,
 }
 
 /// How GDB wants the guest to run.
@@ -60,7 +67,21 @@ impl<'s, 'a> Guest<'s, 'a> {
             stream,
             order: Order::default(),
             limit_was_told: false,
+            download: Download::default(),
+            is_extended: false,
+            is_over: false,
         }
+    }
+
+    pub fn settle_download(&mut self) {
+        self.download.settle(self.session);
+    }
+
+    pub fn start_again(&mut self) -> crate::debug::Result<()> {
+        self.settle_download();
+        self.session.rewind()?;
+        (self.is_over, self.limit_was_told) = (false, false);
+        Ok(())
     }
 
     fn thread(&self, tid: Tid) -> Result<ThreadId, TargetError<io::Error>> {
@@ -122,6 +143,10 @@ impl<'s, 'a> Guest<'s, 'a> {
             Break(Reason::Hits(hits)) => {
                 return Some((self.hit(&hits), commands::tell_hits(&hits)));
             }
+            Break(Reason::BreakpointTrap(pc)) => {
+                let news = commands::tell_breakpoint_trap(self.session, pc);
+                return Some((self.signal(Signal::SIGTRAP), news));
+            }
             Break(Reason::Crash) => {
                 return Some((
                     self.signal(self.crash_signal()),
@@ -164,14 +189,8 @@ impl<'s, 'a> Guest<'s, 'a> {
     /// The signal that Unix would send for the crash.
     fn crash_signal(&self) -> Signal {
         let machine = &*self.session.machine;
-        let trap =
-            machine
-                .crash_site()
-                .and_then(|(id, unhandled)| match machine.thread(id).state {
-                    State::Halted(halt) => Some(unhandled.unwrap_or(halt).trap),
-                    _ => None,
-                });
-        match trap {
+        let site = machine.crash_site();
+        match site.and_then(|(id, _)| View::new(machine, id).fatal_trap()) {
             Some(Trap::INSTRUCTION_ACCESS_EXCEPTION | Trap::DATA_ACCESS_EXCEPTION) => {
                 Signal::SIGSEGV
             }
@@ -184,7 +203,7 @@ impl<'s, 'a> Guest<'s, 'a> {
     }
 }
 
-fn refused<E>(error: crate::files::Error) -> TargetError<E> {
+pub(super) fn refused<E>(error: crate::files::Error) -> TargetError<E> {
     log::info!("GDB's request is refused: {error}");
     TargetError::NonFatal
 }
@@ -203,6 +222,10 @@ impl Target for Guest<'_, '_> {
     }
 
     fn support_breakpoints(&mut self) -> Option<BreakpointsOps<'_, Self>> {
+        Some(self)
+    }
+
+    fn support_extended_mode(&mut self) -> Option<ExtendedModeOps<'_, Self>> {
         Some(self)
     }
 
@@ -248,7 +271,9 @@ impl MultiThreadBase for Guest<'_, '_> {
 
     fn write_addrs(&mut self, start: u32, data: &[u8], tid: Tid) -> TargetResult<(), Self> {
         let thread = self.thread(tid)?;
-        windows::write(self.session, thread, start, data).map_err(refused)
+        windows::write(self.session, thread, start, data).map_err(refused)?;
+        self.download.note_memory(start, data);
+        Ok(())
     }
 
     fn list_active_threads(&mut self, list: &mut dyn FnMut(Tid)) -> io::Result<()> {
@@ -284,6 +309,7 @@ impl SingleRegisterAccess<Tid> for Guest<'_, '_> {
 
     fn write_register(&mut self, tid: Tid, number: Number, value: &[u8]) -> TargetResult<(), Self> {
         let value = u32::from_be_bytes(value.try_into().map_err(drop)?);
+        self.download.note_register(&number, value);
         let (thread, Some(register)) = (self.thread(tid)?, number.register()) else {
             return Ok(());
         };
@@ -305,6 +331,7 @@ impl ThreadExtraInfo for Guest<'_, '_> {
 /// Signals are dropped: there is no operating system to take them.
 impl MultiThreadResume for Guest<'_, '_> {
     fn resume(&mut self) -> io::Result<()> {
+        self.settle_download();
         self.order.is_running = true;
         let first = self.order.step.or(self.order.named.first().copied());
         self.session.select(first.unwrap_or(self.session.focus));
@@ -351,11 +378,13 @@ impl MultiThreadSchedulerLocking for Guest<'_, '_> {
 impl MonitorCmd for Guest<'_, '_> {
     fn handle_monitor_cmd(&mut self, line: &[u8], mut output: ConsoleOutput<'_>) -> io::Result<()> {
         let line = String::from_utf8_lossy(line);
-        let line = if line.trim().is_empty() {
-            "help"
-        } else {
-            &line
+        let line = match line.trim() {
+            "" => "help",
+            // OpenOCD's; a guest that takes a command is stopped already.
+            "halt" => "",
+            line => line,
         };
+        self.settle_download();
         let state = |session: &Session<'_>| (Moment::of(session.machine), session.edits);
         let before = state(self.session);
         let reply = self.attentively(|session| session.execute(line))?;
