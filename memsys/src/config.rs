@@ -63,6 +63,11 @@ pub struct Config {
     pub bus_bits: u32,
     /// Seeds [`Replacement::Random`].
     pub seed: u64,
+    /// Entries, up to 64, in each of two TLBs, for instructions and for data. 0 stands for AJIT's.
+    pub tlb: u32,
+    /// Whether a pipeline times the transfers, so that they are listed and not charged for.
+    #[doc(hidden)]
+    pub lists_transfers: bool,
 }
 
 impl Default for Config {
@@ -82,6 +87,8 @@ impl Default for Config {
             miss_penalty: 40,
             bus_bits: 36,
             seed: 0,
+            tlb: 0,
+            lists_transfers: false,
         }
     }
 }

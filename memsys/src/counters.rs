@@ -216,6 +216,11 @@ impl Reason {
     }
 
     #[inline(always)]
+    pub(crate) fn is_transfer(self) -> bool {
+        !matches!(self, Self::Snoop | Self::ReverseLookup | Self::Translation)
+    }
+
+    #[inline(always)]
     pub(crate) fn writes(self) -> bool {
         matches!(self, Self::Write | Self::WriteBack)
     }

@@ -73,6 +73,8 @@ mod tags;
 mod unit;
 
 pub use access::{Access, Devices, Side, Space, Width};
+#[doc(hidden)]
+pub use bus::Wait;
 pub use bus::ram::Ram;
 pub use cache::{CacheState, LineView};
 pub use check::{Finding, Route, Staleness, Writer};

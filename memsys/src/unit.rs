@@ -28,7 +28,7 @@ impl Unit {
             core,
             icache: Cache::new(config, core, Side::Instruction),
             dcache: Cache::new(config, core, Side::Data),
-            mmu: Mmu::new(),
+            mmu: Mmu::new(config.tlb),
             account: Account::default(),
             caches_untranslated: true,
             runs_uncached: false,

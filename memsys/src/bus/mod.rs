@@ -12,8 +12,8 @@ use crate::counters::{Reason, Stalls, Traffic};
 
 /// Something that a core may have to wait for.
 #[derive(Clone, Copy, Debug)]
-#[expect(dead_code, reason = "the table of cycles asks only for the reason")]
-pub(crate) struct Wait {
+#[allow(missing_docs, reason = "it is hidden")]
+pub struct Wait {
     pub reason: Reason,
     /// The bytes concerned. For a fill, `pa` is that of the missed word within the line.
     pub pa: u64,
@@ -43,6 +43,9 @@ pub(crate) struct Bus {
     /// The bits of a physical address that it carries.
     pub mask: u64,
     timing: Table,
+    /// The transfers that a pipeline has yet to time, if it does that.
+    pub listed: Vec<Wait>,
+    lists: bool,
 }
 
 impl Bus {
@@ -51,20 +54,27 @@ impl Bus {
             ram,
             mask: (1 << config.bus_bits) - 1,
             timing: Table::new(config),
+            listed: Vec::new(),
+            lists: config.lists_transfers,
         }
     }
 
     /// Charges a core for a wait, which may take no time.
     #[inline(always)]
     pub fn wait(&mut self, account: &mut Account, reason: Reason, pa: u64, size: u32) {
-        account.charge(reason, self.timing.cycles(Wait { reason, pa, size }).into());
+        let wait = Wait { reason, pa, size };
+        if self.lists && reason.is_transfer() {
+            return self.listed.push(wait);
+        }
+        account.charge(reason, self.timing.cycles(wait).into());
     }
 
     /// The cycles of every wait for this reason, if they are always the same and the bus need not
     /// see each. Only then do the short paths count such waits in bulk.
     #[inline(always)]
     pub fn fixed_cycles(&self, reason: Reason) -> Option<u32> {
-        self.timing.fixed_cycles(reason)
+        let is_listed = self.lists && reason == Reason::Uncached;
+        self.timing.fixed_cycles(reason).filter(|_| !is_listed)
     }
 
     #[inline(always)]

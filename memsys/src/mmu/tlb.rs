@@ -1,8 +1,10 @@
-//! The translation lookaside buffers: one for each level, first in first out, as AJIT's.
+//! The translation lookaside buffers: one for each level, first in first out, as AJIT's. Or, as
+//! LEON3's, one for instructions and one for data, each of which takes any level.
 
 use std::ops::Range;
 
 use super::page_table::{Mapping, OFFSET_MASK};
+use crate::access::Side;
 
 /// Levels 0 to 2 are fully associative; these are their places among all entries.
 const LARGE: [Range<usize>; 3] = [0..2, 2..6, 6..22];
@@ -10,7 +12,8 @@ const LEVEL_3_START: usize = 22;
 const LEVEL_3_WAYS: usize = 8;
 const LEVEL_3_SETS: usize = 32;
 const ENTRIES: usize = LEVEL_3_START + LEVEL_3_SETS * LEVEL_3_WAYS;
-const HINTS: usize = 1024;
+const HINTS: usize = 2048;
+const MAX_SPLIT: u32 = 64;
 
 /// A translation that a TLB holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -32,6 +35,8 @@ pub(crate) struct Tlb {
     /// When each entry was loaded.
     ages: [u64; ENTRIES],
     clock: u64,
+    /// The entries of each side, if they are split.
+    split: usize,
     /// Where each page was last found. It only spares the host a search.
     hints: [u16; HINTS],
 }
@@ -42,52 +47,66 @@ fn tag(context: u32, va: u32, offset_mask: u32) -> u64 {
 }
 
 #[inline(always)]
-fn set(level: usize, va: u32) -> Range<usize> {
-    LARGE.get(level).cloned().unwrap_or_else(|| {
-        let first = LEVEL_3_START + (va >> 12) as usize % LEVEL_3_SETS * LEVEL_3_WAYS;
-        first..first + LEVEL_3_WAYS
-    })
+fn hint(side: Side, va: u32) -> usize {
+    ((va >> 12) as usize * 2 + side as usize) % HINTS
 }
 
 impl Tlb {
-    pub fn new() -> Self {
+    pub fn new(split: u32) -> Self {
         Self {
             tags: [0; ENTRIES],
             mappings: [Mapping::default(); ENTRIES],
             ages: [0; ENTRIES],
             clock: 0,
-            hints: [0; HINTS],
+            split: split.min(MAX_SPLIT) as usize,
+            hints: [ENTRIES as u16 - 1; HINTS],
         }
     }
 
     #[inline(always)]
-    pub fn lookup(&mut self, context: u32, va: u32) -> Option<Mapping> {
-        let hint = (va >> 12) as usize % HINTS;
+    fn set(&self, side: Side, level: usize, va: u32) -> Range<usize> {
+        if self.split > 0 {
+            return side as usize * self.split..(side as usize + 1) * self.split;
+        }
+        LARGE.get(level).cloned().unwrap_or_else(|| {
+            let first = LEVEL_3_START + (va >> 12) as usize % LEVEL_3_SETS * LEVEL_3_WAYS;
+            first..first + LEVEL_3_WAYS
+        })
+    }
+
+    #[inline(always)]
+    pub fn lookup(&mut self, side: Side, context: u32, va: u32) -> Option<Mapping> {
+        let hint = hint(side, va);
         let mut index = usize::from(self.hints[hint]);
         if self.tags[index] != tag(context, va, self.mappings[index].offset_mask()) {
-            index = self.search(context, va)?;
+            index = self.search(side, context, va)?;
             self.hints[hint] = index as u16;
         }
         Some(self.mappings[index])
     }
 
     /// The entry that a lookup would find.
-    pub fn peek(&self, context: u32, va: u32) -> Option<Mapping> {
-        self.search(context, va).map(|index| self.mappings[index])
+    pub fn peek(&self, side: Side, context: u32, va: u32) -> Option<Mapping> {
+        self.search(side, context, va)
+            .map(|index| self.mappings[index])
     }
 
-    fn search(&self, context: u32, va: u32) -> Option<usize> {
+    fn search(&self, side: Side, context: u32, va: u32) -> Option<usize> {
         (0..4).rev().find_map(|level| {
             let wanted = tag(context, va, OFFSET_MASK[level]);
-            let set = set(level, va);
-            Some(set.start + self.tags[set].iter().position(|&tag| tag == wanted)?)
+            let is_of_level = |index: usize| usize::from(self.mappings[index].level) == level;
+            (self.set(side, level, va))
+                .find(|&index| self.tags[index] == wanted && is_of_level(index))
         })
     }
 
     /// Enters a translation that a lookup did not find.
-    pub fn insert(&mut self, context: u32, va: u32, mapping: Mapping) {
+    pub fn insert(&mut self, side: Side, context: u32, va: u32, mapping: Mapping) {
         // Smaller pages inside it are out of date. Without them, no address matches twice.
-        if let Some(peers) = LARGE.get(usize::from(mapping.level)) {
+        if let Some(peers) = LARGE
+            .get(usize::from(mapping.level))
+            .filter(|_| self.split == 0)
+        {
             let new = tag(context, va, mapping.offset_mask());
             let outside = !u64::from(mapping.offset_mask()) | 1;
             for old in &mut self.tags[peers.end..] {
@@ -101,26 +120,27 @@ impl Tlb {
                 self.ages[index]
             }
         };
-        let index = set(mapping.level.into(), va)
+        let index = self
+            .set(side, mapping.level.into(), va)
             .min_by_key(age)
             .expect("a set has ways");
         self.clock += 1;
         self.ages[index] = self.clock;
         self.tags[index] = tag(context, va, mapping.offset_mask());
         self.mappings[index] = mapping;
-        self.hints[(va >> 12) as usize % HINTS] = index as u16;
+        self.hints[hint(side, va)] = index as u16;
     }
 
     /// Replaces the translation that a lookup found, which keeps its age if it can.
-    pub fn update(&mut self, context: u32, va: u32, mapping: Mapping) {
-        while let Some(index) = self.search(context, va) {
+    pub fn update(&mut self, side: Side, context: u32, va: u32, mapping: Mapping) {
+        while let Some(index) = self.search(side, context, va) {
             if self.mappings[index].level == mapping.level {
                 self.mappings[index] = mapping;
                 return;
             }
             self.tags[index] = 0;
         }
-        self.insert(context, va, mapping);
+        self.insert(side, context, va, mapping);
     }
 
     /// A precise flush: the manual's table H-2. `address` carries the type in bits 11:8.

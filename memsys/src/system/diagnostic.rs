@@ -25,7 +25,7 @@ impl MemorySystem {
         cache.lines[slot].va = va;
         if valid
             && cache.exists
-            && let Some(to) = self.peek_translation(self.unit.core, va)
+            && let Some(to) = self.peek_translation(self.unit.core, Side::Data, va)
             && let Some(place) = self.bus.ram.find(to.pa)
         {
             let line = Line {

@@ -80,7 +80,7 @@ impl MemorySystem {
 
     /// The physical address that a core's MMU would give `va` now, permissions aside.
     pub fn physical(&self, core: usize, va: u32) -> Option<u64> {
-        Some(self.peek_translation(core, va)?.pa)
+        Some(self.peek_translation(core, Side::Data, va)?.pa)
     }
 
     /// Writes RAM or ROM, and every cached copy, as a loader or debugger does.

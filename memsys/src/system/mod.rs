@@ -9,6 +9,7 @@ mod entry;
 mod exhaustive;
 mod inspect;
 mod path;
+mod pipeline;
 mod translate;
 
 pub(crate) use self::path::Served;

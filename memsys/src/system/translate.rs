@@ -35,7 +35,7 @@ impl MemorySystem {
                 stands: true,
             });
         }
-        let cached = mmu.tlb.lookup(mmu.context, va);
+        let cached = mmu.tlb.lookup(access.side, mmu.context, va);
         let mut stands = true;
         let mapping = match cached {
             Some(mapping) => {
@@ -75,12 +75,12 @@ impl MemorySystem {
     }
 
     /// What a core's MMU would make of `va` now, permissions aside. Changes nothing.
-    pub(super) fn peek_translation(&self, core: usize, va: u32) -> Option<Translation> {
+    pub(super) fn peek_translation(&self, core: usize, side: Side, va: u32) -> Option<Translation> {
         let mmu = &self.unit_of(core).mmu;
         if !mmu.is_enabled() {
             return Some(self.bypass(va.into(), Width::Byte));
         }
-        let cached = mmu.tlb.peek(mmu.context, va);
+        let cached = mmu.tlb.peek(side, mmu.context, va);
         let mapping = cached.or_else(|| self.walk(core, mmu.context, va).mapping().ok())?;
         Some(Translation {
             acc: mapping.pte.acc(),
@@ -114,9 +114,9 @@ impl MemorySystem {
         }
         let mmu = &mut self.unit.mmu;
         if replace {
-            mmu.tlb.update(mmu.context, access.va, mapping);
+            mmu.tlb.update(access.side, mmu.context, access.va, mapping);
         } else {
-            mmu.tlb.insert(mmu.context, access.va, mapping);
+            mmu.tlb.insert(access.side, mmu.context, access.va, mapping);
         }
         self.unit.tlb_changed();
         self.check_walk(&walk);
