@@ -47,9 +47,11 @@ mod table;
 pub use board::ThreadId;
 #[doc(hidden)]
 pub use cli::main;
-pub use config::{Board, Boot, Config, Halt, Isa, Timing};
+pub use config::{Board, Boot, Config, Halt, Isa, Pipeline, Timing, WaitStates};
 pub use files::Error;
 pub use load::Program;
 pub use machine::{Machine, Stop};
-pub use sparcache_memsys::{CacheCounters, Contexts, MmuCounters, Replacement, Tagging};
-pub use stats::{CacheStats, CoreStats, Stats, StopStats};
+pub use sparcache_memsys::{
+    CacheCounters, Contexts, MmuCounters, Replacement, Tagging, WritePolicy,
+};
+pub use stats::{CacheStats, CoreStats, Stalls, Stats, StopStats};

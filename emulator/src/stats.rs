@@ -1,8 +1,10 @@
 //! The statistics of a run: what `--stats` writes, and each line of a sweep.
 
+use std::ops::{Add, Sub};
+
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use sparcache_memsys::{CacheCounters, MmuCounters, Side};
+use sparcache_memsys::{CacheCounters, MmuCounters, Reason, Side};
 
 use crate::config::Config;
 
@@ -68,12 +70,90 @@ pub struct CoreStats {
     pub snoops: u64,
     /// TLB hits and misses together.
     pub tlb_lookups: u64,
+    /// Where its other cycles went, besides one for each instruction and those asleep.
+    pub stalls: Stalls,
+    /// Snoops that its RLUT held until a miss was over, under a pipeline.
+    pub held_snoops: u64,
     /// Its instruction cache.
     pub icache: CacheStats,
     /// Its data cache.
     pub dcache: CacheStats,
     /// Its MMU.
     pub mmu: MmuCounters,
+}
+
+/// Lost cycles, by reason.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Stalls {
+    /// In instructions that take more than one. The table counts annulled slots here too.
+    pub execute: u64,
+    /// Waiting for the result of an earlier instruction.
+    pub interlock: u64,
+    /// To annulled slots, jumps and wrong predictions.
+    pub branch: u64,
+    /// Entering traps.
+    pub trap: u64,
+    /// Waiting for the bus while other cores use it.
+    pub bus: u64,
+    /// To the core's own caches, MMU and transfers.
+    #[serde(flatten)]
+    pub memory: sparcache_memsys::Stalls,
+}
+
+impl Stalls {
+    /// Each reason's name in the statistics file, and its cycles.
+    pub fn by_reason(&self) -> impl Iterator<Item = (&'static str, u64)> {
+        let own = [
+            ("execute", self.execute),
+            ("interlock", self.interlock),
+            ("branch", self.branch),
+            ("trap", self.trap),
+            ("bus", self.bus),
+        ];
+        let memory = Reason::ALL
+            .iter()
+            .map(|&why| (why.name(), self.memory[why]));
+        own.into_iter().chain(memory)
+    }
+
+    /// All of them.
+    pub fn total(&self) -> u64 {
+        (self.by_reason()).fold(0, |sum, (_, cycles)| sum.saturating_add(cycles))
+    }
+
+    fn combine(
+        self,
+        other: Self,
+        own: fn(u64, u64) -> u64,
+        memory: sparcache_memsys::Stalls,
+    ) -> Self {
+        Self {
+            execute: own(self.execute, other.execute),
+            interlock: own(self.interlock, other.interlock),
+            branch: own(self.branch, other.branch),
+            trap: own(self.trap, other.trap),
+            bus: own(self.bus, other.bus),
+            memory,
+        }
+    }
+}
+
+impl Add for Stalls {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        self.combine(other, u64::saturating_add, self.memory + other.memory)
+    }
+}
+
+impl Sub for Stalls {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        self.combine(other, u64::saturating_sub, self.memory - other.memory)
+    }
 }
 
 /// One cache's counters.

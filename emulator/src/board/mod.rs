@@ -127,6 +127,11 @@ pub(crate) trait Board: Devices + Send {
     );
     fn read_asr(&self, thread: ThreadId, number: u8, cycles: u64) -> u32;
     fn write_asr(&mut self, thread: ThreadId, number: u8, value: u32) -> AsrWrite;
+    /// Whether a miss in the I-cache reads to the end of its line, under LEON3's pipeline.
+    fn fetches_in_bursts(&self, _thread: ThreadId) -> bool {
+        true
+    }
+
     /// Whether every trap goes to the base of the trap table.
     fn has_single_vector(&self, _thread: ThreadId) -> bool {
         false

@@ -84,7 +84,7 @@ fn parse(text: &str) -> Result<Lines, Error> {
 /// Lets `dcache = 32K` and `no-rlut = TRUE` through: TOML wants quotes that a flag does not.
 fn quote_bare_value(line: &str) -> String {
     let code = line.split('#').next().unwrap_or(line);
-    let is_bare = |c: char| c.is_ascii_alphanumeric() || matches!(c, '_' | ' ');
+    let is_bare = |c: char| c.is_ascii_alphanumeric() || matches!(c, '_' | ' ' | '-' | ':');
     match code.split_once('=').map(|(k, v)| (k.trim(), v.trim())) {
         Some((key, value)) if value.chars().all(is_bare) => format!("{key} = \"{value}\""),
         Some((key, value)) => format!("{key} = {value}"),

@@ -1,6 +1,7 @@
 //! What machine to build, and the ways in which a user says so.
 
 mod file;
+mod pipeline;
 mod platform;
 mod settings;
 mod stored;
@@ -9,9 +10,12 @@ mod units;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
-use sparcache_memsys::{ConfigError, Contexts, Geometry, PAGE_SIZE, Replacement, Storage, Tagging};
+use sparcache_memsys::{
+    ConfigError, Contexts, Geometry, PAGE_SIZE, Replacement, Storage, Tagging, WritePolicy,
+};
 
 use crate::files::Error;
+pub use pipeline::{Pipeline, WaitStates};
 pub use platform::{Boot, Halt, Isa};
 pub(crate) use settings::{Setting, Settings};
 pub(crate) use units::{parse_number, size_text};
@@ -154,6 +158,20 @@ pub struct Config {
     pub snoop_control: bool,
     /// Which halt ends the run.
     pub halt: Halt,
+    /// What a store does.
+    pub write_policy: WritePolicy,
+    /// Entries in each of two TLBs, for instructions and for data; 0 stands for AJIT's shared ones.
+    pub tlb: u32,
+    /// The timing model.
+    pub pipeline: Pipeline,
+    /// Those of memory, under a pipeline.
+    pub wait_states: WaitStates,
+    /// The cycles of a multiply in LEON3's pipeline.
+    pub multiplier: u32,
+    /// How many instructions after a load must wait to use it, in LEON3's pipeline.
+    pub load_delay: u32,
+    /// Makes LEON3's branches wait for their condition.
+    pub no_prediction: bool,
     /// Cycles of the slower instructions.
     pub timing: Timing,
 }
@@ -199,6 +217,13 @@ impl Config {
             timer_irq: 6,
             snoop_control: false,
             halt: Halt::default(),
+            write_policy: WritePolicy::default(),
+            tlb: 0,
+            pipeline: Pipeline::default(),
+            wait_states: WaitStates::default(),
+            multiplier: 1,
+            load_delay: 1,
+            no_prediction: false,
             timing: Timing::default(),
         }
     }
@@ -217,8 +242,11 @@ impl Config {
             Contexts::Tag => CONTEXT_BITS,
             _ => 0,
         };
-        let has_rlut = !self.no_rlut && self.tagging == Tagging::Vivt;
-        has_rlut.then(|| Storage::of(cache, self.synonyms, context_bits))
+        (self.has_rlut()).then(|| Storage::of(cache, self.synonyms, context_bits))
+    }
+
+    pub(crate) fn has_rlut(&self) -> bool {
+        !self.no_rlut && self.tagging == Tagging::Vivt
     }
 
     fn geometry(&self, size: u32, ways: u32) -> Geometry {
@@ -249,6 +277,11 @@ impl Config {
         if self.thread_mmu && self.threads > 1 && mixes_threads {
             return Err(Error::new(
                 "--thread-mmu: the threads would hit each other's lines; use --contexts tag",
+            ));
+        }
+        if self.threads > 1 && self.pipeline == Pipeline::Leon3 {
+            return Err(Error::new(
+                "--threads: LEON3's pipeline has 1 thread; use --cores, or another --pipeline",
             ));
         }
         if self.ram > self.board.max_ram() || !self.ram.is_multiple_of(PAGE_SIZE.into()) {

@@ -1,10 +1,11 @@
 //! The machine options, each defined once for flags, configuration files, sweeps and reports.
 
+use serde::Deserialize;
 use serde_json::Value;
 use sparcache_memsys::Contexts;
 
 use super::units::{parse_number, parse_size, size_text};
-use super::{Board, Config};
+use super::{Board, Config, WaitStates};
 use crate::files::{Error, excerpt, suggestion};
 
 /// One machine option.
@@ -23,6 +24,7 @@ enum Kind {
     /// What the help calls it, and its least and greatest value.
     Number(&'static str, u64, u64),
     Size(u64, u64),
+    WaitStates,
 }
 
 const CACHE: Kind = Kind::Size(1 << 10, 1 << 20);
@@ -61,6 +63,13 @@ static SETTINGS: &[Setting] = &[
     setting("timer-irq", Kind::Number("N", 1, 14), "The interrupt line of leon3's first timer"),
     setting("snoop-control", Kind::Switch, "Let leon3's cache control register turn snooping off"),
     setting("halt", Kind::Choice(&["all", "first", "rtems"]), "Which halt ends the run, unless the program's symbols say"),
+    setting("write-policy", Kind::Choice(&["through", "through-no-allocate"]), "What a store does"),
+    setting("tlb", Kind::Number("N", 0, 64), "Entries in each of two split TLBs (0 is AJIT's shared ones)"),
+    setting("pipeline", Kind::Choice(&["table", "leon3"]), "The timing model"),
+    setting("wait-states", Kind::WaitStates, "Of memory under a pipeline, on a transfer's first beat and on each later one"),
+    setting("multiplier", Kind::Number("CYCLES", 1, 35), "A multiply in the leon3 pipeline"),
+    setting("load-delay", Kind::Number("CYCLES", 1, 2), "The wait for a load's result in the leon3 pipeline"),
+    setting("no-prediction", Kind::Switch, "Make branches wait for their condition in the leon3 pipeline"),
     setting("timing.divide", CYCLES, "An integer divide"),
     setting("timing.window", CYCLES, "SAVE or RESTORE"),
     setting("timing.atomic", CYCLES, "LDSTUB, SWAP or compare-and-swap"),
@@ -92,6 +101,7 @@ impl Setting {
             Kind::Choice(_) => Some("NAME"),
             Kind::Number(name, ..) => Some(name),
             Kind::Size(..) => Some("SIZE"),
+            Kind::WaitStates => Some("FIRST[:NEXT]"),
         }
     }
 
@@ -115,6 +125,7 @@ impl Setting {
             Kind::Number(_, least, u64::MAX) => format!("{least} to 2^64 - 1"),
             Kind::Number(_, least, most) => format!("{least} to {most}"),
             Kind::Size(least, most) => format!("{} to {}", size_text(least), size_text(most)),
+            Kind::WaitStates => format!("0 to {}, or two such as 6:0", WaitStates::MOST),
         }
     }
 
@@ -130,6 +141,7 @@ impl Setting {
             Kind::Choice(names) => names.contains(&word.as_str()).then(|| word.into()),
             Kind::Number(..) => parse_number(&word).map(Value::from),
             Kind::Size(..) => parse_size(&word).map(Value::from),
+            Kind::WaitStates => WaitStates::parse(&word).map(|both| serde_json::json!(both)),
         };
         let value = value.ok_or_else(|| {
             Error::new(format!(
@@ -150,6 +162,9 @@ impl Setting {
                 let (value, range) = (self.text(value), self.range());
                 Err(Error::new(format!("{value} is out of range; use {range}")))
             }
+            (Kind::WaitStates, _) if WaitStates::deserialize(value).is_err() => Err(Error::new(
+                format!("{value} is out of range; use {}", self.range()),
+            )),
             _ => Ok(()),
         }
     }
@@ -169,6 +184,9 @@ impl Setting {
 
     /// Puts values in their natural order: numbers by size, names as the help lists them.
     pub(crate) fn rank(&self, value: &Value) -> u64 {
+        if let (Kind::WaitStates, Ok(both)) = (&self.kind, WaitStates::deserialize(value)) {
+            return u64::from(both.first) << 32 | u64::from(both.next);
+        }
         let choice = self.choices().iter().position(|&name| value == name);
         let rank = choice.or(value.as_bool().map(usize::from));
         value.as_u64().unwrap_or(rank.unwrap_or(0) as u64)
@@ -253,6 +271,7 @@ mod tests {
         );
         for setting in Setting::all() {
             let texts = match setting.kind {
+                Kind::WaitStates => vec!["0".into(), "10000:0".into()],
                 Kind::Switch => vec!["TRUE".into(), "false".into()],
                 Kind::Choice(names) => names.iter().map(|name| name.to_uppercase()).collect(),
                 Kind::Number(_, least, most) | Kind::Size(least, most) => {

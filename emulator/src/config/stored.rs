@@ -3,9 +3,9 @@
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer};
 use serde_json::{Map, Value};
-use sparcache_memsys::{Contexts, Replacement, Tagging};
+use sparcache_memsys::{Contexts, Replacement, Tagging, WritePolicy};
 
-use super::{Board, Boot, Config, Halt, Isa, Timing};
+use super::{Board, Boot, Config, Halt, Isa, Pipeline, Timing, WaitStates};
 
 /// With every key present.
 #[derive(Deserialize)]
@@ -37,6 +37,13 @@ struct Whole {
     timer_irq: u32,
     snoop_control: bool,
     halt: Halt,
+    write_policy: WritePolicy,
+    tlb: u32,
+    pipeline: Pipeline,
+    wait_states: WaitStates,
+    multiplier: u32,
+    load_delay: u32,
+    no_prediction: bool,
     timing: Timing,
 }
 

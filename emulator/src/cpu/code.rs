@@ -130,6 +130,13 @@ impl Code {
         memory.can_skip_fetch(op.imm).then_some(Cursor(target))
     }
 
+    /// The word at `va`, which [`find`](Self::find) would find.
+    #[inline(always)]
+    pub fn word(&self, va: u32) -> Word {
+        let (words, _) = self.sources.as_chunks();
+        Word(u32::from_be_bytes(words[source_index(va) / 4]))
+    }
+
     /// One instruction that is kept nowhere. It must be run with [`links`](Self::links) as nPC.
     pub fn lone_op(&self, word: Word, pc: u32) -> Op {
         let operands = self.decode(word, pc);

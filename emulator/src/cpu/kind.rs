@@ -6,6 +6,7 @@ use super::chain::{self, Dispatch, Handler, LoneHandler};
 use super::decode::Operands;
 use super::execute::{Form, Outcome, Step};
 use super::hits::{self, Lister};
+use super::pipeline::{self, Meaning};
 
 /// An operation as a type, so that handlers can be compiled around it.
 pub(super) trait Operation {
@@ -66,6 +67,28 @@ macro_rules! kinds {
                     $(Self::$quick => hits::list::<$quick>,)*
                     $(Self::$special => hits::list::<$special>,)*
                     _ => |_, _| false,
+                }
+            }
+
+            /// The meaning that a pipeline runs.
+            #[inline(always)]
+            pub fn meaning(self) -> Meaning {
+                static MEANINGS: &[Meaning] = &[
+                    pipeline::careful::<Illegal>,
+                    pipeline::careful::<Illegal>,
+                    $(pipeline::quick::<$quick>,)*
+                    $(pipeline::careful::<$careful>,)*
+                    $(pipeline::quick::<$special>,)*
+                ];
+                MEANINGS[self as usize]
+            }
+
+            /// As [`meaning`](Self::meaning), but never by the short path.
+            pub fn careful_meaning(self) -> Meaning {
+                match self {
+                    $(Self::$quick => pipeline::careful::<$quick>,)*
+                    $(Self::$special => pipeline::careful::<$general>,)*
+                    _ => self.meaning(),
                 }
             }
 

@@ -12,6 +12,7 @@ mod fuse;
 mod hits;
 mod icc;
 mod kind;
+mod pipeline;
 mod preview;
 mod registers;
 mod run;

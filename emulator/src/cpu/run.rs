@@ -4,9 +4,10 @@ use sparcache_memsys::{Devices, Fault, MemorySystem};
 
 use super::chain::Chain;
 use super::code::{Code, Cursor};
+use super::pipeline::Arbiter;
 use super::{Hit, Thread, Trap, TrapRecord};
 use crate::board::{Board, Bus, Variant};
-use crate::config::Timing;
+use crate::config::{Config, Timing};
 use crate::isa::Word;
 
 /// What a guest says about its region of interest.
@@ -21,6 +22,7 @@ pub(crate) struct Cpu {
     pub thread: Thread,
     pub memory: MemorySystem,
     pub board: Box<dyn Board>,
+    pub arbiter: Arbiter,
     /// The interrupt request level of the thread.
     pub interrupt_level: u8,
     /// Whether to return after every trap, and every instruction that has events to tell.
@@ -59,8 +61,13 @@ impl Cpu {
         thread: Thread,
         memory: MemorySystem,
         board: Box<dyn Board>,
-        timing: Timing,
+        config: &Config,
     ) -> Self {
+        let (arbiter, mut timing) = (Arbiter::new(config), config.timing);
+        if !thread.pipeline.is_table() {
+            // The pipeline says what a trap costs.
+            timing.trap = 0;
+        }
         let (variant, config) = (board.variant(), memory.config());
         let code = || Code::new(config.icache.line, variant);
         Self {
@@ -69,6 +76,7 @@ impl Cpu {
             thread,
             memory,
             board,
+            arbiter,
             interrupt_level: 0,
             observed: false,
             lists_hits: false,
@@ -130,6 +138,7 @@ impl Cpu {
                 .acknowledge(&mut self.memory, self.thread.id, level);
             self.used_device = true;
             self.last_pc = self.thread.registers.pc;
+            self.interrupt_pipeline();
             self.trap(Trap::interrupt(level));
         }
         accepted
@@ -140,6 +149,9 @@ impl Cpu {
     pub fn run(&mut self, deadline: u64) -> bool {
         self.attention = false;
         self.memory.set_supervisor(self.thread.registers.s);
+        if !self.thread.pipeline.is_table() {
+            return self.run_pipeline(deadline);
+        }
         if self.lists_hits && !self.thread.has_watchpoints && self.list_hits(deadline) {
             return false;
         }
@@ -167,9 +179,7 @@ impl Cpu {
         let Some(word) = word else {
             return self.trap(Trap::INSTRUCTION_ACCESS_EXCEPTION);
         };
-        if let Some(bytes) = self.memory.code(pc) {
-            self.code.refresh(pc, bytes, &self.breakpoints);
-        }
+        self.refresh_code(pc);
         if self.thread.has_watchpoints && self.meets_watchpoint(Word(word)) {
             self.thread.instructions += 1;
             self.thread.cycles += 1;
@@ -188,6 +198,14 @@ impl Cpu {
         }
     }
 
+    /// Must follow every fetch by the full path.
+    #[inline(always)]
+    pub(super) fn refresh_code(&mut self, pc: u32) {
+        if let Some(bytes) = self.memory.code(pc) {
+            self.code.refresh(pc, bytes, &self.breakpoints);
+        }
+    }
+
     /// Fetches `pc` if a fill is all that it needs. Gives its op and the cycles stalled.
     #[inline(always)]
     pub(super) fn fill_code(&mut self, pc: u32) -> Option<(Cursor, u32)> {
@@ -203,7 +221,7 @@ impl Cpu {
     }
 
     #[inline(always)]
-    fn is_breakpoint(&self, pc: u32) -> bool {
+    pub(super) fn is_breakpoint(&self, pc: u32) -> bool {
         !self.breakpoints.is_empty() && self.breakpoints.binary_search(&pc).is_ok()
     }
 

@@ -1,7 +1,10 @@
 //! A hardware thread: what one instruction stream owns.
 
+use super::pipeline::Pipeline;
 use super::{Registers, TrapRecord};
 use crate::board::{Progress, ThreadId};
+use crate::config::Config;
+use crate::stats::Stalls;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum State {
@@ -33,10 +36,13 @@ pub(crate) struct Thread {
     pub passes_breakpoint: Option<u64>,
     /// Whether a watchpoint register is on, so that each instruction must be looked at first.
     pub has_watchpoints: bool,
+    /// Its lost cycles, but for those that the memory system has charged.
+    pub stalls: Stalls,
+    pub pipeline: Pipeline,
 }
 
 impl Thread {
-    pub fn new(id: ThreadId, registers: Registers, state: State) -> Self {
+    pub fn new(id: ThreadId, registers: Registers, state: State, config: &Config) -> Self {
         Self {
             registers,
             id,
@@ -49,6 +55,8 @@ impl Thread {
             handling: None,
             passes_breakpoint: None,
             has_watchpoints: false,
+            stalls: Stalls::default(),
+            pipeline: Pipeline::new(config),
         }
     }
 

@@ -117,6 +117,7 @@ impl Cpu {
         thread.handling = Some(record);
         thread.traps += 1;
         thread.cycles += u64::from(self.timing.trap);
+        thread.stalls.trap += u64::from(self.timing.trap);
         self.memory.set_supervisor(true);
     }
 }

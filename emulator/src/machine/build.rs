@@ -7,7 +7,7 @@ use sparcache_memsys::{MemorySystem, PAGE_SIZE};
 use super::schedule::Schedule;
 use super::{Machine, Stop};
 use crate::board::{self, ThreadId};
-use crate::config::{Board, Config, size_text};
+use crate::config::{Board, Config, Pipeline, size_text};
 use crate::cpu::{Cpu, Registers, State, Thread};
 use crate::files::Error;
 use crate::load::{Program, Segment};
@@ -56,6 +56,7 @@ impl Machine {
                     } else {
                         State::Running
                     },
+                    config,
                 )
             })
             .collect();
@@ -65,7 +66,7 @@ impl Machine {
             program.entry
         );
         let mut machine = Self {
-            cpu: Cpu::new(parked.remove(0), memory, board, config.timing),
+            cpu: Cpu::new(parked.remove(0), memory, board, config),
             parked,
             schedule: Schedule::new(config),
             config: config.clone(),
@@ -101,6 +102,9 @@ fn memory_config(config: &Config) -> sparcache_memsys::Config {
     memory.miss_penalty = config.miss_penalty;
     memory.bus_bits = if config.board == Board::Ajit { 32 } else { 36 };
     memory.seed = config.seed;
+    memory.write_policy = config.write_policy;
+    memory.tlb = config.tlb;
+    memory.lists_transfers = config.pipeline != Pipeline::Table;
     memory
 }
 

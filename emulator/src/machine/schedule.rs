@@ -2,11 +2,13 @@
 
 use super::{Machine, Stop};
 use crate::board::NEVER;
-use crate::config::Config;
+use crate::config::{Config, Pipeline};
 use crate::cpu::{State, Thread};
 
 /// Nothing wakes a machine after this cycle (some 900 years), so time cannot overflow.
 const END_OF_TIME: u64 = 1 << 60;
+/// Under a pipeline, the transfers of a whole turn are kept for the arbiter.
+const LONGEST_LOGGED_TURN: u64 = 1_000_000;
 
 pub(super) struct Schedule {
     quantum: u64,
@@ -22,7 +24,10 @@ pub(super) struct Schedule {
 impl Schedule {
     pub fn new(config: &Config) -> Self {
         Self {
-            quantum: config.quantum,
+            quantum: match config.pipeline {
+                Pipeline::Table => config.quantum,
+                _ => config.quantum.min(LONGEST_LOGGED_TURN),
+            },
             random: (config.seed != 0).then(|| fastrand::Rng::with_seed(config.seed)),
             turn_end: 0,
             next_event: NEVER,
@@ -86,6 +91,9 @@ impl Machine {
         self.note_device_use();
         if std::mem::take(&mut self.schedule.may_wake) || self.cpu.thread.state == State::Asleep {
             self.wake_threads();
+        }
+        if !self.cpu.thread.pipeline.is_table() {
+            (self.cpu.arbiter).settle(&mut self.cpu.thread, &mut self.parked);
         }
         let lot = self
             .schedule

@@ -5,8 +5,9 @@ use std::ops::{Add, Sub};
 use sparcache_memsys::{CacheCounters, MmuCounters};
 
 use super::Machine;
+use crate::config::Pipeline;
 use crate::cpu::{RegionMark, State};
-use crate::stats::{CacheStats, CoreStats, FORMAT, Stats};
+use crate::stats::{CacheStats, CoreStats, FORMAT, Stalls, Stats};
 
 /// One core's counters, which subtract.
 #[derive(Clone, Copy, Debug, Default)]
@@ -16,6 +17,8 @@ pub(crate) struct Tally {
     idle_cycles: u64,
     traps: u64,
     snoops: u64,
+    held_snoops: u64,
+    stalls: Stalls,
     icache: CacheCounters,
     dcache: CacheCounters,
     mmu: MmuCounters,
@@ -33,6 +36,8 @@ impl Tally {
             idle_cycles: self.idle_cycles + end.idle_cycles.saturating_sub(start.idle_cycles),
             traps: grow(self.traps, start.traps, end.traps),
             snoops: grow(self.snoops, start.snoops, end.snoops),
+            held_snoops: grow(self.held_snoops, start.held_snoops, end.held_snoops),
+            stalls: grow(self.stalls, start.stalls, end.stalls),
             icache: grow(self.icache, start.icache, end.icache),
             dcache: grow(self.dcache, start.dcache, end.dcache),
             mmu: grow(self.mmu, start.mmu, end.mmu),
@@ -140,6 +145,23 @@ impl Machine {
             tally.cycles = tally.cycles.max(thread.cycles + slept);
             tally.idle_cycles += thread.idle_cycles + slept;
             tally.traps += thread.traps;
+            tally.stalls = tally.stalls + thread.stalls;
+            tally.held_snoops = self.cpu.arbiter.ports[thread.id.core].held_snoops;
+        }
+        for (core, (tally, counters)) in tallies.iter_mut().zip(counters).enumerate() {
+            let mut waits = counters.stalls;
+            // Its clock has not yet heard of the snoops that it took since its last turn.
+            waits.snoop -= self.cpu.memory.untaken_stall(core).min(waits.snoop);
+            tally.stalls.memory = tally.stalls.memory + waits;
+            if self.config.pipeline == Pipeline::Table {
+                // The chain adds up cycles without asking why.
+                let threads = self.threads().filter(|thread| thread.id.core == core);
+                let awake: u64 = threads
+                    .map(|thread| thread.cycles - thread.idle_cycles)
+                    .sum();
+                tally.stalls.execute =
+                    awake.saturating_sub(tally.instructions + tally.stalls.total());
+            }
         }
         tallies
     }
@@ -156,6 +178,8 @@ impl Machine {
             idle_cycles: tally.idle_cycles,
             traps: tally.traps,
             snoops: tally.snoops,
+            stalls: tally.stalls,
+            held_snoops: tally.held_snoops,
             tlb_lookups: tally.mmu.tlb_hits + tally.mmu.tlb_misses,
             icache: cache(tally.icache, self.config.icache_ways),
             dcache: cache(tally.dcache, self.config.dcache_ways),

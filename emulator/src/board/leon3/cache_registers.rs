@@ -10,10 +10,11 @@ const D_CONFIGURATION: u32 = 0xc;
 
 /// Both caches on, instruction burst, snooping.
 const CONTROL_ENABLED: u32 = 0x0081_000f;
-/// The states, freeze on interrupt and snooping; and burst and no-flush, which have no effect.
+/// The states, freeze on interrupt, burst and snooping; and no-flush, which has no effect.
 const CONTROL_WRITABLE: u32 = 0x4081_003f;
 /// The D-cache's is the next bit.
 const FREEZE_I_ON_INTERRUPT: u32 = 1 << 4;
+const BURST: u32 = 1 << 16;
 const SNOOPING: u32 = 1 << 23;
 const PHYSICAL_SNOOP_TAGS: u32 = 1 << 17;
 const FLUSH_I: u32 = 1 << 21;
@@ -82,6 +83,10 @@ impl CacheRegisters {
                 }
             }
         }
+    }
+
+    pub fn fetches_in_bursts(&self, core: usize) -> bool {
+        self.control[core] & BURST != 0
     }
 
     /// The core has taken an interrupt.

@@ -300,6 +300,10 @@ impl Board for Leon3 {
         effect
     }
 
+    fn fetches_in_bursts(&self, thread: ThreadId) -> bool {
+        self.caches.fetches_in_bursts(thread.core)
+    }
+
     fn has_single_vector(&self, thread: ThreadId) -> bool {
         self.asrs[thread.core].has_single_vector()
     }

@@ -1,0 +1,182 @@
+//! Timing models that follow the hardware's pipeline, and the loop that runs under them.
+//!
+//! The loop takes one instruction at a time, and is the definition of their cycles. The memory
+//! system lists its transfers instead of charging for them, and the model times those too.
+
+mod bus;
+mod leon3;
+
+pub(crate) use bus::Arbiter;
+
+use super::decode::Operands;
+use super::execute::{Flow, Outcome, Step};
+use super::kind::Operation;
+use super::{Cpu, Trap};
+use crate::config::{self, Config};
+use crate::isa::Word;
+use leon3::Leon3;
+
+/// A thread's timing model, with its state.
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Pipeline {
+    /// The meanings' own cycles, which the chain adds up.
+    #[default]
+    Table,
+    Leon3(Box<Leon3>),
+}
+
+impl Pipeline {
+    pub fn new(config: &Config) -> Self {
+        match config.pipeline {
+            config::Pipeline::Table => Self::Table,
+            config::Pipeline::Leon3 => Self::Leon3(Box::new(Leon3::new(config))),
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_table(&self) -> bool {
+        matches!(self, Self::Table)
+    }
+}
+
+/// Each method takes the waits that the memory system has listed, moves the thread's clock, and
+/// counts as stalls all cycles but one for each instruction.
+trait Model {
+    /// The instruction at the PC has been fetched, or has failed to be.
+    fn fetched(&mut self, cpu: &mut Cpu);
+    /// It has been executed. The PC has not moved yet.
+    fn executed(&mut self, cpu: &mut Cpu, word: Word, flow: Flow);
+    /// It is about to trap instead; with no `word`, for want of one.
+    fn trapped(&mut self, cpu: &mut Cpu, word: Option<Word>);
+    /// An interrupt is about to be taken before the instruction at the PC.
+    fn interrupted(&mut self, cpu: &mut Cpu);
+}
+
+/// Runs an op, and charges the memory system's waits that are not listed.
+pub(super) type Meaning = fn(&mut Cpu, &Operands) -> Outcome;
+
+/// The [`Meaning`] that tries the short paths first.
+pub(super) fn quick<O: Operation>(cpu: &mut Cpu, op: &Operands) -> Outcome {
+    let mut step = Step::<true>::new(cpu, op);
+    match O::execute(&mut step) {
+        Ok(flow) => {
+            let stall = step.data.and(step.cycles).map_or(0, |cycles| cycles - 1);
+            cpu.thread.cycles += u64::from(stall);
+            Ok(flow)
+        }
+        Err(_) => retry::<O::General>(cpu, op),
+    }
+}
+
+#[inline(never)]
+fn retry<O: Operation>(cpu: &mut Cpu, op: &Operands) -> Outcome {
+    cpu.memory.set_pc(op.pc);
+    let mut step = Step::<true>::new(cpu, op);
+    step.fills = true;
+    match (O::execute(&mut step), step.cycles) {
+        (Ok(Flow::Next), Some(cycles)) => {
+            cpu.thread.cycles += u64::from(cycles - 1);
+            Ok(Flow::Next)
+        }
+        _ => careful::<O>(cpu, op),
+    }
+}
+
+/// The [`Meaning`] that takes the full path.
+pub(super) fn careful<O: Operation>(cpu: &mut Cpu, op: &Operands) -> Outcome {
+    cpu.begin(op.pc);
+    let outcome = O::execute(&mut Step::<false>::new(cpu, op));
+    cpu.thread.cycles += cpu.memory.take_stall();
+    outcome
+}
+
+impl Cpu {
+    /// [`Cpu::run`], under a pipeline.
+    pub(super) fn run_pipeline(&mut self, deadline: u64) -> bool {
+        let mut pipeline = std::mem::take(&mut self.thread.pipeline);
+        let at_breakpoint = match &mut pipeline {
+            Pipeline::Table => unreachable!("the chain runs it"),
+            Pipeline::Leon3(model) => self.run_under(&mut **model, deadline),
+        };
+        self.thread.pipeline = pipeline;
+        at_breakpoint
+    }
+
+    /// Lets the pipeline, if there is one, make way for an interrupt.
+    pub(super) fn interrupt_pipeline(&mut self) {
+        let mut pipeline = std::mem::take(&mut self.thread.pipeline);
+        match &mut pipeline {
+            Pipeline::Table => {}
+            Pipeline::Leon3(model) => model.interrupted(self),
+        }
+        self.thread.pipeline = pipeline;
+    }
+
+    fn run_under(&mut self, model: &mut impl Model, deadline: u64) -> bool {
+        while self.thread.cycles < deadline && !self.needs_attention() {
+            let pc = self.thread.registers.pc;
+            let at_breakpoint = self.is_breakpoint(pc);
+            if at_breakpoint && self.thread.passes_breakpoint != Some(self.thread.instructions) {
+                return true;
+            }
+            let fetched = self.fetch_op(pc, at_breakpoint);
+            model.fetched(self);
+            let Some((word, op)) = fetched else {
+                model.trapped(self, None);
+                self.trap(Trap::INSTRUCTION_ACCESS_EXCEPTION);
+                continue;
+            };
+            self.thread.instructions += 1;
+            let outcome = if self.thread.has_watchpoints && self.meets_watchpoint(word) {
+                Err(Trap::WATCHPOINT_DETECTED)
+            } else if self.lists_hits {
+                op.kind.careful_meaning()(self, &op)
+            } else {
+                op.kind.meaning()(self, &op)
+            };
+            match outcome {
+                Ok(flow) => {
+                    model.executed(self, word, flow);
+                    self.thread.registers.follow(flow, op.imm);
+                }
+                Err(trap) => {
+                    model.trapped(self, Some(word));
+                    self.trap(trap);
+                }
+            }
+        }
+        false
+    }
+
+    #[inline(always)]
+    fn fetch_op(&mut self, pc: u32, at_breakpoint: bool) -> Option<(Word, Operands)> {
+        // Whoever wants every access is told by the full path's events.
+        if !(at_breakpoint | self.lists_hits) {
+            let hit = self.code.find(&self.memory, pc).map(|at| (at, 0));
+            if let Some((at, stall)) = hit.or_else(|| self.fill_code(pc)) {
+                self.thread.cycles += u64::from(stall);
+                self.memory.count_fetches(1);
+                self.last_pc = pc;
+                return Some((self.code.word(pc), at.op().operands));
+            }
+        }
+        self.begin(pc);
+        let supervisor = self.thread.registers.s;
+        let word = self.access(|memory, bus| memory.fetch(pc, supervisor, bus));
+        self.thread.cycles += self.memory.take_stall();
+        self.refresh_code(pc);
+        word.map(|word| (Word(word), self.code.lone_op(Word(word), pc).operands))
+    }
+
+    /// Fetches an instruction that will not be executed. See `MemorySystem::prefetch`.
+    #[inline(always)]
+    fn prefetch(&mut self, va: u32) -> Option<Word> {
+        if self.memory.can_skip_fetch(va) {
+            return Some(self.code.word(va));
+        }
+        let word = self.memory.prefetch(va, self.thread.registers.s);
+        self.thread.cycles += self.memory.take_stall();
+        self.refresh_code(va);
+        word.map(Word)
+    }
+}

@@ -1,0 +1,17 @@
+/* 4 passes over 8 KB of straight code. */
+#include "frame.h"
+kernel:
+	sethi %hi(0x40010000), %o1
+	mov 7, %o2
+	mov 3, %o3
+	mov %g0, %o0
+	mov 4, %g4
+loop:
+	.rept 2048
+	add %o0, 1, %o0
+	.endr
+	subcc %g4, 1, %g4
+	bne loop
+	nop
+	retl
+	nop

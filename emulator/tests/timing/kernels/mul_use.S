@@ -1,0 +1,18 @@
+/* 1,600 multiplies, each used at once. */
+#include "frame.h"
+kernel:
+	sethi %hi(0x40010000), %o1
+	mov 7, %o2
+	mov 3, %o3
+	mov %g0, %o0
+	mov 200, %g4
+loop:
+	.rept 8
+	umul %o2, %o3, %o4
+	add %o0, %o4, %o0
+	.endr
+	subcc %g4, 1, %g4
+	bne loop
+	nop
+	retl
+	nop

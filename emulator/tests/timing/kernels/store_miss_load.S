@@ -1,0 +1,22 @@
+/* 1,024 x a store to a new line, then a load of that word. */
+#include "frame.h"
+kernel:
+	sethi %hi(0x40010000), %o1
+	mov 7, %o2
+	mov 3, %o3
+	mov %g0, %o0
+	mov 128, %g4
+loop:
+	.rept 8
+	st %o2, [%o1]
+	nop
+	nop
+	ld [%o1], %o4
+	add %o1, 32, %o1
+	nop
+	.endr
+	subcc %g4, 1, %g4
+	bne loop
+	nop
+	retl
+	nop
