@@ -33,14 +33,16 @@ pub(super) fn remapped(path: &Path, segments: &[Segment], entry: u32) -> Option<
             .bytes
             .get((u64::from(address) - segment.address) as usize)
     };
-    let mut pairs = linked.iter().zip(&moved);
-    let is_same =
-        |(a, b): (&(u32, u8), &(u32, u8))| a.1 == b.1 && a.1 == *byte_at(a.0).unwrap_or(&0);
-    if linked == moved || linked.len() != moved.len() || !pairs.clone().all(is_same) {
+    let pairs = linked.iter().zip(&moved);
+    let is_pair = linked.len() == moved.len() && pairs.clone().all(|(a, b)| a.1 == b.1);
+    // The script garbles a few bytes at the ends of sections, so the program's own are taken.
+    let differs = |&&(address, byte): &&(u32, u8)| byte != *byte_at(address).unwrap_or(&0);
+    if linked == moved || !is_pair || 100 * linked.iter().filter(differs).count() > linked.len() {
         return None;
     }
-    let entry = pairs.find(|(linked, _)| linked.0 == entry)?.1.0;
-    let segments = Segment::gather(moved);
+    let entry = pairs.clone().find(|(linked, _)| linked.0 == entry)?.1.0;
+    let moved = pairs.map(|(a, b)| (b.0, *byte_at(a.0).unwrap_or(&0)));
+    let segments = Segment::gather(moved.collect());
     Some(Image { segments, entry })
 }
 
