@@ -37,6 +37,7 @@ mod experiment;
 mod files;
 mod host;
 mod isa;
+mod library;
 mod load;
 mod machine;
 mod observe;
@@ -44,14 +45,16 @@ mod outcome;
 mod stats;
 mod table;
 
-pub use board::ThreadId;
+pub use board::{Device, ThreadId};
 #[doc(hidden)]
 pub use cli::main;
 pub use config::{Board, Boot, Config, Halt, Isa, Pipeline, Timing, WaitStates};
+pub use cpu::Engine;
 pub use files::Error;
+pub use library::{Access, AccessKind, Event, Invalidation, Observer, Sweep, Trap};
 pub use load::Program;
 pub use machine::{Machine, Stop};
 pub use sparcache_memsys::{
-    CacheCounters, Contexts, MmuCounters, Replacement, Tagging, WritePolicy,
+    CacheCounters, Cause, Contexts, MmuCounters, Outcome, Replacement, Side, Tagging, WritePolicy,
 };
 pub use stats::{CacheStats, CoreStats, Stalls, Stats, StopStats};

@@ -80,8 +80,11 @@ pub use cache::{CacheState, LineView};
 pub use check::{Finding, Route, Staleness, Writer};
 pub use config::{Config, Contexts, WritePolicy};
 pub use counters::{Activity, CacheCounters, Counters, MmuCounters, Reason, Stalls, Traffic};
+pub use event::{Cause, Outcome};
 #[doc(hidden)]
-pub use event::{Cause, Event, Observation, Outcome, Watch};
+pub use event::{Event, Observation, Watch};
+#[doc(hidden)]
+pub use fast::raw::{TableLayout, Tables};
 pub use geometry::{ConfigError, Geometry, PAGE_SIZE, Tagging};
 pub use lines::LineState;
 pub use mmu::MmuRegister;

@@ -1,14 +1,18 @@
 //! What surrounds the cores: memory map, reset state, alternate spaces, ASRs and devices.
 
 mod ajit;
+mod attached;
 mod leon3;
 #[cfg(test)]
 mod tests;
 
+use dyn_clone::DynClone;
 use sparcache_memsys::{Devices, MemorySystem, Ram, Space, Width};
 
 use crate::config::{self, Config};
 pub(crate) use crate::host::{self as console, Host as Console, Input, Output};
+pub(crate) use attached::Attached;
+pub use attached::Device;
 
 /// The time of an event that will not come.
 pub(crate) const NEVER: u64 = u64::MAX;
@@ -101,7 +105,7 @@ pub(crate) struct Progress {
 }
 
 /// A platform. Its devices keep modelled time: they see the cycle last given to `advance`.
-pub(crate) trait Board: Devices + Send {
+pub(crate) trait Board: Devices + DynClone + Send {
     fn variant(&self) -> Variant;
     fn reset(&self, thread: ThreadId) -> Reset;
     /// Gives the selected core's caches their state at the entry point.
@@ -161,6 +165,8 @@ pub(crate) trait Board: Devices + Send {
     fn now(&self) -> u64;
     /// When an interrupt request may next change by itself.
     fn next_event(&self) -> u64;
+    /// The levels that attached devices ask for, a bit for each.
+    fn set_attached_lines(&mut self, lines: u32);
     fn interrupt_level(&self, thread: ThreadId) -> u8;
     /// The thread has taken the trap for this level.
     fn acknowledge(&mut self, _: &mut MemorySystem, _thread: ThreadId, _level: u8) {}
@@ -183,6 +189,8 @@ pub(crate) trait Board: Devices + Send {
     /// Whether the guest has done what only a program for the other board would.
     fn seems_foreign(&self, memory: &MemorySystem) -> bool;
 }
+
+dyn_clone::clone_trait_object!(Board);
 
 /// The board that `config` asks for, and its memory.
 pub(crate) fn build(config: &Config) -> (Box<dyn Board>, Ram) {
@@ -217,15 +225,17 @@ pub(crate) fn can_be_ram(board: config::Board, pa: u64) -> bool {
 /// The board as one thread's access finds it.
 pub(crate) struct Bus<'a> {
     pub board: &'a mut dyn Board,
+    pub attached: &'a mut Attached,
     pub now: u64,
     pub used: &'a mut bool,
 }
 
 impl Bus<'_> {
-    fn devices(&mut self) -> &mut dyn Devices {
+    /// Brings the devices up to the time of the access, and gives their time.
+    fn begin(&mut self) -> u64 {
         *self.used = true;
         self.board.advance(self.now);
-        self.board
+        self.board.now()
     }
 }
 
@@ -235,7 +245,13 @@ impl Devices for Bus<'_> {
         if width == Width::Double {
             return Some(self.read(pa, Width::Word)? << 32 | self.read(pa + 4, Width::Word)?);
         }
-        self.devices().read(pa, width)
+        let now = self.begin();
+        match self.attached.at(pa, now) {
+            Some((device, offset)) => {
+                Some(narrow(device.read(offset, width.bytes(), now).into(), width).into())
+            }
+            None => self.board.read(pa, width),
+        }
     }
 
     fn write(&mut self, pa: u64, width: Width, value: u64) -> Option<()> {
@@ -243,12 +259,18 @@ impl Devices for Bus<'_> {
             self.write(pa, Width::Word, value >> 32)?;
             return self.write(pa + 4, Width::Word, value);
         }
-        self.devices().write(
-            pa,
-            width,
-            value & u64::from(u32::MAX >> (32 - 8 * width.bytes())),
-        )
+        let (now, value) = (self.begin(), narrow(value, width));
+        let Some((device, offset)) = self.attached.at(pa, now) else {
+            return self.board.write(pa, width, value.into());
+        };
+        device.write(offset, width.bytes(), value, now);
+        Some(())
     }
+}
+
+/// The low bits of `value` that an access of at most a word carries.
+fn narrow(value: u64, width: Width) -> u32 {
+    value as u32 & u32::MAX >> (32 - 8 * width.bytes())
 }
 
 /// The part of a word-wide register that a load selects.

@@ -71,8 +71,8 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
         workers: args.workers.count(),
         max_instructions: Some(limit),
         causes: kernel.is_some(),
-        host: Default::default(),
         interrupt: super::interrupt_flag()?,
+        ..Runner::default()
     };
     let mut lab = Lab::new(runner, kernel);
     for (claim, file) in claims.iter().zip(files) {

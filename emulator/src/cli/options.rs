@@ -4,11 +4,12 @@ use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use clap::builder::{PossibleValue, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use serde_json::Value;
 
 use crate::config::{Board, Config, Setting, Settings, parse_number};
+use crate::cpu::Engine;
 use crate::files::Error;
 use crate::host::{Cues, Folder, Setup};
 use crate::load::{Boot, Source};
@@ -153,6 +154,19 @@ pub(super) struct BootOptions {
     /// End with status 121 once the guest has printed this
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true, value_parser = cue)]
     fail_on: Vec<String>,
+    /// What runs the instructions; it changes no result
+    #[arg(long, value_name = "NAME", default_value = "auto", value_parser = engine())]
+    pub(super) engine: Engine,
+}
+
+fn engine() -> impl TypedValueParser<Value = Engine> {
+    let for_tests = PossibleValue::new("translator").hide(true);
+    let names = PossibleValuesParser::new(["auto".into(), "interpreter".into(), for_tests]);
+    names.map(|name| match name.as_str() {
+        "interpreter" => Engine::Interpreter,
+        "translator" => Engine::Translator,
+        _ => Engine::Auto,
+    })
 }
 
 fn address(text: &str) -> Result<u32, &'static str> {
@@ -209,6 +223,7 @@ impl Target {
         let config = self.machine.resolve(source.default_cores())?;
         let mut machine = Machine::new(&config, &source.load(&config)?)?;
         self.boot.host()?.apply(machine.console());
+        machine.set_engine(self.boot.engine);
         Ok(machine)
     }
 

@@ -83,6 +83,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
         workers: args.workers.count(),
         max_instructions: args.max_instructions,
         causes: !args.no_causes,
+        engine: args.boot.engine,
         host: args.boot.host()?,
         interrupt: super::interrupt_flag()?,
     };

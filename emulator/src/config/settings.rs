@@ -3,6 +3,7 @@
 use serde::Deserialize;
 use serde_json::Value;
 use sparcache_memsys::Contexts;
+use sparcache_memsys::Replacement;
 
 use super::units::{parse_number, parse_size, size_text};
 use super::{Board, Config, WaitStates};
@@ -47,7 +48,7 @@ static SETTINGS: &[Setting] = &[
     setting("icache", CACHE, "Size of the instruction cache"),
     setting("icache-ways", WAYS, "Ways of the instruction cache"),
     setting("line", Kind::Size(16, 256), "Line size of both caches"),
-    setting("replacement", Kind::Choice(&["fifo", "lru", "random"]), "The victim of a full set"),
+    setting("replacement", Kind::Choice(Replacement::NAMES), "The victim of a full set"),
     setting("synonyms", Kind::Number("S", 1, 8), "Cached copies allowed of one physical line"),
     setting("no-rlut", Kind::Switch, "Remove the reverse lookup table, so that data goes stale"),
     setting("contexts", Kind::Choice(&["flush", "tag"]), "What keeps contexts apart in the caches"),
@@ -254,6 +255,24 @@ impl Settings {
             *setting.slot(&mut config) = value.clone();
         }
         serde_json::from_value(config).expect("every value in a setting's range fits its field")
+    }
+}
+
+impl Config {
+    /// The machine with these options, named and written as on the command line.
+    ///
+    /// ```
+    /// let config = sparcache::Config::from_options([("board", "leon3"), ("dcache", "16K")])?;
+    /// assert_eq!(config.dcache, 16 * 1024);
+    /// # Ok::<(), sparcache::Error>(())
+    /// ```
+    pub fn from_options<'a>(
+        options: impl IntoIterator<Item = (&'a str, &'a str)>,
+    ) -> Result<Self, Error> {
+        let mut settings = Settings::default();
+        (options.into_iter()).try_for_each(|(name, value)| settings.set(name, value))?;
+        let config = settings.apply(None);
+        config.validate().map(|()| config)
     }
 }
 

@@ -57,6 +57,10 @@ pub(super) struct Chain {
     pace: u64,
     /// 1 if the first instruction was fetched, and so counted, by the full path.
     pub fetched: u64,
+    /// Whether it ends where translated code can take over.
+    pub yields: bool,
+    /// The address of its first op, until the thread is first brought up to date.
+    first: Option<u32>,
 }
 
 impl Cpu {
@@ -66,6 +70,7 @@ impl Cpu {
     pub(super) fn start_chain(&mut self, at: Cursor, next: Option<Cursor>, deadline: u64) {
         self.chain.pace = 1 + u64::from(self.memory.skipped_fetch_cycles());
         self.chain.end = deadline.min(self.thread.cycles + MAX_INSTRUCTIONS * self.chain.pace);
+        self.chain.first = Some(at.pc());
         let fuel = self.fuel();
         if next.is_none() && !fuel.is_spent() {
             (at.op().handler)(self, at, fuel);
@@ -97,6 +102,7 @@ impl Cpu {
         let instructions = fuel.0 as u64 % (1 << Fuel::SHIFT);
         self.memory
             .count_fetches(instructions - std::mem::take(&mut self.chain.fetched));
+        self.chain.first = None;
         let thread = &mut self.thread;
         (thread.registers.pc, thread.registers.npc) = (pc, npc);
         thread.cycles = self
@@ -315,6 +321,15 @@ pub(super) fn follow_link_before(cpu: &mut Cpu, link: Cursor, fuel: Fuel, target
     match cpu.code.find_target(&cpu.memory, &link.op().operands) {
         Some(at) => at.op().operands.kind.lone_handler()(cpu, at, fuel, target),
         None => leave_before(cpu, link, fuel, target),
+    }
+}
+
+/// The [`Handler`] of an op at which translated code can be entered.
+pub(super) fn yield_or_run(cpu: &mut Cpu, at: Cursor, fuel: Fuel) {
+    if cpu.chain.yields && cpu.chain.first.take() != Some(at.pc()) {
+        leave(cpu, at, fuel);
+    } else {
+        at.op().operands.kind.handler()(cpu, at, fuel);
     }
 }
 

@@ -4,7 +4,7 @@
 //! decodes nothing. It is current whenever `MemorySystem::can_skip_fetch` holds, because every
 //! fetch that makes that so is followed by [`Code::refresh`].
 //!
-//! This is the only unsafe code: a [`Cursor`] is a bare pointer, which spares each instruction a
+//! A [`Cursor`] is a bare pointer, which spares each instruction a
 //! bounds check. It is sound as long as `chain` keeps three rules:
 //! 1. It follows a cursor into [`Code`] only if `can_skip_fetch` holds for its address.
 //! 2. It moves at most [`PADDING`] steps past an instruction, and never on from the padding.
@@ -20,14 +20,15 @@ use super::chain::{self, Handler};
 use super::decode::{Operands, decode};
 use super::fuse;
 use super::kind::Kind;
+use super::place::{CAPACITY, source_index};
 use crate::board::Variant;
 use crate::isa::Word;
 
-/// How much code is kept. Two addresses share a place only if they are a multiple of 1 MB apart.
-const CAPACITY: usize = 4 << 20;
 /// After a line come ops that stand for the next addresses, and lead to the lines that hold them.
 const PADDING: usize = 2;
 const MAX_LINE_WORDS: usize = 64;
+const DECODED: u32 = 1;
+const WATCHED: u32 = 2;
 
 /// An instruction, ready to run.
 #[derive(Clone, Copy)]
@@ -71,6 +72,10 @@ impl Cursor {
 
     #[inline(always)]
     pub fn following(self) -> Self {
+        // Rule 2: the last op of the padding has nothing after it.
+        debug_assert!(
+            self.op().operands.kind != Kind::Link || self.op().operands.rd + 1 < PADDING as u8
+        );
         Self(self.0.wrapping_add(1))
     }
 }
@@ -80,16 +85,12 @@ pub(super) struct Code {
     ops: Box<[MaybeUninit<Op>]>,
     /// The bytes that each line was decoded from.
     sources: Box<[u8]>,
-    /// Each line's virtual address with bit 0 set; 0 if it was never decoded.
+    /// Each line's virtual address with [`DECODED`] set and perhaps [`WATCHED`], or 0.
     addresses: Box<[u32]>,
+    /// The watched lines that have been decoded anew since the translator last emptied this.
+    pub changed: Vec<u32>,
     line_shift: u32,
     variant: Variant,
-}
-
-/// Where the word at `va` lies in `sources`. Kernels and users start 1 MB apart or more.
-#[inline(always)]
-fn source_index(va: u32) -> usize {
-    (va ^ va >> 30 << 20) as usize % CAPACITY
 }
 
 impl Code {
@@ -99,6 +100,7 @@ impl Code {
             ops: Box::new_uninit_slice(CAPACITY / 4 + lines * PADDING),
             sources: vec![0; CAPACITY].into(),
             addresses: vec![0; lines].into(),
+            changed: Vec::new(),
             line_shift: line.ilog2(),
             variant,
         }
@@ -114,9 +116,18 @@ impl Code {
     #[inline(always)]
     pub fn find(&self, memory: &MemorySystem, va: u32) -> Option<Cursor> {
         let first = self.ops.as_ptr().cast::<Op>();
-        memory
-            .can_skip_fetch(va)
-            .then(|| Cursor(first.wrapping_add(self.index(va))))
+        let cursor = Cursor(first.wrapping_add(self.index(va)));
+        memory.can_skip_fetch(va).then(|| self.checked(cursor, va))
+    }
+
+    /// Holds a cursor to rule 1, in debug builds.
+    #[inline(always)]
+    fn checked(&self, cursor: Cursor, va: u32) -> Cursor {
+        debug_assert!(
+            self.op(va).is_some_and(|op| std::ptr::eq(op, cursor.0)),
+            "{va:#x}"
+        );
+        cursor
     }
 
     /// As [`find`](Self::find), for the target of a branch or a link.
@@ -127,7 +138,7 @@ impl Code {
             .as_ptr()
             .cast::<Op>()
             .wrapping_byte_add(op.extra as usize);
-        memory.can_skip_fetch(op.imm).then_some(Cursor(target))
+        (memory.can_skip_fetch(op.imm)).then(|| self.checked(Cursor(target), op.imm))
     }
 
     /// The word at `va`, which [`find`](Self::find) would find.
@@ -153,6 +164,7 @@ impl Code {
             let pc = pc.wrapping_add(4 * n as u32);
             let operands = Operands {
                 extra: self.place(pc),
+                rd: n as u8,
                 ..Operands::bare(Kind::Link, pc)
             };
             Op {
@@ -182,21 +194,59 @@ impl Code {
             .iter()
             .zip(bytes.as_chunks().0)
             .all(|(old, new)| old == new);
-        if !same || self.addresses[index >> self.line_shift] != start | 1 {
+        if !same || !self.holds(va) {
             self.decode_line(start, bytes, breakpoints);
         }
     }
 
     /// Makes the next refresh of the line around `va` decode it.
     pub fn forget(&mut self, va: u32) {
-        self.addresses[source_index(va) >> self.line_shift] = 0;
+        self.addresses[source_index(va) >> self.line_shift] &= !DECODED;
+    }
+
+    /// Whether the line around `va` is the one that was last decoded in its place.
+    #[inline(always)]
+    fn holds(&self, va: u32) -> bool {
+        let start = va >> self.line_shift << self.line_shift;
+        self.addresses[source_index(va) >> self.line_shift] & !WATCHED == start | DECODED
+    }
+
+    fn op(&self, pc: u32) -> Option<&Op> {
+        // SAFETY: decoding a line initialises all of its ops.
+        (self.holds(pc)).then(|| unsafe { self.ops[self.index(pc)].assume_init_ref() })
+    }
+
+    /// The instruction that was at `pc` when its line was last fetched.
+    pub fn decoded(&self, pc: u32) -> Option<Operands> {
+        Some(self.op(pc)?.operands)
+    }
+
+    /// Asks to be told, in `changed`, when the line around `va` comes to mean something else.
+    pub fn watch(&mut self, va: u32) {
+        self.addresses[source_index(va) >> self.line_shift] |= WATCHED;
+    }
+
+    /// Makes a chain that comes to `pc` end there, if it may yield to the translator.
+    pub fn yield_at(&mut self, pc: u32) {
+        if let Some(operands) = self.decoded(pc) {
+            let handler = chain::yield_or_run;
+            self.ops[self.index(pc)].write(Op { handler, operands });
+        }
+    }
+
+    /// The code of another core like this one, which has decoded nothing.
+    pub fn empty_twin(&self) -> Self {
+        Self::new(1 << self.line_shift, self.variant)
     }
 
     #[inline(never)]
     fn decode_line(&mut self, start: u32, bytes: &[u8], breakpoints: &[u32]) {
         let index = source_index(start);
         self.sources[index..index + bytes.len()].copy_from_slice(bytes);
-        self.addresses[index >> self.line_shift] = start | 1;
+        let address = &mut self.addresses[index >> self.line_shift];
+        if std::mem::replace(address, start | DECODED) & WATCHED != 0 {
+            self.changed.push(start);
+        }
         let (first, words) = (self.index(start), bytes.as_chunks().0);
         let pc = |n: usize| start.wrapping_add(4 * n as u32);
         let links = self.links(pc(words.len()));

@@ -48,7 +48,10 @@ macro_rules! among {
 /// Gives `second` the result of `first` as rs1, if it takes it as rs2 and the order means nothing.
 pub(super) fn order_operands(first: &Operands, second: &mut Operands) {
     use Kind::{AddR, AndR, LdR, Ldub, OrR, XorR};
-    if second.rs2 == first.rd && matches!(second.kind, AddR | AndR | OrR | XorR | LdR | Ldub) {
+    if second.rs2 == first.rd
+        && second.rs2 != 0
+        && matches!(second.kind, AddR | AndR | OrR | XorR | LdR | Ldub)
+    {
         (second.rs1, second.rs2) = (second.rs2, second.rs1);
     }
 }

@@ -92,6 +92,14 @@ macro_rules! kinds {
                 }
             }
 
+            /// Undoes [`specialised`](Self::specialised).
+            pub fn general(self) -> Self {
+                match self {
+                    $(Self::$special => Self::$general,)*
+                    _ => self,
+                }
+            }
+
             /// The same operation with no work for the operands that `op` does not use.
             pub fn specialised(self, op: &Operands) -> Self {
                 match self {

@@ -13,14 +13,17 @@ mod hits;
 mod icc;
 mod kind;
 mod pipeline;
+mod place;
 mod preview;
 mod registers;
 mod run;
 mod thread;
+mod translate;
 mod trap;
 
 pub(crate) use hits::Hit;
 pub(crate) use registers::{Registers, WINDOWS};
 pub(crate) use run::{Cpu, RegionMark};
 pub(crate) use thread::{State, Thread};
+pub use translate::Engine;
 pub(crate) use trap::{Trap, TrapRecord};

@@ -15,13 +15,25 @@ pub(super) const FSR_RD_SHIFT: u32 = 30;
 /// RD, TEM, NS, fcc, aexc and cexc.
 const FSR_LOADABLE: u32 = 0xcfc0_0fff;
 
+/// Where a window's locals are kept.
+#[inline(always)]
+fn start(window: u8) -> usize {
+    BACKING + usize::from(window % WINDOWS) * 16
+}
+
+/// A window's outs are the ins of the one below.
+#[inline(always)]
+fn outs(window: u8) -> usize {
+    start(window.wrapping_sub(1)) + 8
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Registers {
     /// r0 to r31 are the current window, copied in and out when CWP changes, so that an operand
     /// is one read. The length lets any `u8` index it without a check.
     pub(super) r: [u32; 256],
     /// Each pair is swapped, which lets a little-endian host move a double at once.
-    f: [[u32; 2]; 16],
+    pub(super) f: [[u32; 2]; 16],
     pub(super) icc: Icc,
     pub pc: u32,
     pub npc: u32,
@@ -169,14 +181,27 @@ impl Registers {
     /// Moves to a window, taken modulo NWINDOWS.
     #[inline(always)]
     pub fn set_cwp(&mut self, window: u8) {
-        let start = |window: u8| BACKING + usize::from(window % WINDOWS) * 16;
-        // A window's outs are the ins of the one below.
-        let outs = |window: u8| start(window.wrapping_sub(1)) + 8;
         self.r.copy_within(8..16, outs(self.cwp));
         self.r.copy_within(16..32, start(self.cwp));
         self.cwp = window % WINDOWS;
         self.r.copy_within(outs(window)..outs(window) + 8, 8);
         self.r.copy_within(start(window)..start(window) + 16, 16);
+    }
+
+    /// Lays the current window out among the others, in the order of r8 to r31, and gives its
+    /// address. Window 0 gets a copy of its outs, which are the ins of the last.
+    #[inline(always)]
+    pub(super) fn open_windows(&mut self) -> *mut u32 {
+        let first = start(self.cwp) - 8;
+        self.r.copy_within(8..32, first);
+        self.r.as_mut_ptr().wrapping_add(first)
+    }
+
+    /// Undoes that, in what has become the current window.
+    #[inline(always)]
+    pub(super) fn close_windows(&mut self, window: u8) {
+        self.cwp = window % WINDOWS;
+        self.r.copy_within(start(window) - 8..start(window) + 16, 8);
     }
 
     /// Goes to `pc`, with no transfer pending.

@@ -5,8 +5,9 @@ use sparcache_memsys::{Devices, Fault, MemorySystem};
 use super::chain::Chain;
 use super::code::{Code, Cursor};
 use super::pipeline::Arbiter;
+use super::translate::{Engine, Handover, Translator};
 use super::{Hit, Thread, Trap, TrapRecord};
-use crate::board::{Board, Bus, Variant};
+use crate::board::{Attached, Board, Bus, Variant};
 use crate::config::{Config, Timing};
 use crate::isa::Word;
 
@@ -23,6 +24,8 @@ pub(crate) struct Cpu {
     pub memory: MemorySystem,
     pub board: Box<dyn Board>,
     pub arbiter: Arbiter,
+    pub attached: Attached,
+    pub engine: Engine,
     /// The interrupt request level of the thread.
     pub interrupt_level: u8,
     /// Whether to return after every trap, and every instruction that has events to tell.
@@ -51,8 +54,37 @@ pub(crate) struct Cpu {
     pub(super) code: Code,
     /// The other cores' code, with each core's number.
     parked_code: Vec<(usize, Code)>,
+    /// By core.
+    pub(super) translators: Vec<Translator>,
     /// Sorted.
     breakpoints: Vec<u32>,
+}
+
+/// A copy decodes and translates for itself.
+impl Clone for Cpu {
+    fn clone(&self) -> Self {
+        let mut memory = self.memory.clone();
+        memory.forget_hits();
+        let twin = |(core, code): &(usize, Code)| (*core, code.empty_twin());
+        Self {
+            thread: self.thread.clone(),
+            memory,
+            board: self.board.clone(),
+            attached: self.attached.clone(),
+            arbiter: self.arbiter.clone(),
+            hits: self.hits.clone(),
+            chain: Chain::default(),
+            code: self.code.empty_twin(),
+            parked_code: self.parked_code.iter().map(twin).collect(),
+            translators: self
+                .translators
+                .iter()
+                .map(|_| Translator::default())
+                .collect(),
+            breakpoints: self.breakpoints.clone(),
+            ..*self
+        }
+    }
 }
 
 impl Cpu {
@@ -73,6 +105,9 @@ impl Cpu {
         Self {
             code: code(),
             parked_code: (1..config.cores).map(|core| (core, code())).collect(),
+            translators: (0..config.cores).map(|_| Translator::default()).collect(),
+            attached: Attached::default(),
+            engine: Engine::default(),
             thread,
             memory,
             board,
@@ -155,6 +190,7 @@ impl Cpu {
         if self.lists_hits && !self.thread.has_watchpoints && self.list_hits(deadline) {
             return false;
         }
+        let mut handover = Handover::None;
         while self.thread.cycles < deadline && !self.needs_attention() {
             let pc = self.thread.registers.pc;
             let at_breakpoint = self.is_breakpoint(pc);
@@ -162,7 +198,21 @@ impl Cpu {
                 return true;
             }
             let must_fetch = at_breakpoint | self.lists_hits | self.thread.has_watchpoints;
-            match self.code.find(&self.memory, pc).filter(|_| !must_fetch) {
+            let found = self.code.find(&self.memory, pc).filter(|_| !must_fetch);
+            self.chain.yields = handover != Handover::Rest && self.may_translate(deadline);
+            if self.chain.yields
+                && handover == Handover::None
+                && found.is_some()
+                && self.thread.registers.npc == pc.wrapping_add(4)
+                && let Some(next) = self.run_translated(deadline)
+            {
+                handover = next;
+                continue;
+            }
+            if handover == Handover::Instruction {
+                handover = Handover::None;
+            }
+            match found {
                 Some(at) => self.start(at, deadline),
                 None => self.fetch_and_start(pc, at_breakpoint, deadline),
             }
@@ -234,6 +284,12 @@ impl Cpu {
         }
     }
 
+    /// Runs the instruction at PC, which the short path has just fetched.
+    pub(super) fn run_one(&mut self) {
+        let at = self.code.find(&self.memory, self.thread.registers.pc);
+        self.start(at.expect("a fetch leaves a shortcut"), 0);
+    }
+
     /// For an op that is not followed by the one at nPC.
     #[inline(always)]
     fn start_linked(&mut self, at: Cursor, deadline: u64) {
@@ -274,6 +330,7 @@ impl Cpu {
     ) -> Option<T> {
         let mut bus = Bus {
             board: &mut *self.board,
+            attached: &mut self.attached,
             now: self.thread.cycles,
             used: &mut self.used_device,
         };

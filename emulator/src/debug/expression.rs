@@ -1,12 +1,12 @@
 //! C's expressions over numbers, registers and symbols. As in assembly, a symbol is its address.
 
-use super::register::Register;
 use super::view::View;
 use super::{Result, refuse};
 use crate::config::parse_number;
 use crate::cpu::Registers;
 use crate::files::{excerpt, suggestion};
 use crate::load::{Symbols, is_in_name};
+use crate::machine::Register;
 
 const MAX_DEPTH: usize = 64;
 
@@ -73,7 +73,9 @@ impl Expression {
         let view = scope.view;
         Ok(match self {
             Self::Number(number) => *number,
-            Self::Register(register) => register.read(scope.registers, view) as i64,
+            Self::Register(register) => {
+                register.read(scope.registers, view.machine, view.thread) as i64
+            }
             Self::Symbol { address, .. } if scope.physical => view.physical(*address)? as i64,
             Self::Symbol { address, .. } => (*address).into(),
             Self::Load { address, size, .. } if address.is_physical() => {

@@ -111,6 +111,7 @@ impl History {
             None => Machine::new(first.config(), first.program())?.into(),
         };
         second.console().follow(first.console());
+        second.set_engine(first.engine());
         second.interrupt_with(Arc::clone(&first.console().interrupt));
         let caught_up = self.catch_up(&mut second, first);
         self.second = Some(second);

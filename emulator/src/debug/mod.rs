@@ -10,7 +10,6 @@ mod mappings;
 mod motion;
 mod points;
 mod prompt;
-mod register;
 mod script;
 mod session;
 mod source;

@@ -67,7 +67,7 @@ impl Session<'_> {
 
     pub(super) fn travel(&mut self, mut leg: Leg<'_>) -> Progress {
         let places = leg.places.iter().map(|place| place.pc);
-        let breakpoints = self.points.addresses().chain(places).collect();
+        let breakpoints = self.points.addresses().chain(places);
         self.machine.set_breakpoints(breakpoints);
         self.machine.findings().keep_going = self.points.checks().next().is_none();
         let start = self.thread().instructions;

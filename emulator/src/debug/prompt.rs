@@ -9,11 +9,11 @@ use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{Behavior, CompletionType, Config, Context, Editor};
 
-use super::register::Register;
 use super::source::file_name;
 use super::{Result, commands};
 use crate::files::Error;
 use crate::load::{Program, is_in_name};
+use crate::machine::Register;
 
 const HISTORY_LINES: usize = 1000;
 

@@ -89,6 +89,7 @@ impl<'a> Session<'a> {
         let program = self.loaded.as_ref().unwrap_or(self.machine.program());
         let mut fresh = Machine::new(self.machine.config(), program)?;
         fresh.console().take_over(self.machine.console());
+        fresh.set_engine(self.machine.engine());
         if self.machine.findings().enabled {
             fresh.enable_check();
         }

@@ -18,11 +18,11 @@ pub(crate) struct Cues {
 }
 
 impl Cues {
-    pub fn new(until: &[String], fail_on: &[String]) -> Self {
-        let texts =
-            (fail_on.iter().map(|text| (text, true))).chain(until.iter().map(|text| (text, false)));
-        let cue = |(text, fails): (&String, bool)| Cue {
-            text: text.clone(),
+    pub fn new(until: &[impl AsRef<str>], fail_on: &[impl AsRef<str>]) -> Self {
+        let texts = (fail_on.iter().map(|text| (text.as_ref(), true)))
+            .chain(until.iter().map(|text| (text.as_ref(), false)));
+        let cue = |(text, fails): (&str, bool)| Cue {
+            text: text.into(),
             fails,
         };
         let list: Vec<Cue> = texts.map(cue).collect();

@@ -79,6 +79,14 @@ impl Host {
         self.tape.files.follow(&recorded.tape.files);
     }
 
+    pub fn listen_for(&mut self, cues: Cues) {
+        self.console.cues = cues;
+    }
+
+    pub fn mount(&mut self, folder: Option<Folder>) {
+        self.folder = folder;
+    }
+
     pub fn cues(&self) -> &Cues {
         &self.console.cues
     }

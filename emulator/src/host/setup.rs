@@ -11,8 +11,8 @@ pub(crate) struct Setup {
 
 impl Setup {
     pub fn apply(&self, host: &mut Host) {
-        host.folder.clone_from(&self.folder);
-        host.console.cues = self.cues.clone();
+        host.mount(self.folder.clone());
+        host.listen_for(self.cues.clone());
     }
 
     /// The same, for runs that must leave the folder as it is.

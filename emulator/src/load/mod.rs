@@ -100,6 +100,11 @@ impl Program {
         }
     }
 
+    /// The address of a function or variable.
+    pub fn symbol(&self, name: &str) -> Option<u32> {
+        self.symbols.address_of(name)
+    }
+
     /// The source file and line of the instruction at a virtual address.
     pub(crate) fn line_at(&self, address: u32) -> Option<(&str, u32)> {
         self.debug.parsed().line_at(address)

@@ -10,7 +10,7 @@ const MAX_KEPT: usize = 20;
 const MAPPING_CURE: &str =
     "after changing a mapping or turning the MMU on or off, flush every core's TLB and caches";
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Findings {
     pub enabled: bool,
     /// The first of each kind at each instruction.

@@ -14,6 +14,7 @@ const BETWEEN_LOOKS: u64 = 1_000_000;
 /// A polling loop passes through fewer states than this.
 const MAX_STATES: usize = 64;
 
+#[derive(Clone)]
 pub(super) struct Watchdog {
     /// The instruction at which it next looks.
     pub next_look: u64,

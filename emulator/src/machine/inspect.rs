@@ -3,20 +3,26 @@
 use sparcache_memsys::{MemorySystem, Side};
 
 use super::Machine;
-use crate::board::ThreadId;
+use crate::board::{Attached, ThreadId};
 use crate::config::{Board, Config};
-use crate::cpu::Thread;
+use crate::cpu::{Engine, Thread};
 use crate::files::{Error, printable};
 use crate::isa;
 use crate::load::Program;
 
 impl Machine {
-    pub(crate) fn config(&self) -> &Config {
+    /// What it was built from.
+    pub fn config(&self) -> &Config {
         &self.config
     }
 
-    pub(crate) fn program(&self) -> &Program {
+    /// What it was loaded with.
+    pub fn program(&self) -> &Program {
         &self.program
+    }
+
+    pub(crate) fn engine(&self) -> Engine {
+        self.cpu.engine
     }
 
     pub(crate) fn memory(&self) -> &MemorySystem {
@@ -44,7 +50,7 @@ impl Machine {
     }
 
     /// The thread whose turn it is.
-    pub(crate) fn current_thread(&self) -> ThreadId {
+    pub fn current_thread(&self) -> ThreadId {
         self.cpu.thread.id
     }
 
@@ -80,15 +86,22 @@ impl Machine {
         self.schedule.turn_end = self.cpu.thread.cycles + cycles;
     }
 
+    /// The devices that a user has attached, which may be about to change.
+    pub(crate) fn attached(&mut self) -> &mut Attached {
+        self.cpu.used_device = true;
+        &mut self.cpu.attached
+    }
+
     pub(crate) fn asr(&self, id: ThreadId, number: u8) -> u32 {
         self.cpu
             .board
             .read_asr(id, number % 32, self.thread(id).cycles)
     }
 
-    /// Replaces the breakpoints, which are virtual addresses.
-    pub(crate) fn set_breakpoints(&mut self, addresses: Vec<u32>) {
-        self.breakpoints = addresses;
+    /// Replaces the breakpoints, which are virtual addresses. A run stops with
+    /// [`Stop::Breakpoint`](super::Stop::Breakpoint) before any thread runs an instruction at one.
+    pub fn set_breakpoints(&mut self, addresses: impl IntoIterator<Item = u32>) {
+        self.breakpoints = addresses.into_iter().collect();
         self.place_breakpoints();
     }
 
@@ -97,7 +110,7 @@ impl Machine {
         self.cpu.set_breakpoints(all.copied().collect());
     }
 
-    pub(super) fn require_thread(&self, id: ThreadId) -> Result<(), Error> {
+    pub(crate) fn require_thread(&self, id: ThreadId) -> Result<(), Error> {
         let Config { cores, threads, .. } = self.config;
         match id.core < cores && id.thread < threads {
             true => Ok(()),

@@ -7,6 +7,7 @@ mod foreign;
 mod guest_calls;
 mod inspect;
 mod memory;
+mod register;
 mod run;
 mod schedule;
 mod stop;
@@ -20,14 +21,19 @@ use std::time::Duration;
 
 use crate::board::Console;
 use crate::config::Config;
-use crate::cpu::{Cpu, Thread};
+use crate::cpu::{Cpu, Engine, Thread};
 use crate::load::Program;
 pub(crate) use findings::Findings;
+pub(crate) use register::Register;
 pub(crate) use run::{Goal, Observer, Pause, Step};
 pub use stop::Stop;
 pub(crate) use tally::Tally;
 
 /// An emulated computer with a program loaded.
+///
+/// A clone goes on by itself from the same state. It shares RAM with the original until either
+/// writes it, and the flag of [`interrupt_with`](Self::interrupt_with).
+#[derive(Clone)]
 pub struct Machine {
     cpu: Cpu,
     /// The threads whose turn it is not, in no order.
@@ -59,10 +65,15 @@ pub struct Machine {
 impl Machine {
     /// Runs until the guest ends, or for at most `max_instructions` more.
     ///
-    /// After [`Stop::Limit`], [`Stop::Interrupt`] or [`Stop::Check`] it can be run again. However
-    /// a run is cut into pieces, it gives the same state and statistics.
+    /// After [`Stop::Limit`], [`Stop::Interrupt`], [`Stop::Breakpoint`] or [`Stop::Check`] it can
+    /// be run again. However a run is cut into pieces, it gives the same state and statistics.
     pub fn run(&mut self, max_instructions: Option<u64>) -> Stop {
         self.run_observed(max_instructions, &mut ())
+    }
+
+    /// Chooses what runs the guest's instructions, which changes no result.
+    pub fn set_engine(&mut self, engine: Engine) {
+        self.cpu.engine = engine;
     }
 
     /// Looks for stale data, instructions and mappings from now on; see [`Stop::Check`].

@@ -78,22 +78,30 @@ impl Observer for () {
 }
 
 impl Machine {
-    /// [`Machine::run`], watched. An observer that breaks off interrupts the run.
+    /// [`Machine::run`], watched.
     pub(crate) fn run_observed(
         &mut self,
         instructions: Option<u64>,
         observer: &mut dyn Observer,
     ) -> Stop {
-        match self.resume(
+        self.run_for_caller(
             Goal {
                 instructions,
                 step: None,
             },
             observer,
-        ) {
+        )
+    }
+
+    /// Runs for a user of the library, who may clone the machine next.
+    pub(crate) fn run_for_caller(&mut self, goal: Goal, observer: &mut dyn Observer) -> Stop {
+        self.last_stop = match self.resume(goal, observer) {
             Pause::Stop(stop) => stop,
-            _ => Stop::Interrupt,
-        }
+            Pause::Stepped => Stop::Limit,
+            Pause::Breakpoint | Pause::Observer => Stop::Breakpoint,
+        };
+        self.cpu.memory.share_ram();
+        self.last_stop
     }
 
     pub(crate) fn resume(&mut self, goal: Goal, observer: &mut dyn Observer) -> Pause {
@@ -102,6 +110,7 @@ impl Machine {
         self.cpu.observed = observation != Observation::Off;
         self.cpu.lists_hits = observer.wants_hits();
         self.cpu.memory.observe(observation);
+        self.cpu.claim_translations();
         let pause = self.run_to(goal, observer);
         self.console().service();
         self.last_stop = if let Pause::Stop(stop) = pause {

@@ -10,6 +10,7 @@ const END_OF_TIME: u64 = 1 << 60;
 /// Under a pipeline, the transfers of a whole turn are kept for the arbiter.
 const LONGEST_LOGGED_TURN: u64 = 1_000_000;
 
+#[derive(Clone)]
 pub(super) struct Schedule {
     quantum: u64,
     /// With a seed, turns vary in length and ties are broken by lot.
@@ -71,7 +72,14 @@ impl Machine {
     #[inline]
     fn note_device_use(&mut self) {
         if std::mem::take(&mut self.cpu.used_device) {
-            self.schedule.next_event = self.cpu.board.next_event();
+            let (board, attached) = (&mut self.cpu.board, &mut self.cpu.attached);
+            let mut next_event = NEVER;
+            if !attached.is_empty() {
+                attached.advance(board.now());
+                board.set_attached_lines(attached.lines());
+                next_event = attached.next_event(board.now());
+            }
+            self.schedule.next_event = next_event.min(board.next_event());
             self.schedule.may_wake = true;
             self.end_turn_by_next_event();
             self.cpu.interrupt_level = self.cpu.board.interrupt_level(self.cpu.thread.id);

@@ -24,6 +24,8 @@ pub enum Stop {
     Until,
     /// The guest printed a text that means failure, or ended well without one that it had to print.
     Fail,
+    /// The instruction at a breakpoint is next, or an observer broke off.
+    Breakpoint,
 }
 
 impl Stop {
@@ -35,7 +37,7 @@ impl Stop {
             Self::Trap => 120,
             Self::Check | Self::Fail => 121,
             Self::Limit => 124,
-            Self::Interrupt => 130,
+            Self::Interrupt | Self::Breakpoint => 130,
         }
     }
 
@@ -48,6 +50,7 @@ impl Stop {
             Self::Check => "check",
             Self::Limit => "limit",
             Self::Interrupt => "interrupt",
+            Self::Breakpoint => "breakpoint",
             Self::Until => "until",
             Self::Fail => "fail",
         }
@@ -106,6 +109,7 @@ impl Machine {
                     _ => stop.reason().into(),
                 }
             }
+            Stop::Breakpoint => format!("stopped at {}", place()),
             Stop::Limit => format!("reached the instruction limit at {}", place()),
             Stop::Interrupt => format!("interrupted at {}", place()),
         }

@@ -45,7 +45,7 @@ impl Tally {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Regions {
     /// The sum of the regions that have ended; `None` until one begins.
     ended: Option<Vec<Tally>>,

@@ -12,5 +12,6 @@
 mod hit;
 mod learn;
 mod miss;
+pub(crate) mod raw;
 pub(crate) mod table;
 mod tally;

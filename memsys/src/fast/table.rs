@@ -9,14 +9,14 @@ use crate::bus::ram::Place;
 use crate::geometry::{MAX_LINE, PAGE_SIZE};
 
 /// Unit tests use few entries, so that lines collide.
-const ENTRIES: usize = if cfg!(test) { 32 } else { 4096 };
+pub(super) const ENTRIES: usize = if cfg!(test) { 32 } else { 4096 };
 const PAGES: usize = if cfg!(test) { 2 } else { 512 };
 
 /// A tag is an address whose low bits, which the index stands for at any line size, hold a key
 /// instead: the privilege, whether the line is uncached code or the shortcut slow, and an epoch, so
 /// that a new epoch forgets every line at once. The lowest three are zero, so a misaligned address
 /// never matches.
-const KEY_BITS: u32 = ENTRIES as u32 * 16 - 1;
+pub(super) const KEY_BITS: u32 = ENTRIES as u32 * 16 - 1;
 const SUPERVISOR: u32 = 1 << 3;
 const UNCACHED: u32 = 1 << 4;
 const SLOW: u32 = 1 << 5;
@@ -67,12 +67,12 @@ impl UncachedCode {
 }
 
 #[derive(Clone, Debug)]
-struct Table {
-    read_tags: [u32; ENTRIES],
-    write_tags: [u32; ENTRIES],
+pub(super) struct Table {
+    pub read_tags: [u32; ENTRIES],
+    pub write_tags: [u32; ENTRIES],
     /// Added to a virtual address, these give its index in the cache's data and in RAM.
-    to_data: [u32; ENTRIES],
-    to_ram: [u32; ENTRIES],
+    pub to_data: [u32; ENTRIES],
+    pub to_ram: [u32; ENTRIES],
     /// They bear the key of writes, which also stand for a TLB hit.
     page_tags: [u64; PAGES],
     frames: [Frame; PAGES],
@@ -80,10 +80,10 @@ struct Table {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Shortcuts {
-    table: Box<Table>,
+    pub(super) table: Box<Table>,
     line_shift: u32,
-    read_key: u32,
-    write_key: u32,
+    pub(super) read_key: u32,
+    pub(super) write_key: u32,
     /// Whether a hit can be served at once; if not, its shortcut stays slow.
     pub fast_reads: bool,
     pub fast_stores: bool,

@@ -84,8 +84,10 @@ impl Device {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Ajit {
     console: Console,
+    attached_lines: u32,
     scratch_pad: ScratchPad,
     controllers: [InterruptController; THREADS],
     ipi: Ipi,
@@ -126,6 +128,7 @@ impl Ajit {
         asrs[28] = configuration_word(config);
         Self {
             console: Console::new(),
+            attached_lines: 0,
             scratch_pad: ScratchPad::default(),
             controllers: Default::default(),
             ipi: Ipi::default(),
@@ -149,6 +152,7 @@ impl Ajit {
         u32::from(self.timer.is_interrupting()) << TIMER_LEVEL
             | u32::from(self.serial[0].is_interrupting()) << SERIAL_LEVEL
             | u32::from(self.ipi.is_interrupting(thread)) << IPI_LEVEL
+            | self.attached_lines
     }
 
     fn latch_interrupts(&mut self) {
@@ -356,6 +360,11 @@ impl Board for Ajit {
 
     fn next_event(&self) -> u64 {
         self.timer.next_event().min(self.serial[0].next_event())
+    }
+
+    fn set_attached_lines(&mut self, lines: u32) {
+        self.attached_lines = lines;
+        self.latch_interrupts();
     }
 
     fn interrupt_level(&self, thread: ThreadId) -> u8 {

@@ -78,8 +78,10 @@ struct Lines {
     first_timer: u32,
 }
 
+#[derive(Clone)]
 pub(super) struct Leon3 {
     console: Console,
+    attached_lines: u32,
     uart: Apbuart,
     irqmp: Irqmp,
     timers: Gptimer,
@@ -97,6 +99,7 @@ impl Leon3 {
     pub fn new(config: &Config) -> Self {
         Self {
             console: Console::new(),
+            attached_lines: 0,
             uart: Apbuart::new(),
             irqmp: Irqmp::new(config.cores),
             timers: Gptimer::new(config.timer_irq),
@@ -341,6 +344,14 @@ impl Board for Leon3 {
                     .saturating_add(self.timers.cycles_to_interrupt(timer))
             });
         timers.fold(self.uart.next_event(), u64::min)
+    }
+
+    /// IRQMP takes pulses, so a line interrupts as it rises.
+    fn set_attached_lines(&mut self, lines: u32) {
+        let risen = lines & !std::mem::replace(&mut self.attached_lines, lines);
+        (1..16)
+            .filter(|line| risen >> line & 1 != 0)
+            .for_each(|line| self.irqmp.pulse(line));
     }
 
     fn interrupt_level(&self, thread: ThreadId) -> u8 {

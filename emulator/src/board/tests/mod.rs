@@ -3,6 +3,7 @@
 mod ajit;
 mod leon3;
 
+use crate::board::Attached;
 use sparcache_memsys::{Devices, MemorySystem, Width};
 
 use super::{Board, Bus, ThreadId, build};
@@ -14,6 +15,7 @@ const BYTE_TIME: u64 = 4000;
 struct Bench {
     board: Box<dyn Board>,
     memory: MemorySystem,
+    attached: Attached,
     used: bool,
 }
 
@@ -29,6 +31,7 @@ impl Bench {
         Self {
             board,
             memory: MemorySystem::new(&Default::default(), ram).unwrap(),
+            attached: Attached::default(),
             used: false,
         }
     }
@@ -36,7 +39,13 @@ impl Bench {
     fn bus(&mut self) -> Bus<'_> {
         let (board, used) = (&mut *self.board, &mut self.used);
         let now = board.now();
-        Bus { board, now, used }
+        let attached = &mut self.attached;
+        Bus {
+            board,
+            attached,
+            now,
+            used,
+        }
     }
 
     fn load(&mut self, width: Width, address: u32) -> u64 {

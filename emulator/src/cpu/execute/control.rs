@@ -6,6 +6,15 @@ use crate::cpu::decode::ANNUL;
 
 const ALWAYS: u8 = 8;
 
+/// A bit for each fcc (=, <, >, unordered) that satisfies the condition of an FBfcc.
+#[inline(always)]
+pub(in crate::cpu) fn fcc_values(cond: u8) -> u8 {
+    const HOLDS: [u8; 8] = [
+        0b0000, 0b1110, 0b0110, 0b1010, 0b0010, 0b1100, 0b0100, 0b1000,
+    ];
+    HOLDS[usize::from(cond & 7)] ^ if cond & 8 != 0 { 15 } else { 0 }
+}
+
 impl<const QUICK: bool> Step<'_, QUICK> {
     #[inline(always)]
     pub fn bicc(&mut self, cond: u8) -> Outcome {
@@ -15,14 +24,9 @@ impl<const QUICK: bool> Step<'_, QUICK> {
 
     #[inline(always)]
     pub fn fbfcc(&mut self) -> Outcome {
-        // For conditions 0 to 7, a bit for each fcc (=, <, >, unordered) that satisfies it.
-        const HOLDS: [u8; 8] = [
-            0b0000, 0b1110, 0b0110, 0b1010, 0b0010, 0b1100, 0b0100, 0b1000,
-        ];
         self.require_fpu()?;
         let (cond, fcc) = (self.op.rd & 15, self.registers().fsr >> 10 & 3);
-        let holds = HOLDS[usize::from(cond & 7)] >> fcc & 1 != 0;
-        self.branch(holds != (cond & 8 != 0), cond)
+        self.branch(fcc_values(cond) >> fcc & 1 != 0, cond)
     }
 
     #[inline(always)]

@@ -112,8 +112,10 @@ impl<const QUICK: bool> Step<'_, QUICK> {
         if QUICK {
             if self.fills {
                 let address = aligned(address, width.bytes())?;
-                let stall = self.cpu.memory.try_fill_for_load(address);
-                self.cycles = Some(1 + stall.ok_or(NOT_QUICK)?);
+                let served = self.cpu.memory.try_slow_load(address, width);
+                let (value, stall) = served.ok_or(NOT_QUICK)?;
+                self.cycles = Some(1 + stall);
+                return Ok(value);
             }
             self.data = Some(DataHit {
                 va: address,
@@ -129,12 +131,12 @@ impl<const QUICK: bool> Step<'_, QUICK> {
     pub(super) fn write_data(&mut self, width: Width, value: u64) -> Outcome {
         let address = self.sum();
         if QUICK {
-            let (memory, mut stall) = (&mut self.cpu.memory, 0);
-            if self.fills {
-                let address = aligned(address, width.bytes())?;
-                stall = memory.try_fill_for_store(address).ok_or(NOT_QUICK)?;
-            }
-            stall += memory.try_store(address, width, value).ok_or(NOT_QUICK)?;
+            let memory = &mut self.cpu.memory;
+            let stall = match self.fills {
+                true => memory.try_slow_store(aligned(address, width.bytes())?, width, value),
+                false => memory.try_store(address, width, value),
+            };
+            let stall = stall.ok_or(NOT_QUICK)?;
             self.data = Some(DataHit {
                 va: address,
                 store: true,

@@ -13,6 +13,8 @@ mod pairs;
 mod state;
 mod vector_fpu;
 
+pub(super) use control::fcc_values;
+
 use super::decode::Operands;
 use super::hits::DataHit;
 use super::registers::DISCARD;

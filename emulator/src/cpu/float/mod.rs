@@ -32,7 +32,7 @@ const GREATER: u8 = 2;
 const UNORDERED: u8 = 3;
 
 /// The parts of the FSR that change a result or its exceptions.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Mode {
     /// FSR.RD.
     pub(crate) rounding: u8,

@@ -4,11 +4,11 @@ use sparcache_memsys::Side;
 
 use super::{Arguments, MAX_SHOWN, code, registers};
 use crate::debug::expression::Expression;
-use crate::debug::register::Register;
 use crate::debug::source::disassemble;
 use crate::debug::view::{View, hex};
 use crate::debug::{Result, Session, refuse};
 use crate::files::{excerpt, printable};
+use crate::machine::Register;
 
 const MAX_STRING: u64 = 200;
 const MAX_DISPLAYS: usize = 32;

@@ -4,11 +4,11 @@ use sparcache_memsys::{Entry, MmuRegister};
 
 use super::{Arguments, columns};
 use crate::cpu::{Registers, Trap, WINDOWS};
-use crate::debug::register::Register;
 use crate::debug::stack;
 use crate::debug::view::{View, hex};
 use crate::debug::{Result, Session};
 use crate::isa::register_name;
+use crate::machine::Register;
 
 /// The names of the bits that are set, from the highest bit down to bit 0.
 fn flags(bits: u32, names: &[&str]) -> String {
@@ -132,7 +132,7 @@ fn listing<'a>(
 ) -> String {
     let (view, registers) = (session.view(), session.registers());
     let rows = named.into_iter().map(|(name, register)| {
-        let value = register.read(&registers, view);
+        let value = register.read(&registers, view.machine, view.thread);
         let name = format!("%{}", name.trim_start_matches(['%', '$']).to_lowercase());
         vec![
             name,

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 
 use gdbstub::arch::{Arch, RegId, Registers};
 
-use crate::debug::register::Register;
+use crate::machine::Register;
 
 /// 32 integer and 32 floating-point registers, then Y, PSR, WIM, TBR, PC, nPC, FSR and CSR.
 const COUNT: usize = 72;

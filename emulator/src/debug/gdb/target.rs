@@ -241,7 +241,7 @@ impl MultiThreadBase for Guest<'_, '_> {
         let read = |n| {
             Number(n)
                 .register()
-                .map_or(0, |r| r.read(&registers, view) as u32)
+                .map_or(0, |r| r.read(&registers, view.machine, view.thread) as u32)
         };
         words.0 = std::array::from_fn(read);
         Ok(())

@@ -2,10 +2,10 @@
 
 use crate::board::ThreadId;
 use crate::cpu::{Registers, WINDOWS};
-use crate::debug::register::Register;
 use crate::debug::stack::{self, FP, SAVED, SP};
 use crate::debug::view::View;
 use crate::debug::{Result, Session};
+use crate::machine::Register;
 
 /// The window, register and byte that a spill would put at `va`.
 fn owner(windows: &[Registers], va: u32) -> Option<(&Registers, u8, usize)> {

@@ -11,6 +11,7 @@ use serde::Serialize;
 
 use super::report::SweepNote;
 use crate::config::{Board, Config, Settings};
+use crate::cpu::Engine;
 use crate::files::Error;
 use crate::host::{Folder, Input, Inputs, Output, Setup};
 use crate::load::Source;
@@ -36,6 +37,7 @@ pub(crate) struct Runner {
     pub(crate) max_instructions: Option<u64>,
     pub(crate) causes: bool,
     pub(crate) host: Setup,
+    pub(crate) engine: Engine,
     pub(crate) interrupt: Arc<AtomicBool>,
 }
 
@@ -138,6 +140,7 @@ impl Runner {
         machine.interrupt_with(Arc::clone(&self.interrupt));
         machine.console().connect(Input::Nothing, Output::Discarded);
         self.host.private().apply(machine.console());
+        machine.set_engine(self.engine);
         let wanted = Wanted {
             causes: self.causes,
             ..Wanted::default()

@@ -11,7 +11,7 @@ use super::sequences::sequence;
 use crate::board::ram_start;
 use crate::cpu::{Thread, WINDOWS};
 use crate::machine::{Goal, Observer, Pause, Step};
-use crate::{Board, Config, Machine, Program, Stats, Stop};
+use crate::{Board, Config, Engine, Machine, Program, Stats, Stop};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Manner {
@@ -33,6 +33,14 @@ const OTHER_MANNERS: [Manner; 8] = [
     Manner::ObservingEverything,
     Manner::Watching,
     Manner::ListingHits,
+    Manner::Checked,
+    Manner::Breakpoints,
+];
+
+const TRANSLATED_MANNERS: [Manner; 5] = [
+    Manner::Whole,
+    Manner::OddPieces,
+    Manner::Watching,
     Manner::Checked,
     Manner::Breakpoints,
 ];
@@ -114,10 +122,15 @@ fn describe(thread: &Thread) -> Vec<String> {
     let floats: Vec<_> = (0..32).map(|n| registers.single(n)).collect();
     let (pc, psr, wim) = (registers.pc, registers.psr(), registers.wim());
     let state = [pc, registers.npc, psr, wim, registers.tbr, registers.y];
-    let counts = [thread.instructions, thread.cycles, thread.idle_cycles];
+    let counts = [
+        thread.instructions,
+        thread.annulled,
+        thread.cycles,
+        thread.idle_cycles,
+    ];
     let mut lines = vec![
         format!("{id:?} PC, nPC, PSR, WIM, TBR, Y: {state:x?}"),
-        format!("{id:?} instructions, cycles, idle: {counts:?}"),
+        format!("{id:?} instructions, annulled, cycles, idle: {counts:?}"),
         format!("{id:?} {:x?} after {} traps", thread.state, thread.traps),
         format!("{id:?} FSR {:x}, f: {floats:x?}", registers.fsr),
     ];
@@ -163,8 +176,9 @@ fn facts(machine: &mut Machine) -> Vec<String> {
 
 /// Compares every manner of running the instructions from `start` to `end`. Gives the plain run.
 pub fn compare(name: &str, config: &Config, program: &Program, start: u64, end: u64) -> Machine {
-    let run_in = |manner| {
+    let run_in = |manner, engine| {
         let mut machine = Machine::new(config, program).unwrap();
+        machine.set_engine(engine);
         machine.send_input(b"input, which arrives byte by byte");
         if manner == Manner::Checked {
             machine.enable_check();
@@ -175,10 +189,19 @@ pub fn compare(name: &str, config: &Config, program: &Program, start: u64, end: 
         }
         (facts(&mut machine), machine)
     };
-    let (expected, machine) = run_in(Manner::Whole);
-    for manner in OTHER_MANNERS {
-        for (expected, found) in expected.iter().zip(run_in(manner).0) {
-            assert_eq!(*expected, found, "{name}, {manner:?}, on {config:?}");
+    let (expected, machine) = run_in(Manner::Whole, Engine::Interpreter);
+    let interpreted = OTHER_MANNERS.map(|manner| (manner, Engine::Interpreter));
+    let translated = TRANSLATED_MANNERS.map(|manner| (manner, Engine::Translator));
+    for (manner, engine) in interpreted
+        .into_iter()
+        .chain(translated)
+        .chain([(Manner::Whole, Engine::Auto)])
+    {
+        for (expected, found) in expected.iter().zip(run_in(manner, engine).0) {
+            assert_eq!(
+                *expected, found,
+                "{name}, {manner:?}, {engine:?}, on {config:?}"
+            );
         }
     }
     machine

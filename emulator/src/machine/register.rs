@@ -1,15 +1,17 @@
 //! Registers by name.
 
+use std::sync::LazyLock;
+
 use sparcache_memsys::MmuRegister;
 
-use super::view::View;
-use super::{Result, refuse};
+use super::Machine;
+use crate::board::ThreadId;
 use crate::cpu::Registers;
-use crate::files::{excerpt, suggestion};
+use crate::files::{Error, excerpt, suggestion};
 use crate::isa::register_name;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Register {
+pub(crate) enum Register {
     Integer(u8),
     Single(u8),
     /// The pair that starts at this even register.
@@ -62,15 +64,21 @@ impl Register {
     }
 
     /// `name` may start with `%`, as in assembly, or `$`, as in GDB.
-    pub fn named(name: &str) -> Result<Self> {
+    pub fn named(name: &str) -> Result<Self, Error> {
+        static ALL: LazyLock<Vec<(String, Register)>> = LazyLock::new(|| Register::all().collect());
         let bare = name.strip_prefix(['%', '$']).unwrap_or(name);
-        if let Some((_, register)) = Self::all().find(|(known, _)| known.eq_ignore_ascii_case(bare))
+        if let Some(&(_, register)) = ALL
+            .iter()
+            .find(|(known, _)| known.eq_ignore_ascii_case(bare))
         {
             return Ok(register);
         }
         let names: Vec<String> = Self::all().map(|(name, _)| format!("%{name}")).collect();
         let cure = suggestion(&format!("%{bare}"), names.iter().map(String::as_str));
-        refuse(format!("there is no register {}; {cure}", excerpt(name)))
+        Err(Error::new(format!(
+            "there is no register {}; {cure}",
+            excerpt(name)
+        )))
     }
 
     /// In bytes.
@@ -82,7 +90,7 @@ impl Register {
         }
     }
 
-    pub fn read(self, registers: &Registers, view: View<'_>) -> u64 {
+    pub fn read(self, registers: &Registers, machine: &Machine, thread: ThreadId) -> u64 {
         u64::from(match self {
             Self::Double(n) => return registers.double(n),
             Self::Integer(n) => registers.get(n),
@@ -94,13 +102,13 @@ impl Register {
             Self::Pc => registers.pc,
             Self::Npc => registers.npc,
             Self::Fsr => registers.fsr,
-            Self::Asr(n) => view.machine.asr(view.thread, n),
-            Self::Mmu(register) => view.mmu(register),
+            Self::Asr(n) => machine.asr(thread, n),
+            Self::Mmu(register) => machine.memory().register(thread.core, register),
         })
     }
 
     /// Fields that the hardware fixes keep their values.
-    pub fn write(self, registers: &mut Registers, value: u64) -> Result<()> {
+    pub fn write(self, registers: &mut Registers, value: u64) -> Result<(), Error> {
         let word = value as u32;
         match self {
             Self::Integer(n) => registers.set(n, word),
@@ -114,7 +122,9 @@ impl Register {
             Self::Npc => registers.npc = word,
             Self::Fsr => registers.load_fsr(word),
             Self::Asr(_) | Self::Mmu(_) => {
-                return refuse("only the guest can write the ASRs and the MMU's registers");
+                return Err(Error::new(
+                    "only the guest can write the ASRs and the MMU's registers",
+                ));
             }
         }
         Ok(())

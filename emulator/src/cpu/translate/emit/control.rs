@@ -1,0 +1,245 @@
+//! Control transfers, and register windows.
+
+use dynasmrt::{DynamicLabel, DynasmApi};
+
+use super::host::{Copies, RAX, Value};
+use super::{Emitter, State, x64};
+use crate::cpu::WINDOWS;
+use crate::cpu::decode::Operands;
+use crate::cpu::execute::fcc_values;
+use crate::cpu::place::{CAPACITY, source_index};
+use crate::cpu::translate::class::{Condition, Transfer};
+use crate::cpu::translate::frame::{FPU_ENABLED, Place, Tally, at};
+use crate::cpu::translate::plan::Step;
+
+/// The host's condition for each of SPARC's from 1 to 7. Its lowest bit negates it.
+const CONDITIONS: [u8; 8] = [0, 0x4, 0xe, 0xc, 0x6, 0x2, 0x8, 0x0];
+const CARRY: u8 = 0x2;
+
+/// The taken side of a forward branch, which comes after the runs.
+pub(super) struct Branch {
+    label: DynamicLabel,
+    state: State,
+    step: Step,
+}
+
+impl Branch {
+    pub fn copies_if_to(&self, pc: u32) -> Option<Copies> {
+        (self.step.first.op.imm == pc).then_some(self.state.copies)
+    }
+}
+
+impl Emitter<'_> {
+    /// `following` is the run whose code comes next.
+    pub(super) fn transfer(&mut self, transfer: Transfer, step: &Step, following: usize) {
+        let op = &step.first.op;
+        match transfer {
+            Transfer::Conditional(condition) => self.branch(condition, step),
+            Transfer::Always => {
+                self.count(1);
+                self.take(step, Some(following));
+            }
+            Transfer::Call => {
+                self.link(15, op.pc);
+                self.take(step, None);
+            }
+            Transfer::Jump => {
+                self.sum(op);
+                let unusual = self.unusual();
+                x64!(self; test al, 3; jnz =>unusual; mov [BYTE rbx + at::TARGET], eax);
+                self.state.flags_are_live = false;
+                self.link(op.rd, op.pc);
+                self.slot(step, Place::BeforeTarget(op.pc.wrapping_add(4)));
+                self.pay(Tally::default());
+                self.go_to_target();
+            }
+        }
+    }
+
+    fn link(&mut self, rd: u8, pc: u32) {
+        let host = self.destination(rd);
+        self.copy(host, Value::Constant(pc as i32));
+        self.store_guest(rd, host);
+        self.count(1);
+    }
+
+    fn branch(&mut self, condition: Condition, step: &Step) {
+        let op = &step.first.op;
+        let holds = match condition {
+            Condition::Integer(cond) => {
+                self.restore_flags();
+                CONDITIONS[usize::from(cond & 7)] ^ cond >> 3
+            }
+            Condition::Float(cond) => {
+                self.require(FPU_ENABLED);
+                x64!(self
+                    ; movzx ecx, BYTE [BYTE rbx + at::FCC]
+                    ; mov eax, fcc_values(cond).into()
+                    ; bt eax, ecx
+                );
+                self.state.flags_are_live = false;
+                CARRY
+            }
+        };
+        self.count(1);
+        let (label, state) = (self.asm.new_dynamic_label(), self.state);
+        if op.imm <= op.pc {
+            // A loop's one taken jump is the one to its head.
+            self.jump_if(holds ^ 1, label);
+            self.take(step, None);
+            x64!(self; =>label);
+            self.state = state;
+        } else {
+            self.jump_if(holds, label);
+            self.branches.push(Branch {
+                label,
+                state,
+                step: *step,
+            });
+        }
+        match Transfer::Conditional(condition).annuls(op) {
+            true => self.annul(),
+            false => self.slot(
+                step,
+                Place::Fixed(op.pc.wrapping_add(4), op.pc.wrapping_add(8)),
+            ),
+        }
+    }
+
+    fn jump_if(&mut self, condition: u8, label: DynamicLabel) {
+        // dynasm has no operand for a condition, so the jump is written as JO and then mended.
+        x64!(self; jo =>label);
+        let opcode = dynasmrt::AssemblyOffset(self.asm.offset().0 - 5);
+        let mut code = self.asm.alter();
+        code.goto(opcode);
+        code.push(0x80 | condition);
+    }
+
+    pub(super) fn taken_side(&mut self, branch: Branch) {
+        x64!(self; =>branch.label);
+        self.state = branch.state;
+        self.take(&branch.step, None);
+    }
+
+    /// The delay slot, unless it is annulled, and then the fixed target.
+    fn take(&mut self, step: &Step, following: Option<usize>) {
+        let op = &step.first.op;
+        self.state.ahead = self.run_at(op.imm).map(|run| self.plan.runs[run].steps[0]);
+        match step.slot {
+            Some(_) => self.slot(step, Place::Fixed(op.pc.wrapping_add(4), op.imm)),
+            None => self.annul(),
+        }
+        self.go_to(op.imm, following);
+    }
+
+    fn slot(&mut self, step: &Step, place: Place) {
+        if let Some(slot) = &step.slot {
+            self.begin(slot, place);
+            self.execute(slot);
+        }
+    }
+
+    fn annul(&mut self) {
+        x64!(self; inc DWORD [BYTE rbx + at::ANNULLED]);
+        self.state.owed = self.state.owed + Tally::of_cycles(-1);
+        self.state.flags_are_live = false;
+    }
+
+    fn run_at(&self, pc: u32) -> Option<usize> {
+        self.plan.runs.binary_search_by_key(&pc, |run| run.pc).ok()
+    }
+
+    /// Adds what is owed to the tally, but for `owed`. The host's sign says if it is overdrawn.
+    fn pay(&mut self, owed: Tally) {
+        x64!(self; mov rax, QWORD self.state.owed.0 - owed.0; add r15, rax);
+        self.state.owed = owed;
+    }
+
+    /// Goes on at `pc`. `following` is the run whose code comes next, which needs no jump.
+    pub(super) fn go_to(&mut self, pc: u32, following: Option<usize>) {
+        self.state.place = Place::Fixed(pc, pc.wrapping_add(4));
+        let Some(run) = self.run_at(pc) else {
+            self.pay(Tally::default());
+            self.fetch(pc);
+            return x64!(self
+                ; mov DWORD [BYTE rbx + at::TARGET], pc as i32
+                ; movabs eax, (self.target.entries + source_index(pc)) as i64
+                ; add rax, [BYTE rbx + at::CODE]
+                ; jmp rax
+            );
+        };
+        let copies = self.copies_of(run, self.state.copies);
+        self.arrange(copies);
+        self.pay(Tally::of_cycles(self.plan.runs[run].cycles.into()));
+        let (label, too_late) = (self.heads[run].label, self.heads[run].too_late);
+        if self.is_in_line(pc) && following != Some(run) {
+            return x64!(self; jns =>label; jmp =>too_late);
+        }
+        x64!(self; js =>too_late);
+        self.fetch(pc);
+        if following != Some(run) {
+            x64!(self; jmp =>label);
+        }
+    }
+
+    /// Goes on at the frame's target. Each jump has its own copy, for the host to predict.
+    fn go_to_target(&mut self) {
+        let (layout, retry) = (&self.target.layout, self.here());
+        let fill = self.serve_fetch(0, retry);
+        x64!(self
+            ; mov ecx, [BYTE rbx + at::TARGET]
+            ; mov eax, ecx
+            ; shr eax, layout.fetch_line_shift as i8
+            ; and eax, layout.index_mask as i32
+            ; mov rdx, [BYTE rbx + at::FETCH_TAGS]
+            ; mov edx, [rdx + rax * 4]
+            ; mov eax, ecx
+            ; and eax, layout.tag_mask as i32
+            ; or eax, [BYTE rbx + at::FETCH_KEY]
+            ; cmp eax, edx
+            ; jne =>fill
+            // As `source_index`.
+            ; mov eax, ecx
+            ; shr eax, 30
+            ; shl eax, 20
+            ; xor eax, ecx
+            ; and eax, CAPACITY as i32 - 4
+            ; add rax, [BYTE rbx + at::ENTRIES]
+            ; mov eax, [rax]
+            ; add rax, [BYTE rbx + at::CODE]
+            ; jmp rax
+        );
+    }
+
+    /// SAVE and RESTORE move a pointer. Only window 0's outs are not beside its locals.
+    pub(super) fn change_window(&mut self, op: &Operands, by: i8) {
+        self.sum(op);
+        let (unusual, done) = (self.unusual(), self.asm.new_dynamic_label());
+        let routines = self.target.routines;
+        let mirror = self.aside(move |emitter| {
+            emitter.call(if by < 0 {
+                routines.saved
+            } else {
+                routines.restored
+            });
+            x64!(emitter; jmp =>done);
+        });
+        let borders_window_0 = if by < 0 { 1 | 1 << (WINDOWS - 1) } else { 3 };
+        x64!(self
+            ; mov ecx, [BYTE rbx + at::CWP]
+            ; add ecx, BYTE by
+            ; and ecx, BYTE WINDOWS as i8 - 1
+            ; mov edx, [BYTE rbx + at::WIM]
+            ; bt edx, ecx
+            ; jc =>unusual
+            ; mov [BYTE rbx + at::CWP], ecx
+            ; add r14, BYTE 64 * by
+            ; mov edx, borders_window_0
+            ; bt edx, ecx
+            ; jc =>mirror
+            ; =>done
+        );
+        self.rename_copies(by);
+        self.write(op.rd, RAX);
+    }
+}

@@ -1,0 +1,105 @@
+//! The shortcuts as addresses and offsets, for generated code that does what `hit` does.
+
+use std::mem::offset_of;
+
+use super::table::{ENTRIES, KEY_BITS, Table};
+use crate::geometry::PAGE_SIZE;
+use crate::scheme::Scheme;
+use crate::system::MemorySystem;
+
+/// What never changes about one core's shortcuts.
+///
+/// An address has the entry `address >> line_shift & index_mask`, and has a shortcut if that
+/// entry's tag is `address & tag_mask | key`. Its 32-bit sum with the entry of `to_data` is then
+/// its index in the cache's data and, for a store, that with `to_ram` its index in RAM.
+#[derive(Clone, Copy, Debug)]
+#[allow(missing_docs, reason = "see above")]
+pub struct TableLayout {
+    pub data_line_shift: u32,
+    pub fetch_line_shift: u32,
+    pub index_mask: u32,
+    pub tag_mask: u32,
+    /// From [`Tables::shortcuts`] to its arrays of words.
+    pub read_tags: i32,
+    pub write_tags: i32,
+    pub to_data: i32,
+    pub to_ram: i32,
+    /// If an address's low bits are its index in the cache's data, those bits.
+    pub direct_mask: Option<u32>,
+    /// The address of the tags for fetches.
+    pub fetch_tags: usize,
+    /// What a store by a shortcut stalls.
+    pub store_cycles: u32,
+}
+
+impl TableLayout {
+    /// Where the tag for a fetch from `va` lies, and what it must be but for the key.
+    pub fn fetch_tag(&self, va: u32) -> (usize, u32) {
+        let index = va >> self.fetch_line_shift & self.index_mask;
+        (self.fetch_tags + 4 * index as usize, va & self.tag_mask)
+    }
+}
+
+/// The selected core's addresses and keys. They hold until the system is next used.
+#[derive(Clone, Copy, Debug)]
+#[allow(missing_docs, reason = "see `TableLayout`")]
+pub struct Tables {
+    pub shortcuts: usize,
+    pub data: usize,
+    pub ram: usize,
+    pub read_key: u32,
+    pub write_key: u32,
+    pub fetch_tags: usize,
+    pub fetch_key: u32,
+}
+
+#[doc(hidden)]
+impl MemorySystem {
+    pub fn table_layout(&mut self) -> TableLayout {
+        let cache = &self.unit.dcache;
+        let is_direct = cache.exists
+            && cache.geometry.ways == 1
+            && (!cache.physical_tags || cache.geometry.size <= PAGE_SIZE)
+            // Another scheme may keep a line under another name.
+            && matches!(self.config.scheme, Scheme::Rlut | Scheme::None);
+        TableLayout {
+            data_line_shift: cache.geometry.line.ilog2(),
+            fetch_line_shift: self.unit.icache.geometry.line.ilog2(),
+            index_mask: ENTRIES as u32 - 1,
+            tag_mask: !KEY_BITS,
+            read_tags: offset_of!(Table, read_tags) as i32,
+            write_tags: offset_of!(Table, write_tags) as i32,
+            to_data: offset_of!(Table, to_data) as i32,
+            to_ram: offset_of!(Table, to_ram) as i32,
+            direct_mask: is_direct.then(|| cache.geometry.size - 1),
+            store_cycles: self.store_hit_cycles,
+            fetch_tags: self.tables().fetch_tags,
+        }
+    }
+
+    #[inline(always)]
+    pub fn tables(&mut self) -> Tables {
+        let (code, cache) = (&self.unit.icache.shortcuts, &mut self.unit.dcache);
+        Tables {
+            shortcuts: std::ptr::from_ref(&*cache.shortcuts.table).expose_provenance(),
+            data: cache.data.as_mut_ptr().expose_provenance(),
+            ram: self.bus.ram.private.as_mut_ptr().expose_provenance(),
+            read_key: cache.shortcuts.read_key,
+            write_key: cache.shortcuts.write_key,
+            fetch_tags: code.table.read_tags.as_ptr().expose_provenance(),
+            fetch_key: code.read_key,
+        }
+    }
+
+    #[inline(always)]
+    pub fn store_hit_cycles(&self) -> u32 {
+        self.store_hit_cycles
+    }
+
+    /// Counts loads and stores that took their shortcuts.
+    #[inline(always)]
+    pub fn count_hits(&mut self, loads: u64, stores: u64) {
+        self.unit.dcache.shortcuts.reads += loads;
+        self.unit.dcache.shortcuts.writes += stores;
+    }
+}
