@@ -33,9 +33,14 @@ impl MachineOptions {
 
     /// The machine that the options describe. `default_cores` stands in for an absent `--cores`.
     pub(super) fn resolve(&self, default_cores: Option<usize>) -> Result<Config, Error> {
-        let config = self.settings()?.apply(default_cores);
-        config.validate()?;
-        Ok(config)
+        let resolve = |file: Settings| {
+            let config = file.overridden_by(&self.flags).apply(default_cores);
+            config.validate().map(|()| config)
+        };
+        match &self.file {
+            Some(path) => self.flags.resolve_file(path, resolve),
+            None => resolve(Settings::default()),
+        }
     }
 
     /// The configuration file, which no output may overwrite.
