@@ -27,11 +27,17 @@
 
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
+#![cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "only the command uses some parts")
+)]
 
 mod board;
+#[cfg(feature = "cli")]
 mod cli;
 mod config;
 mod cpu;
+#[cfg(feature = "cli")]
 mod debug;
 mod experiment;
 mod files;
@@ -46,6 +52,7 @@ mod stats;
 mod table;
 
 pub use board::{Device, ThreadId};
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main;
 pub use config::{Board, Boot, Config, Halt, Isa, Pipeline, Timing, WaitStates};

@@ -4,8 +4,8 @@
 
 use super::arch::Number;
 use crate::debug::Session;
-use crate::debug::register::Register;
 use crate::load::Segment;
+use crate::machine::Register;
 
 /// More than `set` writes to patch an instruction or two.
 const LEAST_CODE: u64 = 12;
