@@ -13,7 +13,7 @@ use crate::cpu::Engine;
 use crate::files::Error;
 use crate::host::{Cues, Folder, Setup};
 use crate::load::{Boot, Source};
-use crate::machine::Machine;
+use crate::machine::{Machine, System};
 
 const HEADING: &str = "Machine options";
 
@@ -225,8 +225,12 @@ pub(super) struct Target {
 impl Target {
     pub(super) fn build(&self) -> Result<Machine, Error> {
         let source = self.boot.read(&self.program)?;
-        let config = self.machine.resolve(source.default_cores())?;
-        let mut machine = Machine::new(&config, &source.load(&config)?)?;
+        let given = self.machine.settings()?;
+        let config = given.apply(source.default_cores());
+        config.validate()?;
+        let program = source.load(&config)?;
+        let settings = System::defaults(&program).overridden_by(&given);
+        let mut machine = Machine::new(&settings.apply(source.default_cores()), &program)?;
         self.boot.host()?.apply(machine.console());
         machine.set_engine(self.boot.engine);
         Ok(machine)

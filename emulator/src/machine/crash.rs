@@ -2,15 +2,18 @@
 
 use std::fmt::Write;
 
-use super::{Machine, Stop};
+use super::{Machine, Stop, System};
 use crate::board::ThreadId;
-use crate::config::{Board, Boot, Config, Isa};
+use crate::config::{Board, Boot, Config, Halt, Isa};
 use crate::cpu::{State, Trap, TrapRecord};
 use crate::isa::Word;
 use crate::isa::ajit::PairOp;
 
 /// "EXIT": in %g1, it makes `ta 0` end the whole machine.
 const EXIT: u32 = 0x4558_4954;
+/// In %g1, for RTEMS, BCC2 and Zephyr.
+const SYS_EXIT: u32 = 1;
+const RTEMS_FATAL_SOURCE_EXIT: u32 = 5;
 const GCC_TRAP: Trap = Trap(0x85);
 /// How long other cores run on after one has crashed. They may be waiting for it for ever.
 const GRACE_CYCLES: u64 = 50_000_000;
@@ -34,6 +37,10 @@ pub(super) enum Cause {
     },
     /// It spins on a device of the other board.
     Stuck { pc: u32 },
+    /// RTEMS halted, and not for `exit`.
+    RtemsFatal { source: u32, code: u32 },
+    /// Zephyr halts only after a fatal error.
+    ZephyrFatal { reason: u32 },
 }
 
 impl Machine {
@@ -54,21 +61,52 @@ impl Machine {
                 trap: halt,
                 handling: thread.handling,
             },
-            _ if !exits => return,
+            _ if !exits => return self.read_farewell(halt),
             _ => {
                 // If the exit went through the table, its %o0 is in the window that it left.
                 let is_exit = |first: &TrapRecord| first.trap == Trap::HALT && first.g1 == EXIT;
                 let request = thread.handling.filter(is_exit).unwrap_or(halt);
                 let status = registers.in_window(request.cwp).get(8) as u8;
-                self.end = Some(if self.crash.is_some() {
-                    Stop::Trap
-                } else {
-                    Stop::Exit(status)
-                });
-                return;
+                return self.end_with(Stop::Exit(status));
             }
         };
         self.record_crash(cause);
+        if self.config.halt != Halt::All {
+            self.end = Some(Stop::Trap);
+        }
+    }
+
+    /// A `ta 0` without EXIT: each system leaves its outcome in its own way.
+    fn read_farewell(&mut self, halt: TrapRecord) {
+        let thread = &self.cpu.thread;
+        let request = thread.handling.filter(|first| first.trap == Trap::HALT);
+        let request = request.unwrap_or(halt);
+        let registers = thread.registers.in_window(request.cwp);
+        let [g2, g3, o0] = [2, 3, 8].map(|n| registers.get(n));
+        let asks_to_exit = request.g1 == SYS_EXIT;
+        let fatal = match (self.config.halt, System::of(&self.program)) {
+            (Halt::Rtems, _) if asks_to_exit && g2 == RTEMS_FATAL_SOURCE_EXIT => {
+                return self.end_with(Stop::Exit(g3 as u8));
+            }
+            (Halt::Rtems, _) if asks_to_exit => Cause::RtemsFatal {
+                source: g2,
+                code: g3,
+            },
+            (_, Some(System::Bcc2)) if asks_to_exit => return self.end_with(Stop::Exit(o0 as u8)),
+            (_, Some(System::Zephyr)) if asks_to_exit => Cause::ZephyrFatal { reason: o0 },
+            (Halt::All, _) => return,
+            _ => return self.end_with(Stop::Halt),
+        };
+        self.record_crash(fatal);
+        self.end = Some(Stop::Trap);
+    }
+
+    fn end_with(&mut self, stop: Stop) {
+        self.end = Some(if self.crash.is_some() {
+            Stop::Trap
+        } else {
+            stop
+        });
     }
 
     /// The thread that crashed first and, if it halted in a trap's table slot, that trap.
@@ -112,6 +150,14 @@ impl Machine {
             Cause::Unhandled(record) => (format!("unhandled {}", at(record)), record, None),
             Cause::ErrorMode { trap, handling } => {
                 (format!("{}, with traps disabled", at(trap)), trap, handling)
+            }
+            Cause::RtemsFatal { source, code } => {
+                return format!(
+                    "{who}stopped by RTEMS's fatal error: source {source}, code {code:#x}"
+                );
+            }
+            Cause::ZephyrFatal { reason } => {
+                return format!("{who}stopped by Zephyr's fatal error: reason {reason}");
             }
             Cause::Stuck { pc } => {
                 return format!(

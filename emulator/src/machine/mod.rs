@@ -10,7 +10,9 @@ mod memory;
 mod register;
 mod run;
 mod schedule;
+mod spin;
 mod stop;
+mod system;
 mod tally;
 #[cfg(test)]
 mod tests;
@@ -27,6 +29,7 @@ pub(crate) use findings::Findings;
 pub(crate) use register::Register;
 pub(crate) use run::{Goal, Observer, Pause, Step};
 pub use stop::Stop;
+pub(crate) use system::System;
 pub(crate) use tally::Tally;
 
 /// An emulated computer with a program loaded.
@@ -58,7 +61,7 @@ pub struct Machine {
     awaits_arguments: Option<u32>,
     findings: Findings,
     regions: tally::Regions,
-    watchdog: foreign::Watchdog,
+    watchdog: spin::Watchdog,
     host_time: Duration,
 }
 

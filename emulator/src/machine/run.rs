@@ -132,6 +132,7 @@ impl Machine {
             if let Some(end) = self.end {
                 let end = self.unless_awaiting(end);
                 self.end = Some(end);
+                self.hint_at_end();
                 return Pause::Stop(end);
             }
             if cycles_to_service == 0 || rounds_to_service == 0 {
@@ -151,6 +152,12 @@ impl Machine {
                 return Pause::Stop(Stop::Limit);
             }
             self.update_devices();
+            if self.instructions >= self.watchdog.next_look {
+                self.look_for_endless_loop();
+                if self.end.is_some() {
+                    continue;
+                }
+            }
 
             let (cycles, instructions) = (self.cpu.thread.cycles, self.cpu.thread.instructions);
             let stepping = goal.step == Some(self.cpu.thread.id);
@@ -201,7 +208,6 @@ impl Machine {
         if self.cpu.used_device {
             self.heed_cues();
         }
-        self.watch_for_hang();
         let mut flow = ControlFlow::Continue(());
         let events = self.cpu.memory.events();
         if !events.is_empty() || trap.is_some() || region_mark.is_some() {

@@ -49,9 +49,14 @@ impl Machine {
         self.schedule.turn_end.min(self.schedule.next_event)
     }
 
-    /// Whether a device will yet do something that could interrupt the running thread.
+    pub(super) fn has_next_event(&self) -> bool {
+        self.schedule.next_event != NEVER
+    }
+
+    /// Whether a device will yet do something that could interrupt a thread.
     pub(super) fn awaits_interrupt(&self) -> bool {
-        self.schedule.next_event != NEVER && self.cpu.thread.registers.accepts_interrupt(15)
+        let listens = |thread: &Thread| thread.registers.accepts_interrupt(15);
+        self.has_next_event() && self.threads().any(listens)
     }
 
     /// Lets the devices catch up with the running thread, if they have something to do.

@@ -1,6 +1,7 @@
 //! Why a run stopped.
 
-use super::Machine;
+use super::{Machine, System};
+use crate::board::ThreadId;
 use crate::files::excerpt;
 use crate::stats::StopStats;
 
@@ -96,6 +97,11 @@ impl Machine {
                     .all(|thread| thread.state == crate::cpu::State::Asleep) =>
             {
                 "asleep with nothing to wake it".into()
+            }
+            // Its own examples leave their results there, so the code is no status.
+            Stop::Halt if System::of(&self.program) == Some(System::Cortos) => {
+                let first = ThreadId { core: 0, thread: 0 };
+                format!("halted, with CoRTOS's exit code {}", self.asr(first, 16))
             }
             Stop::Halt => "halted".into(),
             Stop::Exit(status) => format!("exited with status {status}"),

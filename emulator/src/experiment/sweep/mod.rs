@@ -15,7 +15,7 @@ use crate::cpu::Engine;
 use crate::files::Error;
 use crate::host::{Folder, Input, Inputs, Output, Setup};
 use crate::load::Source;
-use crate::machine::{Machine, Stop};
+use crate::machine::{Machine, Stop, System};
 use crate::observe::{Recorder, Wanted};
 use crate::stats::{FORMAT, Stats, StopStats};
 pub(crate) use journal::Journal;
@@ -67,12 +67,14 @@ pub(crate) fn jobs<'a>(
     let mut seen = HashSet::new();
     let mut jobs = Vec::new();
     for source in sources {
-        let configs = combinations
-            .clone()
-            .map(|c| c.apply(source.default_cores()));
-        let configs: Vec<Config> = configs.collect();
-        check_loads(source, &configs)?;
-        for config in configs {
+        let configs = |under: &Settings| -> Vec<Config> {
+            let all = combinations
+                .clone()
+                .map(|given| under.overridden_by(&given));
+            all.map(|c| c.apply(source.default_cores())).collect()
+        };
+        let defaults = defaults_of(source, &configs(&Settings::default()))?;
+        for config in configs(&defaults) {
             if seen.insert((source.name(), config.clone())) {
                 jobs.push(Job { source, config });
             }
@@ -82,7 +84,7 @@ pub(crate) fn jobs<'a>(
 }
 
 /// A file that is no program for any of the machines is a mistake, not a result.
-fn check_loads(source: &Source, configs: &[Config]) -> Result<(), Error> {
+fn defaults_of(source: &Source, configs: &[Config]) -> Result<Settings, Error> {
     let roomiest = |board| {
         configs
             .iter()
@@ -90,8 +92,10 @@ fn check_loads(source: &Source, configs: &[Config]) -> Result<(), Error> {
             .max_by_key(|c| c.ram)
     };
     let attempts = Board::ALL.into_iter().filter_map(roomiest);
-    let attempts = attempts.map(|config| source.load(config).map(drop));
-    attempts.reduce(Result::or).unwrap_or(Ok(()))
+    let attempts = attempts.map(|config| source.load(config).map(|p| System::defaults(&p)));
+    attempts
+        .reduce(Result::or)
+        .unwrap_or(Ok(Settings::default()))
 }
 
 impl Runner {
