@@ -18,10 +18,6 @@ impl Machine {
                 "hint: the guest printed nothing and used LEON3's devices or ASIs; \
                  if it was built for LEON3, run it with --board leon3"
             }
-            Board::Ajit if crashed && self.program.entry == 0x4000_0000 => {
-                "hint: the program starts where LEON3's RAM does; \
-                 if it was built for LEON3, run it with --board leon3"
-            }
             Board::Leon3 if used_its_devices || crashed && !in_leon3_ram => {
                 "hint: the guest printed nothing and used AJIT's memory map; \
                  if it was built for AJIT, run it with --board ajit"

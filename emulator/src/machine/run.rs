@@ -208,6 +208,10 @@ impl Machine {
         if self.cpu.used_device {
             self.heed_cues();
         }
+        // It outranks any other ending, as stores have been lost.
+        if self.cpu.memory.ram().is_exhausted() {
+            self.end = Some(Stop::Memory);
+        }
         let mut flow = ControlFlow::Continue(());
         let events = self.cpu.memory.events();
         if !events.is_empty() || trap.is_some() || region_mark.is_some() {

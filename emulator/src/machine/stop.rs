@@ -27,6 +27,8 @@ pub enum Stop {
     Fail,
     /// The instruction at a breakpoint is next, or an observer broke off.
     Breakpoint,
+    /// The host had no memory for more of the guest's RAM.
+    Memory,
 }
 
 impl Stop {
@@ -35,7 +37,7 @@ impl Stop {
         match self {
             Self::Halt | Self::Until => 0,
             Self::Exit(status) => status,
-            Self::Trap => 120,
+            Self::Trap | Self::Memory => 120,
             Self::Check | Self::Fail => 121,
             Self::Limit => 124,
             Self::Interrupt | Self::Breakpoint => 130,
@@ -54,6 +56,7 @@ impl Stop {
             Self::Breakpoint => "breakpoint",
             Self::Until => "until",
             Self::Fail => "fail",
+            Self::Memory => "memory",
         }
     }
 }
@@ -116,6 +119,11 @@ impl Machine {
                 }
             }
             Stop::Breakpoint => format!("stopped at {}", place()),
+            Stop::Memory => format!(
+                "used more RAM than the host could give, at {}; if it has run wild, a smaller \
+                 --ram finds where",
+                place()
+            ),
             Stop::Limit => format!("reached the instruction limit at {}", place()),
             Stop::Interrupt => format!("interrupted at {}", place()),
         }

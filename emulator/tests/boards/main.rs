@@ -164,6 +164,16 @@ fn only_a_guest_that_surely_lacks_something_gets_a_hint() {
 
 #[test]
 #[ignore = "needs the cross compiler; tests/run runs it"]
+fn a_guest_that_outgrows_the_host_ends_with_its_statistics() {
+    let code = "set 4096, %g2; 1: add %g1, %g2, %g1; ba 1b; st %g2, [%g1]";
+    let scratch = assemble(&[START, code].concat(), "");
+    let script = "ulimit -v 1000000; sparcache run a.elf --stats s.json";
+    assert_eq!(common::finish(&mut scratch.shell(script)).status, 120);
+    assert!(scratch.text("s.json").contains(r#""reason": "memory""#));
+}
+
+#[test]
+#[ignore = "needs the cross compiler; tests/run runs it"]
 fn nothing_hits_once_the_caches_are_off() {
     let scratch = Scratch::new();
     scratch.write("a.c", include_str!("caches-off.c"));

@@ -34,10 +34,10 @@ fn state_at_the_entry_point() {
     let leon3 = [
         0xf300_00c0,
         1,
-        2 << 17,
+        1 << 17,
         0x4800_0000,
         0x47fe_0000,
-        0x0100_0000,
+        0x01e0_0000,
     ];
     for (board, expected) in Board::ALL.into_iter().zip([ajit, leon3]) {
         let mut rig = Rig::at_reset(&config(board, |c| c.cores = 2), &[NOP]);
@@ -71,7 +71,8 @@ fn memory_maps() {
         (0x8000_0400, [Some(5), Some(0)]),
         (0xfffe_fffc, [Some(5), None]),
         (0xffff_0000, [Some(0), None]),
-        (0xffff_4000, [Some(5), None]),
+        (0xffff_4080, [Some(0), None]),
+        (0xffff_5000, [Some(5), None]),
         (0xffff_fffc, [Some(5), Some(0)]),
     ];
     for (address, expected) in rows {
@@ -104,11 +105,11 @@ fn ancillary_state_registers() {
     assert!((1..29).all(|n| ajit.asr(n) == 0x1200 | u32::from(n)));
     assert_eq!(ajit.asr(29), 0x5052_0000);
 
-    assert_eq!(leon3.asr(17), 0x0400_0507);
+    assert_eq!(leon3.asr(17), 0x0400_0b87);
     leon3
         .run(op(WRASR, G0, -1, Reg(17)))
         .run(op(WRASR, G0, -1, Reg(16)));
-    assert_eq!([leon3.asr(17), leon3.asr(16), leon3.y], [0x0400_6507, 0, 0]);
+    assert_eq!([leon3.asr(17), leon3.asr(16), leon3.y], [0x0400_6b87, 0, 0]);
 
     for (mut rig, high) in [(ajit, 30), (leon3, 22)] {
         rig.jump(CODE);
@@ -144,7 +145,7 @@ fn what_each_store_to_an_alternate_space_flushes() {
         (0x03, 0,     0,         [BOTH, BOTH]),
         (0x04, 0x100, 0,         [BOTH, NONE]),
         (0x04, 0x200, 1,         [BOTH, NONE]),
-        (0x0c, 0,     0,         [NONE, NONE]),
+        (0x0c, 0,     0,         [NONE, I]),
         (0x10, 0,     0,         [D, BOTH]),
         (0x11, 0,     0,         [D, D]),
         (0x13, 0,     0,         [D, BOTH]),
@@ -197,8 +198,8 @@ fn asi_1_on_leon3_is_translated_but_reads_memory() {
 fn mmu_registers_and_probes() {
     let [ajit, leon3] = Rig::both();
     for (mut rig, probe, registers, kept) in [
-        (ajit, 0x03, 0x04, [0xffff_fffc, u32::MAX, u32::MAX]),
-        (leon3, 0x18, 0x19, [0x0100_8080, 0xffff_fffc, 0xff]),
+        (ajit, 0x03, 0x04, [0x00ff_fffc, u32::MAX, u32::MAX]),
+        (leon3, 0x18, 0x19, [0x01e0_8080, 0xffff_fffc, 0xff]),
     ] {
         for (address, value) in [(0, !3), (0x100, !0), (0x200, !0), (0x300, !0), (0x400, !0)] {
             rig.store(registers, address, value);

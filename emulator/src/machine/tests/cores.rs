@@ -53,7 +53,7 @@ fn every_thread_runs_and_knows_its_number() {
             let (core, number) = (thread.id.core as u32, thread.id.thread as u32);
             let expected = match board {
                 Board::Ajit => 0x5052_0000 | core << 8 | number,
-                Board::Leon3 => 0x0400_0507 | core << 28,
+                Board::Leon3 => 0x0400_0b87 | core << 28,
             };
             assert_eq!(thread.registers.get(2), expected);
         }

@@ -206,7 +206,13 @@ fn sethi_and_the_fields_that_mean_nothing() {
         assert_eq!(rig.r(G1), 0xdead_bc00);
         assert_eq!(rig.run(sethi(ONES, G0)).r(G0), 0);
         assert_eq!(rig.run(op(OR, G0, -4096, G1)).r(G1), 0xffff_f000);
-        assert_eq!(rig.run(op(ADD, G2, G2, G1) | 0xff << 5).r(G1), 10);
+        // AJIT marks its extensions in the two lowest.
+        let unused = if rig.board() == crate::Board::Ajit {
+            0xfc
+        } else {
+            0xff
+        };
+        assert_eq!(rig.run(op(ADD, G2, G2, G1) | unused << 5).r(G1), 10);
     }
 }
 
