@@ -66,7 +66,9 @@ fn a_signal_interrupts_and_everything_is_written() {
         let output = child.stdout.as_mut().unwrap();
         output.read_exact(&mut [0]).unwrap();
         kill(signal, child.id());
-        assert_eq!(wait(&mut child).code(), Some(130));
+        let status = wait(&mut child);
+        let died = std::os::unix::process::ExitStatusExt::signal(&status);
+        assert_eq!(status.code().or(died.map(|signal| 128 + signal)), Some(130));
         let report = io::read_to_string(child.stderr.unwrap()).unwrap();
         assert!(report.contains("interrupted at") && report.contains("D-cache"));
         let stats = guest.stats();
