@@ -97,7 +97,8 @@ fn registers_and_instructions_follow_the_manuals() {
     ];
     for (options, code, status) in rows {
         let traps = "set table, %g2; wr %g2, %tbr; wr %g0, 0xa0, %psr";
-        let table = format!(".balign 4096; table: .skip 0xb0; mov 0x0b, %o0 {EXIT}");
+        let table =
+            format!(".balign 4096; table: .skip 0xb0; mov 0x0b, %o0 {EXIT} .skip 0x740; ta 0");
         let source = [START, &code.replace("TRAPS", traps), EXIT, &table].concat();
         assert_eq!(run(&source, options).status, status, "{code}");
     }
