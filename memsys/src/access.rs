@@ -39,6 +39,12 @@ impl Width {
         va & !(self.bytes() - 1)
     }
 
+    /// The bits of `value` that such an access carries.
+    #[inline(always)]
+    pub(crate) fn truncate(self, value: u64) -> u64 {
+        value & u64::MAX >> (64 - 8 * self.bytes())
+    }
+
     /// The value at `bytes[at..]`, if it lies inside.
     #[inline(always)]
     pub(crate) fn read(self, bytes: &[u8], at: usize) -> Option<u64> {
@@ -168,6 +174,17 @@ impl Access {
         ];
         ALLOWED[self.access_type() as usize] >> acc & 1 != 0
     }
+}
+
+/// How an access was counted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// Its line was present.
+    Hit,
+    /// It was cacheable and its line was absent.
+    Miss,
+    /// It went past the cache.
+    Uncached,
 }
 
 /// Whatever answers at the physical addresses that are not memory. `None` is a bus error.

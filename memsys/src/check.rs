@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::access::{Access, Width};
+use crate::bus::ram::Ram;
 use crate::mmu::page_table::{Entry, Walk};
 
 /// How a write reached memory.
@@ -33,6 +34,18 @@ pub struct Writer {
     pub context: u32,
 }
 
+/// A line of a write-back D-cache that is or was dirty.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DirtyLine {
+    /// Its core.
+    pub core: usize,
+    /// The virtual address of its first byte.
+    pub va: u32,
+    /// The context that filled it.
+    pub context: u32,
+}
+
 /// What was wrong with an access.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -41,7 +54,7 @@ pub enum Staleness {
     Value {
         /// What the cache served.
         seen: u64,
-        /// What memory holds.
+        /// What memory holds; with write-back, what was last stored.
         memory: u64,
     },
     /// A line or a TLB entry was used, but the page tables now say otherwise.
@@ -57,6 +70,27 @@ pub enum Staleness {
         seen: Option<u64>,
         /// What memory holds at `now`, if the access is a read that the tables allow.
         memory: Option<u64>,
+    },
+    /// With write-back: the last store is still in a dirty line, which the access did not find.
+    #[non_exhaustive]
+    Unwritten {
+        /// What the access read.
+        seen: u64,
+        /// What was last stored.
+        stored: u64,
+        /// The line that has it.
+        line: DirtyLine,
+    },
+    /// With write-back: the last store is nowhere. Another copy of its line, which lacked it, was
+    /// written back over it.
+    #[non_exhaustive]
+    Lost {
+        /// What the access read.
+        seen: u64,
+        /// What was last stored.
+        stored: u64,
+        /// That other copy, if it is known.
+        line: Option<DirtyLine>,
     },
     /// An RLUT invariant is broken, which is this crate's fault.
     Invariant(String),
@@ -92,6 +126,10 @@ const BLOCK_ENTRIES: usize = BLOCK as usize / 4;
 pub(crate) struct Checker {
     pub pc: u32,
     pub findings: Vec<Finding>,
+    /// With write-back: memory as it would be if every store had reached it.
+    pub stored: Option<Ram>,
+    /// By physical byte: the line that was last written back over newer data.
+    pub overwriters: FxHashMap<u64, DirtyLine>,
     /// By physical byte: the last write that left something stale, and its place in time.
     writers: FxHashMap<u64, (u64, Writer)>,
     writes: u64,
@@ -108,6 +146,13 @@ impl Checker {
         for byte in 0..u64::from(width.bytes()) {
             self.writers.insert(writer.pa + byte, (self.writes, writer));
         }
+    }
+
+    pub fn remember_overwriter(&mut self, pa: u64, line: DirtyLine) {
+        if self.overwriters.len() >= MAX_WRITERS {
+            self.overwriters.clear();
+        }
+        self.overwriters.insert(pa, line);
     }
 
     /// The latest remembered write to any of these bytes.

@@ -4,8 +4,7 @@ use std::ops::{Add, Index, IndexMut, Sub};
 
 use serde::{Deserialize, Serialize};
 
-use crate::access::{Side, Width};
-use crate::event::Outcome;
+use crate::access::{Outcome, Side, Width};
 
 macro_rules! counters {
     ($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident: $type:ty,)* }) => {
@@ -103,17 +102,28 @@ counters! {
 counters! {
     /// What a cache and its scheme did besides serving accesses.
     Activity {
-        /// Lines written into the data array.
+        /// Lines fetched into the data array.
         fills: u64,
         /// Reverse lookups in the scheme's table for this core's own accesses.
         table_lookups: u64,
         /// Lines entered in that table.
         table_writes: u64,
+        /// Dirty lines that were written to the L2 or to memory.
+        write_backs: u64,
+        /// Stores that hit a Shared line of a write-back cache, and had to tell the other cores.
+        upgrades: u64,
+        /// Valid lines dropped because the scheme could track them no longer: their entry in its
+        /// table was replaced, or their line left an inclusive L2.
+        scheme_invalidations: u64,
+        /// Misses served by moving a synonym, under `inclusive`.
+        moves: u64,
+        /// Accesses that missed, were given another name and were looked up again, under `remap`.
+        replays: u64,
     }
 }
 
 counters! {
-    /// The transfers that reached RAM or ROM. A word here is any one access, of up to 8 bytes.
+    /// The transfers that got past any L2 to RAM or ROM. A word here is any one access, of up to 8 bytes.
     Traffic {
         /// Uncached reads and page-table entries.
         words_read: u64,
@@ -243,7 +253,7 @@ pub struct Counters {
     pub dcache: CacheCounters,
     /// The MMU's.
     pub mmu: MmuCounters,
-    /// Writes that reached RAM, each of which the other cores snoop.
+    /// Stores and updates of R and M that left the core, each of which the other cores snoop.
     pub memory_writes: u64,
     /// The I-cache's other work.
     pub icache_activity: Activity,
@@ -253,4 +263,9 @@ pub struct Counters {
     pub stalls: Stalls,
     /// Its transfers that reached memory.
     pub memory: Traffic,
+    /// What its transfers met in the shared L2: hits, misses and evictions.
+    pub l2: CacheCounters,
+    /// Its requests that the other cores look up: `memory_writes` and, with write-back, every
+    /// fill, upgrade and access past the caches.
+    pub broadcasts: u64,
 }

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::access::{Access, Side, Width};
+use crate::access::{Access, Outcome, Side, Width};
+use crate::bus::l2::L2Access;
 use crate::mmu::fault::Fault;
 use crate::mmu::page_table::Entry;
 
@@ -39,17 +40,6 @@ impl Watch {
     }
 }
 
-/// How an access was counted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Outcome {
-    /// Its line was present.
-    Hit,
-    /// It was cacheable and its line was absent.
-    Miss,
-    /// It went past the cache.
-    Uncached,
-}
-
 /// Why a valid line was dropped, short of a flush.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -62,6 +52,10 @@ pub enum Cause {
     Snoop,
     /// This core wrote memory past its D-cache.
     Bypass,
+    /// The scheme's table needed its entry, under `ucache` or `remap`.
+    Table,
+    /// It left the L2, under `inclusive`.
+    Inclusion,
 }
 
 /// One step of an access. A *slot* is a line's place in its cache: set x ways + way.
@@ -90,7 +84,7 @@ pub enum Event {
     },
     /// The access failed.
     Fault(Fault),
-    /// The RLUT was asked for the lines that hold `pa`.
+    /// The scheme's table was asked for the lines that hold `pa`.
     ReverseLookup { side: Side, pa: u64, copies: u32 },
     /// A valid line, which began at `va` and `pa`, was dropped.
     Drop {
@@ -111,7 +105,31 @@ pub enum Event {
     },
     /// A cache was emptied.
     Flush { side: Side },
-    /// RAM was written: by a store, or by the MMU setting R or M.
+    /// The scheme had another name for `va`, under which the tags are checked next.
+    Rename { side: Side, va: u32, leading: u32 },
+    /// After a miss, the table of frames changed the name of `va`. The tags are checked again.
+    Replay { side: Side, va: u32, pa: u64 },
+    /// In place of a fill: the line that was just dropped `from` a slot has moved to another.
+    Move {
+        side: Side,
+        from: u32,
+        slot: u32,
+        va: u32,
+        pa: u64,
+    },
+    /// A dirty line of a core's D-cache was written back, and is clean.
+    WriteBack {
+        core: usize,
+        slot: u32,
+        va: u32,
+        pa: u64,
+    },
+    /// A store hit a Shared line of a write-back cache. The other cores' copies are dropped next.
+    Upgrade { slot: u32 },
+    /// A transfer went through the L2.
+    L2(L2Access),
+    /// Memory was written, by a store or by the MMU setting R or M. With write-back, a store that
+    /// is not `Uncached` wrote only its line.
     Write {
         pa: u64,
         width: Width,

@@ -19,14 +19,16 @@ pub enum Tagging {
     Vivt,
     /// Virtually indexed, physically tagged: every access asks the TLB.
     Vipt,
+    /// Physically indexed and tagged: any geometry, but a load waits for the TLB.
+    Pipt,
 }
 
 /// The dimensions of one cache.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Geometry {
-    /// Capacity in bytes, 1 KB to 1 MB.
+    /// Capacity in bytes, 1 KB to 1 MB; or 0, for no cache.
     pub size: u32,
-    /// Associativity, 1 to 16.
+    /// Associativity, from 1 to the number of lines.
     pub ways: u32,
     /// Line size in bytes, a power of two from 16 to 256.
     pub line: u32,
@@ -73,16 +75,22 @@ impl Geometry {
         self.way_size().min(PAGE_SIZE) / self.line
     }
 
+    pub(crate) fn has_whole_sets(self) -> bool {
+        self.sets().is_power_of_two() && self.sets() * self.ways * self.line == self.size
+    }
+
     /// Checks that such a cache can be built with the given tags.
     pub fn validate(self, tagging: Tagging) -> Result<(), ConfigError> {
         let Self { size, ways, line } = self;
         if !(16..=MAX_LINE).contains(&line) || !line.is_power_of_two() {
             Err(ConfigError::Line(line))
+        } else if size == 0 {
+            Ok(())
         } else if !(1024..=MAX_CACHE_SIZE).contains(&size) {
             Err(ConfigError::Size(size))
-        } else if !(1..=16).contains(&ways) {
+        } else if !(1..=self.lines()).contains(&ways) {
             Err(ConfigError::Ways(ways))
-        } else if size % (ways * line) != 0 || !self.sets().is_power_of_two() {
+        } else if !self.has_whole_sets() {
             Err(ConfigError::Sets(self))
         } else if tagging == Tagging::Vipt && self.way_size() > PAGE_SIZE {
             Err(ConfigError::ViptWays(size))
@@ -99,11 +107,12 @@ impl Geometry {
 pub enum ConfigError {
     #[error("a line of {0} bytes is impossible; use 16, 32, 64, 128 or 256")]
     Line(u32),
+    /// No longer returned: each cache may have its own line size.
     #[error("the two caches have different line sizes; give them the same")]
     Lines,
-    #[error("a cache of {0} bytes is out of range; use 1K to 1M")]
+    #[error("a cache of {0} bytes is out of range; use 1K to 1M, or 0 for none")]
     Size(u32),
-    #[error("{0} ways are out of range; use 1 to 16")]
+    #[error("{0} ways are out of range; use 1 to the number of lines")]
     Ways(u32),
     #[error(
         "{} bytes in {} way(s) of {}-byte lines do not make a power-of-two number of sets; \
@@ -113,7 +122,7 @@ pub enum ConfigError {
     Sets(Geometry),
     #[error(
         "a way of a VIPT cache cannot exceed the 4K page, so {0} bytes need {ways} ways; \
-         raise the ways (at most 16) or shrink the cache",
+         raise the ways or shrink the cache",
         ways = .0.div_ceil(PAGE_SIZE)
     )]
     ViptWays(u32),
@@ -125,4 +134,21 @@ pub enum ConfigError {
     BusBits(u32),
     #[error("memory must be whole 4K pages below 2^36 that do not overlap, and under 4G in all")]
     Ram,
+    #[error(
+        "an L2 of {} bytes in {} way(s) of {}-byte lines is impossible; \
+         use a size of ways x line x a power of two, from 1K to 16M, or 0 for none",
+        .0.size, .0.ways, .0.line
+    )]
+    L2(Geometry),
+    #[error("this scheme keeps its pointers in the second-level cache; give the L2 a size")]
+    NeedsL2,
+    #[error("a scheme's table of {0} entries is impossible; use a power of two from 1 to 4096")]
+    TableEntries(u32),
+    #[error("a fully associative TLB of {0} entries is out of range; use 1 to 64")]
+    AssociativeTlb(u32),
+    #[error(
+        "a TLB of {0} entries in {1} way(s) is impossible; \
+         use ways x a power of two, from 1 to 4096 entries"
+    )]
+    Tlb(u32, u32),
 }

@@ -72,15 +72,18 @@ mod system;
 mod tags;
 mod unit;
 
-pub use access::{Access, Devices, Side, Space, Width};
+pub use access::{Access, Devices, Outcome, Side, Space, Width};
 #[doc(hidden)]
 pub use bus::Wait;
+#[doc(hidden)]
+pub use bus::l2::L2Access;
+pub use bus::l2::L2Line;
 pub use bus::ram::Ram;
 pub use cache::{CacheState, LineView};
-pub use check::{Finding, Route, Staleness, Writer};
+pub use check::{DirtyLine, Finding, Route, Staleness, Writer};
 pub use config::{Config, Contexts, WritePolicy};
 pub use counters::{Activity, CacheCounters, Counters, MmuCounters, Reason, Stalls, Traffic};
-pub use event::{Cause, Outcome};
+pub use event::Cause;
 #[doc(hidden)]
 pub use event::{Event, Observation, Watch};
 #[doc(hidden)]
@@ -92,6 +95,6 @@ pub use mmu::fault::{Fault, FaultType};
 pub use mmu::page_table::{Entry, EntryType, Mapping, Walk};
 pub use mmu::tlb::TlbEntry;
 pub use replacement::Replacement;
-pub use scheme::{RlutEntry, Scheme};
+pub use scheme::{RlutEntry, Scheme, Table, TableEntry, VirtualPage};
 pub use storage::Storage;
 pub use system::MemorySystem;

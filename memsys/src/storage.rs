@@ -26,6 +26,12 @@ impl Storage {
         if let Err(error) = geometry.validate(Tagging::Vivt) {
             panic!("{error}");
         }
+        if geometry.size == 0 {
+            return Self {
+                paper_bits: 0,
+                needed_bits: 0,
+            };
+        }
         let synonyms = u64::from(synonyms);
         let lines = u64::from(geometry.lines());
         let low_bits = (geometry.rlut_sets() * geometry.line).ilog2();

@@ -73,6 +73,11 @@ impl Tags {
     }
 
     #[inline(always)]
+    pub fn get(&self, slot: Slot) -> Option<u64> {
+        self.is_valid(slot).then(|| self.tags[slot] & !1)
+    }
+
+    #[inline(always)]
     pub fn find(&self, address: u64) -> Option<Slot> {
         let (tag, set) = (self.block_of(address) | 1, self.set(address));
         if self.ways == 1 {

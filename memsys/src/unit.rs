@@ -5,6 +5,7 @@ use crate::bus::Account;
 use crate::cache::Cache;
 use crate::config::Config;
 use crate::mmu::Mmu;
+use crate::mmu::tlb::Tlb;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Unit {
@@ -20,6 +21,8 @@ pub(crate) struct Unit {
     /// How many of the shortcuts' translations the MMU's counters have dealt with.
     pub settled_translations: u64,
     pub memory_writes: u64,
+    /// Its other requests that the other cores look up.
+    pub broadcasts: u64,
 }
 
 impl Unit {
@@ -28,12 +31,13 @@ impl Unit {
             core,
             icache: Cache::new(config, core, Side::Instruction),
             dcache: Cache::new(config, core, Side::Data),
-            mmu: Mmu::new(config.tlb),
+            mmu: Mmu::new(Tlb::new(config.tlb_entries, config.tlb_ways, config.tlb)),
             account: Account::default(),
             caches_untranslated: true,
             runs_uncached: false,
             settled_translations: 0,
             memory_writes: 0,
+            broadcasts: 0,
         }
     }
 

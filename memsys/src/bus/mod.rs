@@ -1,14 +1,16 @@
 //! All that lies below the first-level caches. Every transfer comes here for its data, and every
 //! cycle that a core loses to the memory system is charged in [`Bus::wait`].
 
+pub(crate) mod l2;
 pub(crate) mod ram;
 mod table;
 
+use self::l2::{L2, L2Access};
 use self::ram::{Place, Ram};
 use self::table::Table;
-use crate::access::Width;
+use crate::access::{Outcome, Width};
 use crate::config::Config;
-use crate::counters::{Reason, Stalls, Traffic};
+use crate::counters::{CacheCounters, Reason, Stalls, Traffic};
 
 /// Something that a core may have to wait for.
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +29,7 @@ pub(crate) struct Account {
     pub owed: u64,
     pub stalls: Stalls,
     pub traffic: Traffic,
+    pub l2: CacheCounters,
 }
 
 impl Account {
@@ -42,6 +45,9 @@ pub(crate) struct Bus {
     pub ram: Ram,
     /// The bits of a physical address that it carries.
     pub mask: u64,
+    pub l2: Option<L2>,
+    /// The latest transfer through it, until someone asks.
+    l2_access: Option<L2Access>,
     timing: Table,
     /// The transfers that a pipeline has yet to time, if it does that.
     pub listed: Vec<Wait>,
@@ -53,6 +59,9 @@ impl Bus {
         Self {
             ram,
             mask: (1 << config.bus_bits) - 1,
+            l2: (config.l2_size != 0)
+                .then(|| L2::new(config.l2(), config.replacement, !config.seed)),
+            l2_access: None,
             timing: Table::new(config),
             listed: Vec::new(),
             lists: config.lists_transfers,
@@ -73,8 +82,11 @@ impl Bus {
     /// see each. Only then do the short paths count such waits in bulk.
     #[inline(always)]
     pub fn fixed_cycles(&self, reason: Reason) -> Option<u32> {
-        let is_listed = self.lists && reason == Reason::Uncached;
-        self.timing.fixed_cycles(reason).filter(|_| !is_listed)
+        match reason {
+            Reason::Write | Reason::Uncached if self.l2.is_some() => None,
+            Reason::Uncached if self.lists => None,
+            _ => self.timing.fixed_cycles(reason),
+        }
     }
 
     #[inline(always)]
@@ -99,6 +111,54 @@ impl Bus {
     /// Counts and times a transfer between a core and memory.
     #[inline(always)]
     pub fn transfer(&mut self, account: &mut Account, reason: Reason, pa: u64, size: u32) {
+        match self.l2 {
+            None => self.transfer_past_l2(account, reason, pa, size),
+            Some(_) => self.transfer_through_l2(account, reason, pa, size),
+        }
+    }
+
+    #[inline(never)]
+    fn transfer_through_l2(&mut self, account: &mut Account, reason: Reason, pa: u64, size: u32) {
+        let l2 = self.l2.as_mut().expect("the caller has looked");
+        let (write, line) = (reason.writes(), l2.line);
+        let hit = l2.hits(pa, write);
+        let victim = (!hit).then(|| l2.allocate(pa, write)).flatten();
+        self.l2_access = Some(L2Access {
+            pa,
+            write,
+            hit,
+            victim,
+        });
+        account
+            .l2
+            .count(if hit { Outcome::Hit } else { Outcome::Miss }, write);
+        account.l2.evictions += u64::from(victim.is_some());
+        let first = if reason == Reason::Write {
+            reason
+        } else {
+            Reason::L2
+        };
+        self.wait(account, first, pa, size);
+        if let Some(victim) = victim.filter(|victim| victim.dirty) {
+            self.transfer_past_l2(account, Reason::Write, victim.pa, line);
+        }
+        match (hit, write) {
+            (false, false) => self.transfer_past_l2(account, reason, pa, line),
+            // A write of part of a line waits for the rest of it.
+            (false, true) if size < line => {
+                self.transfer_past_l2(account, Reason::DataFill, pa, line)
+            }
+            _ => {}
+        }
+    }
+
+    #[inline(always)]
+    pub fn take_l2_access(&mut self) -> Option<L2Access> {
+        self.l2_access.take()
+    }
+
+    #[inline(always)]
+    pub fn transfer_past_l2(&mut self, account: &mut Account, reason: Reason, pa: u64, size: u32) {
         account.traffic.count(reason, size);
         self.wait(account, reason, pa, size);
     }

@@ -50,6 +50,12 @@ impl Place {
         Self { pa, ..self }
     }
 
+    /// The start of the block of `size` bytes around it.
+    #[inline(always)]
+    pub fn aligned(self, size: u32) -> Self {
+        self.at(self.pa as u32 & !(size - 1))
+    }
+
     #[inline(always)]
     pub fn offset(self) -> usize {
         self.pa as usize % PAGE

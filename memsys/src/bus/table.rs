@@ -7,12 +7,14 @@ use crate::counters::Reason;
 #[derive(Clone, Debug)]
 pub(super) struct Table {
     miss_penalty: u32,
+    l2_latency: u32,
 }
 
 impl Table {
     pub fn new(config: &Config) -> Self {
         Self {
             miss_penalty: config.miss_penalty,
+            l2_latency: config.l2_latency,
         }
     }
 
@@ -32,7 +34,8 @@ impl Table {
         match reason {
             InstructionFill | DataFill | Walk | Uncached | WriteBack => self.miss_penalty,
             // As if a write buffer never filled.
-            Write | L2 => 0,
+            Write => 0,
+            L2 => self.l2_latency,
             Snoop | ReverseLookup | Translation => 1,
         }
     }

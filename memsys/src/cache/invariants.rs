@@ -37,9 +37,8 @@ impl Cache {
         let cached = (self.lines.tags.slots()).filter_map(|slot| Some(self.view(slot)?.pa));
         cached.chain(
             self.scheme
-                .rlut()
+                .entries(&self.lines)
                 .into_iter()
-                .flatten()
                 .map(|entry| entry.pa),
         )
     }

@@ -4,7 +4,7 @@ mod invariants;
 mod set_misses;
 
 use self::set_misses::SetMisses;
-use crate::access::Side;
+use crate::access::{Access, Side};
 use crate::config::Config;
 use crate::counters::{Activity, CacheCounters};
 use crate::event::Cause;
@@ -12,7 +12,7 @@ use crate::fast::table::Shortcuts;
 use crate::geometry::{Geometry, Tagging};
 use crate::lines::{Line, LineState, Lines};
 use crate::replacement::Hits;
-use crate::scheme::{Copies, Finder, Traits};
+use crate::scheme::{Copies, Finder, Renaming, Traits};
 use crate::tags::Slot;
 
 /// Whether a cache takes part in accesses. Snoops and flushes reach it in every state.
@@ -32,7 +32,7 @@ pub enum CacheState {
 pub struct LineView<'a> {
     /// Its place: set x ways + way.
     pub slot: u32,
-    /// The virtual address of its first byte.
+    /// The virtual address of its first byte. Under `remap`, that is in its frame's leading page.
     pub va: u32,
     /// The physical address that it was filled from.
     pub pa: u64,
@@ -89,7 +89,7 @@ impl Cache {
         let geometry = design.geometry;
         let seed = config.seed ^ (core as u64 * 2 + side as u64) << 56;
         let lines = Lines::new(geometry, config.replacement, seed);
-        let scheme = config.effective_scheme().build(&design);
+        let scheme = config.build_scheme(side);
         let mut traits = scheme.traits();
         traits.is_blind &= exists;
         traits.has_table &= exists;
@@ -129,12 +129,36 @@ impl Cache {
     #[inline(always)]
     pub fn lines_over(&self, pa: u64, size: u32) -> impl Iterator<Item = u64> + use<> {
         let shift = self.lines.tags.block_shift;
-        (pa >> shift..(pa + u64::from(size) - 1 >> shift) + 1).map(move |line| line << shift)
+        (pa >> shift..((pa + u64::from(size) - 1) >> shift) + 1).map(move |line| line << shift)
     }
 
     #[inline(always)]
     pub fn is_valid(&self, slot: Slot) -> bool {
         self.lines.tags.is_valid(slot)
+    }
+
+    #[inline(always)]
+    pub fn is_dirty(&self, slot: Slot) -> bool {
+        self.lines[slot].state == LineState::Modified && self.is_valid(slot)
+    }
+
+    /// The dirty lines, in the order of their addresses.
+    pub fn dirty_slots(&self) -> Vec<Slot> {
+        let filled = self.filled.iter().map(|&slot| Slot::from(slot));
+        let mut dirty = Vec::from_iter(filled.filter(|&slot| self.is_dirty(slot)));
+        dirty.sort_unstable_by_key(|&slot| (self.lines[slot].pa, self.lines.tags.get(slot)));
+        dirty
+    }
+
+    #[inline(always)]
+    pub fn read(&self, slot: Slot, access: Access) -> u64 {
+        (access.width).read_aligned(&self.data, self.index(slot, access.va))
+    }
+
+    /// The other name of a virtual tag, if the scheme has one for it.
+    #[inline(always)]
+    pub fn rename(&self, tag: u64) -> Option<Renaming> {
+        self.traits.renames.then(|| self.scheme.rename(tag))?
     }
 
     /// The index in `data` of the byte of `slot` that `address` selects.
@@ -232,6 +256,7 @@ impl Cache {
             Cause::Synonym => &mut self.counters.synonym_invalidations,
             Cause::Snoop => &mut self.counters.snoop_invalidations,
             Cause::Bypass => &mut self.counters.bypass_invalidations,
+            Cause::Table | Cause::Inclusion => &mut self.activity.scheme_invalidations,
         } += 1;
         self.discard(slot);
     }
@@ -258,22 +283,22 @@ impl Cache {
 
     /// Puts a line in an empty slot, for an access through `user`.
     #[inline(always)]
-    pub fn install(&mut self, slot: Slot, tag: u64, line: Line, user: u32, bytes: &[u8]) -> bool {
+    pub fn install(&mut self, slot: Slot, tag: u64, line: Line, user: u32, bytes: &[u8]) {
         self.lines[slot] = line;
         self.put(slot, tag, user, bytes);
         if !std::mem::replace(&mut self.notes[slot].listed, true) {
             self.filled.push(slot as u16);
         }
-        self.scheme.add(&self.lines, slot)
+        self.activity.table_writes += u64::from(self.scheme.add(&self.lines, slot));
     }
 
     /// Evicts a clean line for one that the scheme welcomes, in one step.
     #[inline(always)]
-    pub fn replace(&mut self, slot: Slot, tag: u64, line: &Line, bytes: &[u8]) -> bool {
+    pub fn replace(&mut self, slot: Slot, tag: u64, line: &Line, bytes: &[u8]) {
         self.counters.evictions += 1;
         self.forget(slot);
         self.put(slot, tag, line.va, bytes);
-        self.scheme.replace(&mut self.lines, slot, line)
+        self.activity.table_writes += u64::from(self.scheme.replace(&mut self.lines, slot, line));
     }
 
     #[inline(always)]

@@ -97,6 +97,11 @@ impl MemorySystem {
             let account = &mut self.unit.account;
             account.charge(Reason::Uncached, cycles);
             account.traffic.words_read += fetches;
+            if self.writes_back() {
+                let cache = &mut self.unit.dcache;
+                cache.activity.table_lookups += fetches * u64::from(cache.traits.has_table);
+                self.unit.broadcasts += fetches;
+            }
         } else {
             self.unit.icache.shortcuts.reads += fetches;
         }

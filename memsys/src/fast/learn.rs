@@ -1,13 +1,12 @@
 //! Which shortcuts an access leaves behind, and which a change takes away.
 
 use super::table::Frame;
-use crate::access::{Access, Side};
+use crate::access::{Access, Outcome, Side};
 use crate::bus::ram::Place;
 use crate::cache::CacheState;
 use crate::config::WritePolicy;
 use crate::counters::Reason;
-use crate::event::Outcome;
-use crate::geometry::PAGE_SIZE;
+use crate::geometry::{MAX_LINE, PAGE_SIZE, Tagging};
 use crate::replacement::Hits;
 use crate::system::{MemorySystem, Served};
 use crate::tags::Slot;
@@ -24,7 +23,16 @@ impl MemorySystem {
         }
         if let Some(slot) = served.slot {
             let (va, pa) = (cache.line_of(access.va.into()), cache.line_of(served.pa));
-            if self.log.ignores(va as u32, pa, cache.geometry.line) {
+            // A fill can evict the last line of its own frame, and so cost an access its new name.
+            let is_named = !cache.traits.renames || {
+                let tag = self.virtual_tag(access.va);
+                cache
+                    .lines
+                    .tags
+                    .find(cache.rename(tag).map_or(tag, |to| to.tag))
+                    == Some(slot)
+            };
+            if is_named && self.log.ignores(va as u32, pa, cache.geometry.line) {
                 self.learn_line(access, slot, served.pa);
             }
         }
@@ -37,13 +45,17 @@ impl MemorySystem {
             if access.side == Side::Instruction && served.outcome == Outcome::Uncached {
                 return self.learn_uncached_code(access, place);
             }
+            let has_no_dirty_lines = !self.writes_back();
             let cache = self.unit.cache_mut(access.side);
             let frame = Frame {
                 place,
                 start: (self.bus.ram.private_index(place.at(0))).map_or(0, |start| start as u32),
                 acc: to.acc,
                 cacheable: to.cacheable && cache.state != CacheState::Disabled,
-                fills: to.cacheable && cache.state == CacheState::Enabled && !cache.physical_tags,
+                fills: to.cacheable
+                    && cache.state == CacheState::Enabled
+                    && !cache.physical_tags
+                    && has_no_dirty_lines,
                 writable: access.store && place.writable,
             };
             (cache.shortcuts).learn_page(access.va, access.space.supervisor, frame);
@@ -53,24 +65,49 @@ impl MemorySystem {
     #[inline(always)]
     fn learn_line(&mut self, access: Access, slot: Slot, pa: u64) {
         let (va, supervisor) = (access.va, access.space.supervisor);
+        let stores = access.store && !self.has_code_nearby(pa);
         let cache = self.unit.cache_mut(access.side);
         (cache.shortcuts).learn_reads(va, supervisor, cache.index(slot, va));
-        if access.store {
-            let place = self.bus.ram.find(pa).expect("only memory is cached");
-            let in_ram = self.bus.ram.make_private(place);
+        if stores {
+            let in_ram = match self.config.write_policy {
+                // So that every store can be made alike, these write bytes that nothing reads.
+                WritePolicy::Back => (va % MAX_LINE) as usize,
+                _ => {
+                    let place = self.bus.ram.find(pa).expect("only memory is cached");
+                    self.bus.ram.make_private(place)
+                }
+            };
             cache.shortcuts.learn_stores(va, supervisor, in_ram);
         }
+    }
+
+    /// Whether a store elsewhere in the D-cache's line would still find a shorter line of code.
+    #[inline(always)]
+    fn has_code_nearby(&self, pa: u64) -> bool {
+        let (line, size) = (self.unit.dcache.line_of(pa), self.config.dcache.line);
+        self.config.icache.line < size
+            && (self.others.iter().map(|unit| &unit.icache)).any(|cache| {
+                cache
+                    .lines_over(line, size)
+                    .any(|pa| !cache.copies(pa).is_empty())
+            })
     }
 
     /// Decides, for a new system, which hits have nothing to tell the bus.
     pub(crate) fn plan_shortcuts(&mut self) {
         let store = self.fixed_store_cycles();
         self.store_hit_cycles = store.unwrap_or(0);
-        (self.units_mut()).for_each(|unit| unit.dcache.shortcuts.fast_stores = store.is_some());
+        let fast_reads = self.config.tagging != Tagging::Pipt;
+        for shortcuts in self.units_mut().map(|unit| &mut unit.dcache.shortcuts) {
+            (shortcuts.fast_reads, shortcuts.fast_stores) = (fast_reads, store.is_some());
+        }
     }
 
     /// The cycles of a store hit, unless the bus must see each one.
     fn fixed_store_cycles(&self) -> Option<u32> {
+        if self.writes_back() {
+            return Some(0);
+        }
         let lookup = match self.unit.dcache.traits.most_copies {
             1 => 0,
             _ => self.bus.fixed_cycles(Reason::ReverseLookup)?,
@@ -87,7 +124,9 @@ impl MemorySystem {
     /// Lets fetches past the cache be skipped, from the line of code at `place`.
     #[inline(never)]
     fn learn_uncached_code(&mut self, access: Access, place: Place) {
-        if self.bus.fixed_cycles(Reason::Uncached).is_none() {
+        // The fetch has cleaned one line of the D-cache, which must cover all those skipped.
+        let may_be_dirty = self.writes_back() && self.config.dcache.line < self.config.icache.line;
+        if may_be_dirty || self.bus.fixed_cycles(Reason::Uncached).is_none() {
             return;
         }
         let shortcuts = &mut self.unit.icache.shortcuts;

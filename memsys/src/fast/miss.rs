@@ -41,7 +41,7 @@ impl MemorySystem {
     #[inline(always)]
     pub fn try_slow_load(&mut self, va: u32, width: Width) -> Option<(u64, u32)> {
         if let Some(index) = self.unit.dcache.shortcuts.slow_read(va) {
-            let stall = self.slow_read_hit(Side::Data, va, index);
+            let stall = self.slow_read_hit(Side::Data, va, width, index);
             self.unit.dcache.shortcuts.reads += 1;
             return Some((width.read(&self.unit.dcache.data, index)?, stall));
         }
@@ -99,11 +99,10 @@ impl MemorySystem {
             _ => &self.bus.ram.private[in_ram..in_ram + size as usize],
         };
         let slot = cache.lines.tags.choose(tag);
-        let wrote_table = match cache.is_valid(slot) {
+        match cache.is_valid(slot) {
             true => cache.replace(slot, tag, &line, bytes),
             false => cache.install(slot, tag, line, va, bytes),
-        };
-        cache.activity.table_writes += u64::from(wrote_table);
+        }
         cache.set_misses.count(cache.lines.tags.set(tag));
         self.join_sharers(side, place);
         self.check_fill(side, line.pa);
@@ -129,11 +128,16 @@ impl MemorySystem {
     }
 
     #[inline(always)]
-    fn slow_read_hit(&mut self, side: Side, va: u32, index: usize) -> u32 {
+    fn slow_read_hit(&mut self, side: Side, va: u32, width: Width, index: usize) -> u32 {
         let cache = self.unit.cache_mut(side);
         cache.reorder(cache.slot_at(index));
         cache.shortcuts.speed_up(va);
-        0
+        if cache.shortcuts.fast_reads {
+            return 0;
+        }
+        let (pa, owed) = (cache.physical(index), self.unit.account.owed);
+        self.wait(Reason::Translation, pa, width.bytes());
+        self.stall_since(owed)
     }
 
     #[inline(never)]
@@ -160,15 +164,18 @@ impl MemorySystem {
 
     /// The frame of `va`, if the model may serve an access there unwatched.
     #[inline(always)]
-    fn quiet_frame(&self, side: Side, va: u32) -> Option<Frame> {
-        let frame = self.unit.cache(side).shortcuts.frame(va)?;
-        self.checker.is_none().then_some(*frame)
+    fn quiet_frame(&self, va: u32) -> Option<Frame> {
+        let frame = *self.unit.dcache.shortcuts.frame(va)?;
+        // A write-back or a victim of an inclusive L2 could reach the line of code that is running.
+        let may_disturb = self.writes_back() && self.unit.runs_uncached
+            || self.unit.dcache.traits.is_in_l2 && self.l2_line(frame.place.at(va).pa).is_none();
+        (self.checker.is_none() && !may_disturb).then_some(frame)
     }
 
     #[inline(never)]
     fn try_slow_fetch(&mut self, va: u32) -> Option<u32> {
         if let Some(index) = self.unit.icache.shortcuts.slow_read(va) {
-            return Some(self.slow_read_hit(Side::Instruction, va, index));
+            return Some(self.slow_read_hit(Side::Instruction, va, Width::Word, index));
         }
         // A line that is present, and has lost its shortcut.
         let cache = &self.unit.icache;
@@ -195,7 +202,7 @@ impl MemorySystem {
 
     #[inline(never)]
     fn try_load_in_page(&mut self, va: u32, width: Width) -> Option<(u64, u32)> {
-        let frame = self.quiet_frame(Side::Data, va)?;
+        let frame = self.quiet_frame(va)?;
         let space = Space::data(self.unit.dcache.shortcuts.is_supervisor());
         let owed = self.unit.account.owed;
         let value = if frame.cacheable || self.unit.dcache.exists {
@@ -210,7 +217,7 @@ impl MemorySystem {
 
     #[inline(never)]
     fn try_store_in_page(&mut self, va: u32, width: Width, value: u64) -> Option<u32> {
-        let frame = self.quiet_frame(Side::Data, va)?;
+        let frame = self.quiet_frame(va)?;
         if !frame.writable || self.uncached_code.contains(frame.place.at(va).pa) {
             return None;
         }

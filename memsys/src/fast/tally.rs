@@ -16,6 +16,8 @@ impl MemorySystem {
             memory_writes: unit.memory_writes,
             stalls: unit.account.stalls,
             memory: unit.account.traffic,
+            l2: unit.account.l2,
+            broadcasts: unit.broadcasts,
         };
         for (cache, counters, activity) in [
             (&unit.icache, &mut all.icache, &mut all.icache_activity),
@@ -32,9 +34,11 @@ impl MemorySystem {
         }
         all.mmu.tlb_hits += unit.short_tlb_hits();
         let short = &unit.dcache.shortcuts;
-        all.memory_writes += short.writes;
-        all.memory.words_written += short.writes;
-        if unit.dcache.traits.most_copies > 1 {
+        let written_through = if self.writes_back() { 0 } else { short.writes };
+        all.memory_writes += written_through;
+        all.memory.words_written += written_through;
+        all.broadcasts += all.memory_writes;
+        if unit.dcache.traits.most_copies > 1 && !self.writes_back() {
             let hits = short.writes - short.write_fills;
             all.dcache_activity.table_lookups += hits;
             all.stalls.reverse_lookup += hits * u64::from(self.store_hit_cycles);

@@ -59,7 +59,7 @@ pub(crate) struct Mmu {
 }
 
 impl Mmu {
-    pub fn new(tlb_entries: u32) -> Self {
+    pub fn new(tlb: Tlb) -> Self {
         Self {
             thread: 0,
             parked: Vec::new(),
@@ -67,7 +67,7 @@ impl Mmu {
             context_table: 0,
             context: 0,
             faults: FaultRegisters::default(),
-            tlb: Box::new(Tlb::new(tlb_entries)),
+            tlb: Box::new(tlb),
             counters: MmuCounters::default(),
         }
     }

@@ -6,14 +6,7 @@ use std::ops::Range;
 use super::page_table::{Mapping, OFFSET_MASK};
 use crate::access::Side;
 
-/// Levels 0 to 2 are fully associative; these are their places among all entries.
-const LARGE: [Range<usize>; 3] = [0..2, 2..6, 6..22];
-const LEVEL_3_START: usize = 22;
-const LEVEL_3_WAYS: usize = 8;
-const LEVEL_3_SETS: usize = 32;
-const ENTRIES: usize = LEVEL_3_START + LEVEL_3_SETS * LEVEL_3_WAYS;
 const HINTS: usize = 2048;
-const MAX_SPLIT: u32 = 64;
 
 /// A translation that a TLB holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -29,11 +22,15 @@ pub struct TlbEntry {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Tlb {
+    /// Where each level's entries start, and where the last end.
+    starts: [usize; 5],
+    ways: usize,
+    set_mask: usize,
     /// Context, virtual page and a valid bit; 0 when empty.
-    tags: [u64; ENTRIES],
-    mappings: [Mapping; ENTRIES],
+    tags: Box<[u64]>,
+    mappings: Box<[Mapping]>,
     /// When each entry was loaded.
-    ages: [u64; ENTRIES],
+    ages: Box<[u64]>,
     clock: u64,
     /// The entries of each side, if they are split.
     split: usize,
@@ -52,14 +49,25 @@ fn hint(side: Side, va: u32) -> usize {
 }
 
 impl Tlb {
-    pub fn new(split: u32) -> Self {
+    /// With `split` entries on each side or, if that is 0, with these entries for each level.
+    pub fn new(entries: [u32; 4], ways: u32, split: u32) -> Self {
+        let starts = std::array::from_fn(|level| entries[..level].iter().sum::<u32>() as usize);
+        // One more stays empty, for the hints to start at.
+        let all = 1 + if split > 0 {
+            2 * split as usize
+        } else {
+            starts[4]
+        };
         Self {
-            tags: [0; ENTRIES],
-            mappings: [Mapping::default(); ENTRIES],
-            ages: [0; ENTRIES],
+            starts,
+            ways: ways as usize,
+            set_mask: (entries[3] / ways) as usize - 1,
+            split: split as usize,
+            tags: vec![0; all].into(),
+            mappings: vec![Mapping::default(); all].into(),
+            ages: vec![0; all].into(),
             clock: 0,
-            split: split.min(MAX_SPLIT) as usize,
-            hints: [ENTRIES as u16 - 1; HINTS],
+            hints: [all as u16 - 1; HINTS],
         }
     }
 
@@ -68,10 +76,12 @@ impl Tlb {
         if self.split > 0 {
             return side as usize * self.split..(side as usize + 1) * self.split;
         }
-        LARGE.get(level).cloned().unwrap_or_else(|| {
-            let first = LEVEL_3_START + (va >> 12) as usize % LEVEL_3_SETS * LEVEL_3_WAYS;
-            first..first + LEVEL_3_WAYS
-        })
+        // Levels 0 to 2 are fully associative.
+        if level < 3 {
+            return self.starts[level]..self.starts[level + 1];
+        }
+        let first = self.starts[3] + ((va >> 12) as usize & self.set_mask) * self.ways;
+        first..first + self.ways
     }
 
     #[inline(always)]
@@ -100,17 +110,22 @@ impl Tlb {
         })
     }
 
-    /// Enters a translation that a lookup did not find.
-    pub fn insert(&mut self, side: Side, context: u32, va: u32, mapping: Mapping) {
+    /// Enters a translation that a lookup did not find. Gives whether any other had to leave.
+    pub fn insert(&mut self, side: Side, context: u32, va: u32, mapping: Mapping) -> bool {
         // Smaller pages inside it are out of date. Without them, no address matches twice.
-        if let Some(peers) = LARGE
-            .get(usize::from(mapping.level))
-            .filter(|_| self.split == 0)
-        {
+        let mut displaced = false;
+        if mapping.level < 3 {
+            let others = match self.split {
+                0 => self.starts[usize::from(mapping.level) + 1]..self.starts[4],
+                _ => self.set(side, 0, va),
+            };
             let new = tag(context, va, mapping.offset_mask());
             let outside = !u64::from(mapping.offset_mask()) | 1;
-            for old in &mut self.tags[peers.end..] {
-                *old = if *old & outside == new { 0 } else { *old };
+            for old in self.tags[others]
+                .iter_mut()
+                .filter(|old| **old & outside == new)
+            {
+                (*old, displaced) = (0, true);
             }
         }
         let age = |&index: &usize| {
@@ -124,11 +139,13 @@ impl Tlb {
             .set(side, mapping.level.into(), va)
             .min_by_key(age)
             .expect("a set has ways");
+        displaced |= self.tags[index] != 0;
         self.clock += 1;
         self.ages[index] = self.clock;
         self.tags[index] = tag(context, va, mapping.offset_mask());
         self.mappings[index] = mapping;
         self.hints[hint(side, va)] = index as u16;
+        displaced
     }
 
     /// Replaces the translation that a lookup found, which keeps its age if it can.
@@ -150,7 +167,7 @@ impl Tlb {
             self.tags.fill(0);
             return;
         }
-        for index in 0..ENTRIES {
+        for index in 0..self.tags.len() {
             let Some(entry) = self.entry(index) else {
                 continue;
             };
@@ -181,6 +198,6 @@ impl Tlb {
     }
 
     pub fn entries(&self) -> impl Iterator<Item = TlbEntry> {
-        (0..ENTRIES).filter_map(|index| self.entry(index))
+        (0..self.tags.len()).filter_map(|index| self.entry(index))
     }
 }

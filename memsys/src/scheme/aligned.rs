@@ -1,6 +1,7 @@
 //! Caches that need no table, since a physical address selects the set of its line: those with
 //! physical tags, and direct-mapped ones of a page or less.
 
+use super::table::Table;
 use super::{Copies, Design, Finder, Traits};
 use crate::lines::{Line, Lines};
 
@@ -46,6 +47,17 @@ impl Finder for Aligned {
             has_table: false,
             ..Traits::default()
         }
+    }
+
+    fn tables(&self, design: &Design) -> Vec<Table> {
+        let geometry = design.geometry;
+        let addresses = Table {
+            name: "physical tags",
+            entries: geometry.lines(),
+            ways: geometry.ways,
+            entry_bits: 36 - (geometry.rlut_sets() * geometry.line).ilog2(),
+        };
+        Vec::from_iter((*self == Self::ByAddress).then_some(addresses))
     }
 
     /// With virtual tags there is one way, so a copy is the victim.

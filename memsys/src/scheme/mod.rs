@@ -2,12 +2,17 @@
 //! A new one is a file here and a line in the registry below.
 
 mod aligned;
+mod inclusive;
 mod none;
+mod remap;
 mod rlut;
+mod table;
+mod ucache;
 
 use std::ops::Deref;
 
 pub use self::rlut::RlutEntry;
+pub use self::table::{Table, TableEntry, VirtualPage};
 use crate::geometry::Geometry;
 use crate::lines::{Line, Lines};
 use crate::registry::{Part, registry};
@@ -21,6 +26,9 @@ registry! {
         #[default]
         Rlut("rlut", "The paper's reverse lookup table.", rlut::build),
         None("none", "Nothing: stale data can be read.", none::build),
+        UCache("ucache", "A small table of the lines that are not aligned.", ucache::build),
+        Inclusive("inclusive", "Pointers in an L2 that includes every line.", inclusive::build),
+        Remap("remap", "A frame's synonyms are renamed to one leading page.", remap::build),
     }
 }
 
@@ -42,12 +50,53 @@ pub(crate) struct Design {
     pub allocates_and_writes_through: bool,
     /// The paper's S.
     pub synonyms: u32,
+    /// What the context adds to a virtual tag.
+    pub context_bits: u32,
+    pub l2_size: u32,
+    pub ucache_entries: u32,
+    pub remap_frames: u32,
+    pub remap_synonyms: u32,
+}
+
+impl Design {
+    /// The bits that name a slot, besides those that a page offset gives.
+    fn slot_bits(&self) -> u32 {
+        (self.geometry.lines() / self.geometry.rlut_sets())
+            .next_power_of_two()
+            .ilog2()
+    }
+}
+
+/// Another name for an access.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Renaming {
+    /// The tag to look for, and the physical address that its line must hold.
+    pub tag: u64,
+    pub pa: u64,
+    /// The ACC bits of the page that was asked for, and of the one in the tag.
+    pub acc: u8,
+    pub leading_acc: u8,
 }
 
 /// One cache's part of a scheme. It names lines; the cache drops them and tells it so.
 pub(crate) trait Finder: Part {
     /// The valid lines that the hardware takes for copies of `pa`, oldest first.
     fn copies(&self, lines: &Lines, pa: u64) -> Copies;
+
+    /// The lines that must leave before it can track `line`.
+    fn victims(&mut self, _lines: &Lines, _line: &Line) -> Vec<Slot> {
+        Vec::new()
+    }
+
+    /// If it [`renames`](Traits::renames): what to look for in place of a virtual tag.
+    fn rename(&self, _tag: u64) -> Option<Renaming> {
+        None
+    }
+
+    /// If it renames: a tag that missed has been translated. Gives whether its name has changed.
+    fn detect(&mut self, _tag: u64, _pa: u64, _acc: u8) -> bool {
+        false
+    }
 
     /// A line has come into `slot`. Gives whether a table was written.
     fn add(&mut self, _lines: &Lines, _slot: Slot) -> bool {
@@ -62,7 +111,17 @@ pub(crate) trait Finder: Part {
         Traits::default()
     }
 
-    /// Its entries, if it is an RLUT.
+    /// What it costs.
+    fn tables(&self, _design: &Design) -> Vec<Table> {
+        Vec::new()
+    }
+
+    /// What those tables hold.
+    fn entries(&self, _lines: &Lines) -> Vec<TableEntry> {
+        Vec::new()
+    }
+
+    /// Its entries in more detail, if it is an RLUT.
     fn rlut(&self) -> Option<Vec<RlutEntry>> {
         None
     }
@@ -94,6 +153,10 @@ pub(crate) struct Traits {
     pub is_blind: bool,
     /// Whether a reverse lookup reads a table of its own.
     pub has_table: bool,
+    /// Whether that table is part of the L2, which must then include every line, and moves synonyms.
+    pub is_in_l2: bool,
+    /// Whether it stands before the cache, and may give an access another tag.
+    pub renames: bool,
 }
 
 impl Default for Traits {
@@ -103,6 +166,8 @@ impl Default for Traits {
             is_complete: true,
             is_blind: false,
             has_table: true,
+            is_in_l2: false,
+            renames: false,
         }
     }
 }

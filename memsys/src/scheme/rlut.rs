@@ -5,8 +5,11 @@
 
 use rustc_hash::FxHashMap;
 
+use super::table::{Table, TableEntry};
 use super::{Copies, Design, Finder, Traits, aligned};
+use crate::geometry::Geometry;
 use crate::lines::{Line, Lines};
+use crate::storage::Storage;
 use crate::tags::Slot;
 
 /// A valid entry of an RLUT.
@@ -26,6 +29,7 @@ pub struct RlutEntry {
 /// The index of an entry: set x ways + way.
 type EntryIndex = u16;
 
+const NAME: &str = "RLUT";
 const EMPTY: u32 = u32::MAX;
 /// The most ways that the host searches.
 const SEARCHED_WAYS: usize = 256;
@@ -49,14 +53,13 @@ pub(super) struct Rlut {
 
 pub(super) fn build(design: &Design) -> Box<dyn Finder> {
     match design.geometry.needs_rlut() {
-        true => Box::new(Rlut::new(design)),
+        true => Box::new(Rlut::new(design.geometry, design.synonyms)),
         false => aligned::build(design),
     }
 }
 
 impl Rlut {
-    pub fn new(design: &Design) -> Self {
-        let geometry = design.geometry;
+    pub fn new(geometry: Geometry, synonyms: u32) -> Self {
         let (entries, sets) = (geometry.lines() as usize, geometry.rlut_sets() as usize);
         let ways = entries / sets;
         Self {
@@ -64,7 +67,7 @@ impl Rlut {
             tag_shift: geometry.line.ilog2() + sets.ilog2(),
             set_mask: sets - 1,
             ways,
-            synonyms: design.synonyms as usize,
+            synonyms: synonyms as usize,
             tags: vec![EMPTY; entries].into(),
             copies: vec![Copies::default(); entries].into(),
             of_slot: vec![0; entries].into(),
@@ -145,6 +148,22 @@ impl Finder for Rlut {
             most_copies: self.synonyms,
             ..Traits::default()
         }
+    }
+
+    fn tables(&self, design: &Design) -> Vec<Table> {
+        let entries = design.geometry.lines();
+        let storage = Storage::of(design.geometry, design.synonyms, design.context_bits);
+        vec![Table {
+            name: NAME,
+            entries,
+            ways: self.ways as u32,
+            entry_bits: (storage.needed_bits / u64::from(entries)) as u32,
+        }]
+    }
+
+    fn entries(&self, _: &Lines) -> Vec<TableEntry> {
+        let entries = self.rlut().into_iter().flatten();
+        (entries.map(|entry| TableEntry::new(NAME, entry.pa, entry.slots))).collect()
     }
 
     fn rlut(&self) -> Option<Vec<RlutEntry>> {

@@ -22,6 +22,30 @@ pub(crate) enum Rule {
     Snoop(Side),
     /// A write past the D-cache invalidates every copy in it.
     Bypass,
+    /// A dirty line that is invalidated for this cause is written back.
+    DropWritesBack(Cause),
+    /// So are the dirty lines of a cache that is flushed.
+    FlushWritesBack,
+    /// So is a dirty copy that stays beside a new one.
+    SynonymFindsDirty,
+    /// So is this core's dirty copy of what it fetches.
+    FetchFindsDirty,
+    /// So is its dirty copy of what it reads or writes past the cache, or walks.
+    BypassFindsDirty,
+    /// So is another core's dirty copy of whatever this one reads.
+    SnoopFindsDirty,
+    /// A fill makes the other cores' copies Shared.
+    Downgrade,
+    /// And its own, if there are any.
+    FillsShared,
+    /// A store to a Shared line invalidates the other cores' copies.
+    Upgrade,
+    /// A line leaves when its entry in a scheme's table does.
+    TableVictim,
+    /// A line leaves when it leaves an inclusive L2.
+    Inclusion,
+    /// A synonym that is moved stays dirty.
+    MovesDirty,
 }
 
 impl MemorySystem {
@@ -48,7 +72,7 @@ impl MemorySystem {
     }
 
     #[inline(always)]
-    fn told_copies(&mut self, side: Side, pa: u64) -> Copies {
+    pub(super) fn told_copies(&mut self, side: Side, pa: u64) -> Copies {
         let found = self.own_copies(side, pa);
         if self.unit.cache(side).traits.has_table {
             let copies = found.len() as u32;
@@ -80,14 +104,17 @@ impl MemorySystem {
             } else {
                 // A store through it now has the new copy to invalidate.
                 self.unit.cache_mut(side).forget(slot);
+                if side == Side::Data && self.obeys(Rule::SynonymFindsDirty) {
+                    self.clean(self.unit.core, slot, Reason::WriteBack);
+                }
             }
         }
     }
 
-    /// After a store hit on `kept`. With S = 1 there can be none, and nothing is looked up.
+    /// After a store hit on `kept`. With S = 1 or a dirty line there are none to look up.
     #[inline(always)]
     pub(super) fn invalidate_other_copies(&mut self, pa: u64, kept: Slot) {
-        if self.unit.dcache.traits.most_copies > 1 {
+        if self.unit.dcache.traits.most_copies > 1 && !self.unit.dcache.is_dirty(kept) {
             self.wait(Reason::ReverseLookup, pa, 0);
             for slot in self.told_copies(Side::Data, pa).slots() {
                 if slot != kept && self.obeys(Rule::StoreHit) {
@@ -129,6 +156,19 @@ impl MemorySystem {
     /// Invalidates a valid line of any core.
     #[inline(never)]
     pub(super) fn drop_line(&mut self, core: usize, side: Side, slot: Slot, cause: Cause) {
+        if side == Side::Data && self.writes_back() && self.obeys(Rule::DropWritesBack(cause)) {
+            // Nothing waits for a victim, but the others are wanted in memory.
+            let is_victim = matches!(cause, Cause::Eviction | Cause::Table);
+            self.clean(
+                core,
+                slot,
+                if is_victim {
+                    Reason::Write
+                } else {
+                    Reason::WriteBack
+                },
+            );
+        }
         let cache = self.unit_mut(core).cache_mut(side);
         cache.invalidate(slot, cause);
         let line = cache.lines[slot];
@@ -146,19 +186,28 @@ impl MemorySystem {
     /// Reads memory past the caches.
     #[inline(always)]
     pub(super) fn read_memory(&mut self, reason: Reason, place: Place, width: Width) -> u64 {
-        self.bus.read(&mut self.unit.account, reason, place, width)
+        if self.writes_back() {
+            self.clean_copies(place, width.bytes());
+        }
+        let value = self.bus.read(&mut self.unit.account, reason, place, width);
+        self.follow_l2();
+        value
     }
 
     /// Writes memory, which the other cores snoop.
     #[inline(always)]
     pub(super) fn write_through(&mut self, place: Place, width: Width, value: u64) {
+        if self.writes_back() {
+            self.clean_copies(place, width.bytes());
+        }
         self.log.tell(|| Event::Write {
             pa: place.pa,
             width,
             old: self.bus.ram.read(place, width),
-            new: value & u64::MAX >> (64 - 8 * width.bytes()),
+            new: width.truncate(value),
         });
         self.bus.write(&mut self.unit.account, place, width, value);
+        self.follow_l2();
         self.unit.memory_writes += 1;
         self.memory_changes(place.pa);
         if self.other_sharers(place) != 0 {

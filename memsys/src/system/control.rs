@@ -9,8 +9,11 @@ use crate::geometry::Tagging;
 use crate::mmu::MmuRegister;
 
 impl MemorySystem {
-    /// Empties a cache and its RLUT.
+    /// Empties a cache and its scheme's tables, after writing back its dirty lines.
     pub fn flush_cache(&mut self, side: Side) {
+        if side == Side::Data && self.writes_back() {
+            self.clean_all();
+        }
         self.unit.cache_mut(side).flush();
         self.log.tell(|| Event::Flush { side });
     }

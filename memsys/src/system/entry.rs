@@ -3,11 +3,10 @@
 
 use super::translate::Translation;
 use super::{MemorySystem, Served};
-use crate::access::{Access, Devices, Side, Space, Width};
+use crate::access::{Access, Devices, Outcome, Side, Space, Width};
 use crate::cache::CacheState;
 use crate::check::Route;
 use crate::config::WritePolicy;
-use crate::event::Outcome;
 use crate::mmu::fault::Fault;
 
 /// The accesses. One that fails is recorded in the MMU's fault registers and returned as a
@@ -146,6 +145,7 @@ impl MemorySystem {
         devices: &mut dyn Devices,
     ) -> Result<u64, Fault> {
         let Served { value, .. } = self.read_past(access, to, devices)?;
+        self.check_value(access, to.pa, value);
         Ok(value)
     }
 
@@ -158,7 +158,7 @@ impl MemorySystem {
         let Some(place) = self.cacheable(Side::Data, to) else {
             return self.load_past(access, to, devices);
         };
-        let hit = self.tag_check(access, Some(to));
+        let hit = self.look_up(access, to);
         let refills = self.config.write_policy == WritePolicy::ThroughNoAllocate
             && self.unit.dcache.state == CacheState::Enabled;
         let (old, outcome) = if refills {
@@ -166,13 +166,19 @@ impl MemorySystem {
                 .for_each(|slot| self.unit.dcache.discard(slot));
             let slot = self.fill(access, to, place);
             self.check_fill(Side::Data, to.pa);
-            (self.read_line(access, slot), Outcome::Miss)
+            (self.unit.dcache.read(slot, access), Outcome::Miss)
+        } else if let Some(slot) = hit {
+            match self.writes_back() {
+                true => (self.unit.dcache.read(slot, access), Outcome::Hit),
+                false => (self.bus.ram.read(place, access.width), Outcome::Hit),
+            }
         } else {
-            (
-                self.bus.ram.read(place, access.width),
-                hit.map_or(Outcome::Miss, |_| Outcome::Hit),
-            )
+            if self.writes_back() {
+                self.clean_copies(place, access.width.bytes());
+            }
+            (self.bus.ram.read(place, access.width), Outcome::Miss)
         };
+        self.check_value(access, to.pa, old);
         Ok(self.done(access, to.pa, old, outcome, None, Some(to)).value)
     }
 }

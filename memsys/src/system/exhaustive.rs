@@ -1,7 +1,7 @@
 //! Every reachable state of some tiny two-core systems, visited by running the real code.
 //!
-//! The search is breadth first. A store writes a value that memory does not hold, and the code
-//! never branches on data, so a state need only say whether each line is fresh or stale.
+//! The search is breadth first. Each core stores to its own half of a word a value that was never
+//! there, and the code never branches on data, so a state need only say which halves are stale.
 
 use std::collections::VecDeque;
 
@@ -10,7 +10,10 @@ use rustc_hash::FxHashSet;
 use super::coherence::Rule;
 use super::{MemorySystem, Served};
 use crate::cache::Cache;
-use crate::{Access, Config, Geometry, MmuRegister, Outcome, Ram, Side, Space, Width};
+use crate::{
+    Access, Cause, Config, Geometry, MmuRegister, Outcome, Ram, Scheme, Side, Space, Width,
+    WritePolicy,
+};
 
 const FRAMES: [u64; 2] = [0x1000, 0x2000];
 /// Virtual pages and their frames. In 16 KB, direct-mapped, the first three have a slot each, the
@@ -27,6 +30,7 @@ enum Op {
     Store(usize),
     Swap(usize),
     Bypass(usize),
+    ReadPast(usize),
     Flush(Side),
 }
 
@@ -41,15 +45,44 @@ struct Tiny {
     kilobytes: u32,
     ways: u32,
     synonyms: u32,
+    scheme: Scheme,
+    write_policy: WritePolicy,
 }
 
 impl Tiny {
+    /// The paper's machine.
+    const DATA: Self = Self {
+        side: Side::Data,
+        kilobytes: 16,
+        ways: 1,
+        synonyms: 1,
+        scheme: Scheme::Rlut,
+        write_policy: WritePolicy::Through,
+    };
+
+    fn of(scheme: Scheme, write_policy: WritePolicy, side: Side) -> Self {
+        // In 32 KB the stranger is not aligned, so it contends for the U-cache's entry.
+        let kilobytes = if scheme == Scheme::UCache { 32 } else { 16 };
+        Self {
+            side,
+            kilobytes,
+            scheme,
+            write_policy,
+            ..Self::DATA
+        }
+    }
+
     fn steps(self) -> Vec<Step> {
         // With two ways, four pages already put synonyms in one set and make it overflow.
         let pages = 0..if self.ways == 1 { PAGES.len() } else { 4 };
         let mut steps = Vec::new();
         for core in 0..2 {
-            let mut ops = vec![Op::Bypass(0), Op::Bypass(1), Op::Flush(self.side)];
+            let mut ops = vec![
+                Op::Bypass(0),
+                Op::Bypass(1),
+                Op::ReadPast(0),
+                Op::Flush(self.side),
+            ];
             let accesses: &[fn(usize) -> Op] = match (self.side, core) {
                 (Side::Data, _) => &[Op::Load, Op::Store, Op::Swap],
                 (Side::Instruction, 0) => &[Op::Fetch],
@@ -82,13 +115,24 @@ impl Tiny {
                 line: LINE,
             }
         });
-        let config = Config {
+        // Tables have as many entries as the cache has ways, and the L2 as many lines of these frames.
+        let mut config = Config {
+            scheme: self.scheme,
+            write_policy: self.write_policy,
+            ucache_entries: self.ways,
+            remap_frames: self.ways,
+            remap_synonyms: 1,
+            l2_ways: self.ways,
+            tlb_entries: [1, 1, 1, 8],
             cores: 2,
             icache,
             dcache,
             synonyms: self.synonyms,
             ..Config::default()
         };
+        if config.validate().is_err() {
+            config.l2_size = 1024;
+        }
         let ram = Ram::new(&[0..0x1000, 0x1000..0x3000], &[]).unwrap();
         let mut memory = MemorySystem::new(&config, ram).unwrap();
         memory.broken_rule = broken_rule;
@@ -149,7 +193,7 @@ impl State {
         memory.select(core);
         let (va, frame) = match op {
             Op::Fetch(page) | Op::Load(page) | Op::Store(page) | Op::Swap(page) => PAGES[page],
-            Op::Bypass(frame) => (0, frame),
+            Op::Bypass(frame) | Op::ReadPast(frame) => (0, frame),
             Op::Flush(side) => {
                 memory.flush_cache(side);
                 if (core, side) == (0, Side::Instruction) {
@@ -158,8 +202,10 @@ impl State {
                 return true;
             }
         };
-        let (old, new) = (self.latest[frame], self.latest[frame] + 1);
-        let mut seen = old;
+        let (old, half, offset) = (self.latest[frame], Width::Half, 2 * core as u32);
+        let shift = 16 - 8 * offset;
+        let (old_half, new) = (old >> shift & 0xffff, (old >> shift & 0xffff) + 1);
+        let mut seen = old_half;
         if short {
             learn_page(
                 memory,
@@ -184,46 +230,70 @@ impl State {
                 let short = hit.or_else(|| Some(short.then(|| memory.try_slow_load(va, word))??.0));
                 return old == short.unwrap_or_else(|| memory.load(va, word, DATA, none).unwrap());
             }
-            Op::Store(_) if memory.try_store(va, word, new).is_some() => {}
-            Op::Store(_) if short && memory.try_slow_store(va, word, new).is_some() => {}
-            Op::Store(_) => memory.store(va, word, new, DATA, none).unwrap(),
-            Op::Swap(_) => seen = memory.exchange(va, word, DATA, none, |_| new).unwrap(),
-            _ => memory
-                .store_physical(FRAMES[frame], word, new, none)
-                .unwrap(),
+            Op::ReadPast(_) => {
+                return old == memory.load_physical(FRAMES[frame], word, none).unwrap();
+            }
+            Op::Store(_) if memory.try_store(va + offset, half, new).is_some() => {}
+            Op::Store(_) if short && memory.try_slow_store(va + offset, half, new).is_some() => {}
+            Op::Store(_) => memory.store(va + offset, half, new, DATA, none).unwrap(),
+            Op::Swap(_) => {
+                seen = memory
+                    .exchange(va + offset, half, DATA, none, |_| new)
+                    .unwrap()
+            }
+            _ => {
+                (memory.store_physical(FRAMES[frame] + u64::from(offset), half, new, none)).unwrap()
+            }
         }
-        self.latest[frame] = new;
+        self.latest[frame] += 1 << shift;
         self.unflushed[frame] = core == 0 && self.runs_code;
-        seen == old
+        seen == old_half
     }
 
-    /// What hardware would hold: each line's tag, freshness, and places in its set's order of
-    /// replacement and in its RLUT entry. The ways of an RLUT set are interchangeable.
+    /// A bit for each half of a frame's word that is not the latest.
+    fn stale_halves(&self, pa: u64, word: u64) -> u8 {
+        let wrong = word ^ self.latest[usize::from(pa == FRAMES[1])];
+        u8::from(wrong >> 16 != 0) << 1 | u8::from(wrong & 0xffff != 0)
+    }
+
+    /// What hardware would hold: each line's tag, state, staleness, and places in its set's order
+    /// of replacement and among its copies; and what the other tables, the L2 and memory hold.
     fn hardware(&self) -> Vec<u8> {
-        let mut key = Vec::new();
+        let mut key = Vec::with_capacity(64);
         for cache in self.caches() {
-            let mut lines = Vec::from_iter(
-                (0..cache.geometry.lines() as usize).filter_map(|slot| cache.view(slot)),
-            );
-            lines.sort_by_key(|line| {
-                let victims = cache.lines.tags.victims(line.va.into());
-                let age = victims.iter().position(|&slot| slot as u32 == line.slot);
-                (cache.lines.tags.set(line.va.into()), age)
-            });
+            let tags = &cache.lines.tags;
+            // Every line is the first of its page.
+            let slots = cache.lines.slots_for_offset(0);
+            let mut lines = Vec::from_iter(slots.filter_map(|slot| cache.view(slot)));
+            if tags.ways > 1 {
+                lines.sort_by_cached_key(|line| {
+                    let victims = tags.victims(line.va.into());
+                    (
+                        tags.set(line.va.into()),
+                        victims.iter().position(|&slot| slot as u32 == line.slot),
+                    )
+                });
+            }
             for line in lines {
-                let copies = cache.copies(line.pa);
-                let rank = copies.iter().position(|&slot| u32::from(slot) == line.slot);
-                let is_fresh = Width::Word.read(line.bytes, 0)
-                    == self.memory.bus.ram.word(line.pa).map(u64::from);
+                let rank = cache
+                    .copies(line.pa)
+                    .iter()
+                    .position(|&slot| u32::from(slot) == line.slot);
                 key.extend([
                     line.slot as u8,
                     (line.va >> 12) as u8,
                     rank.map_or(0, |rank| rank as u8 + 1),
-                    is_fresh.into(),
+                    line.state as u8,
+                    self.stale_halves(line.pa, Width::Word.read_aligned(line.bytes, 0)),
                 ]);
             }
             key.extend(FRAMES.map(|pa| cache.copies(pa).len() as u8));
+            key.extend(PAGES.map(|(va, _)| cache.rename(va.into()).is_some() as u8));
             key.push(u8::MAX);
+        }
+        for pa in FRAMES {
+            key.push(self.stale_halves(pa, self.memory.ram().word(pa).unwrap().into()));
+            key.push(self.memory.l2_line(pa).is_some().into());
         }
         key
     }
@@ -233,9 +303,17 @@ impl State {
         let mut key = Vec::new();
         for shortcut in self.caches().map(|cache| &cache.shortcuts) {
             for (va, _) in PAGES {
-                let readable = shortcut.readable(va, Width::Word).is_some();
-                let writable = shortcut.writable(va, Width::Word).is_some();
-                key.push(u8::from(readable) << 1 | u8::from(writable));
+                let kinds = [
+                    shortcut.readable(va, Width::Word),
+                    shortcut.writable(va, Width::Word).map(|at| at.0),
+                    shortcut.slow_read(va),
+                    shortcut.slow_store(va),
+                ];
+                key.push(
+                    kinds
+                        .iter()
+                        .fold(0, |bits, at| bits << 1 | u8::from(at.is_some())),
+                );
             }
         }
         let ram = &self.memory.bus.ram;
@@ -265,7 +343,8 @@ fn explore(tiny: Tiny, broken_rule: Option<Rule>) -> Result<usize, Failure> {
     while let Some(path) = queue.pop_front() {
         let mut state = start.clone();
         path.iter().for_each(|&step| _ = state.take(step));
-        if broken_rule.is_none()
+        // The host finds a line without the L2, so only the invariant shows that this is needed.
+        if matches!(broken_rule, None | Some(Rule::Inclusion))
             && let Err(what) = state.memory.check_invariants()
         {
             return Err(Failure { what, steps: path });
@@ -287,6 +366,14 @@ fn explore(tiny: Tiny, broken_rule: Option<Rule>) -> Result<usize, Failure> {
     Ok(FxHashSet::from_iter(seen.into_iter().map(|(hardware, _)| hardware)).len())
 }
 
+fn states_of(tiny: Tiny) -> usize {
+    let t = std::time::Instant::now();
+    let n = explore(tiny, None)
+        .unwrap_or_else(|Failure { what, steps }| panic!("{tiny:?}: {what} after {steps:?}"));
+    eprintln!("{tiny:?} {n} {:?}", t.elapsed());
+    n
+}
+
 // The counts can be derived. In the first system a core holds none or one of four aliases, with
 // or without the stranger, but not with it in one slot: 9 states, and 81 for two cores.
 #[test]
@@ -304,16 +391,26 @@ fn no_reachable_state_reads_stale_data_or_breaks_an_invariant() {
                 kilobytes,
                 ways,
                 synonyms,
+                ..Tiny::DATA
             };
-            explore(tiny, None).unwrap_or_else(|Failure { what, steps }| {
-                panic!("{tiny:?}: {what} after {steps:?}")
-            })
+            states_of(tiny)
         });
         assert_eq!(
             [code, data],
             states,
             "{kilobytes}K, {ways} ways, S = {synonyms}"
         );
+    }
+}
+
+#[test]
+fn nor_with_any_scheme_and_any_write_policy() {
+    for &scheme in Scheme::ALL.iter().filter(|&&scheme| scheme != Scheme::None) {
+        for &policy in WritePolicy::ALL {
+            for side in Side::BOTH {
+                assert!(states_of(Tiny::of(scheme, policy, side)) > 1);
+            }
+        }
     }
 }
 
@@ -332,12 +429,50 @@ fn without_any_one_rule_some_read_is_stale() {
         for ways in [1, 2] {
             let tiny = Tiny {
                 side,
-                kilobytes: 16,
                 ways,
                 synonyms,
+                ..Tiny::DATA
             };
             let Failure { steps, .. } = explore(tiny, Some(rule)).unwrap_err();
             assert_eq!(steps.len(), length, "without {rule:?}, {tiny:?}: {steps:?}");
         }
+    }
+}
+
+#[test]
+fn nor_can_any_rule_of_write_back_or_of_the_rivals_be_spared() {
+    use Scheme::{Inclusive, Remap, Rlut, UCache};
+    use WritePolicy::{Back, Through, ThroughNoAllocate};
+    let data = |scheme, policy| Tiny::of(scheme, policy, Side::Data);
+    let (back, two_copies) = (data(Rlut, Back), |tiny| Tiny {
+        synonyms: 2,
+        ..tiny
+    });
+    for (rule, tiny) in [
+        (Rule::StoreMiss, data(Rlut, ThroughNoAllocate)),
+        (Rule::DropWritesBack(Cause::Eviction), back),
+        (Rule::DropWritesBack(Cause::Synonym), back),
+        (Rule::DropWritesBack(Cause::Snoop), back),
+        (Rule::DropWritesBack(Cause::Table), data(UCache, Back)),
+        (Rule::FlushWritesBack, back),
+        (Rule::SynonymFindsDirty, two_copies(back)),
+        (
+            Rule::FetchFindsDirty,
+            Tiny::of(Rlut, Back, Side::Instruction),
+        ),
+        (Rule::BypassFindsDirty, back),
+        (Rule::SnoopFindsDirty, back),
+        (Rule::Downgrade, back),
+        (Rule::FillsShared, back),
+        (Rule::Upgrade, back),
+        (Rule::TableVictim, data(UCache, Through)),
+        (Rule::TableVictim, data(Remap, Through)),
+        (Rule::MovesDirty, data(Inclusive, Back)),
+        (Rule::Inclusion, data(Inclusive, Through)),
+    ] {
+        assert!(
+            explore(tiny, Some(rule)).is_err(),
+            "{rule:?} is not needed by {tiny:?}"
+        );
     }
 }

@@ -10,7 +10,9 @@ mod exhaustive;
 mod inspect;
 mod path;
 mod pipeline;
+mod rivals;
 mod translate;
+mod write_back;
 
 pub(crate) use self::path::Served;
 pub(crate) use self::translate::Translation;

@@ -2,14 +2,16 @@
 
 use super::MemorySystem;
 use super::translate::Translation;
-use crate::access::{Access, Devices, Side};
+use crate::access::{Access, Devices, Outcome, Side};
 use crate::bus::ram::Place;
 use crate::cache::CacheState;
 use crate::config::WritePolicy;
 use crate::counters::Reason;
-use crate::event::{Cause, Event, Outcome};
+use crate::event::{Cause, Event};
+use crate::geometry::Tagging;
 use crate::lines::{Line, LineState};
 use crate::mmu::fault::{Fault, FaultType};
+use crate::scheme::Renaming;
 use crate::tags::Slot;
 
 /// What came of an access.
@@ -40,7 +42,14 @@ impl MemorySystem {
         let Some(place) = self.cacheable(access.side, to) else {
             return self.read_past(access, to, devices);
         };
-        if physical_tags && let Some(slot) = self.tag_check(access, Some(to)) {
+        if self.config.tagging == Tagging::Pipt && access.side == Side::Data {
+            self.wait(Reason::Translation, to.pa, access.width.bytes());
+        }
+        let hit = match physical_tags {
+            true => self.tag_check(access, Some(to)),
+            false => self.second_look(access, to),
+        };
+        if let Some(slot) = hit {
             return Ok(self.read_hit(access, Some(to), slot));
         }
         let (slot, value) = if self.unit.cache(access.side).state == CacheState::Frozen {
@@ -50,7 +59,7 @@ impl MemorySystem {
             )
         } else {
             let slot = self.fill(access, to, place);
-            (Some(slot), self.read_line(access, slot))
+            (Some(slot), self.unit.cache(access.side).read(slot, access))
         };
         Ok(self.done(access, to.pa, value, Outcome::Miss, slot, Some(to)))
     }
@@ -60,7 +69,7 @@ impl MemorySystem {
         let cache = self.unit.cache_mut(access.side);
         cache.hit(slot, access.va);
         let pa = cache.physical(cache.index(slot, access.va));
-        let value = self.read_line(access, slot);
+        let value = cache.read(slot, access);
         self.done(access, pa, value, Outcome::Hit, Some(slot), to)
     }
 
@@ -77,10 +86,13 @@ impl MemorySystem {
         let Some(place) = place.filter(|place| place.writable) else {
             return self.write_past(access, to, value, devices);
         };
-        let hit = self.tag_check(access, Some(to));
+        let hit = self.look_up(access, to);
         let allocates = self.config.write_policy != WritePolicy::ThroughNoAllocate
             && self.unit.dcache.state != CacheState::Frozen;
-        self.write_through(place, access.width, value);
+        let stays_in_line = self.writes_back() && (hit.is_some() || allocates);
+        if !stays_in_line {
+            self.write_through(place, access.width, value);
+        }
         let (slot, outcome) = match hit {
             Some(slot) => {
                 self.unit.dcache.hit(slot, access.va);
@@ -94,6 +106,9 @@ impl MemorySystem {
             }
         };
         if let Some(slot) = slot {
+            if stays_in_line {
+                self.make_dirty(access, slot, place, value);
+            }
             let cache = &mut self.unit.dcache;
             let index = cache.index(slot, access.va);
             access.width.write(&mut cache.data[index..], value);
@@ -123,12 +138,20 @@ impl MemorySystem {
         if cache.state == CacheState::Disabled {
             return None;
         }
+        let renaming = cache.rename(tag);
+        let tag = renaming.map_or(tag, |renaming| {
+            let leading = renaming.tag as u32;
+            self.log.tell(|| Event::Rename { side, va, leading });
+            renaming.tag
+        });
         let found = cache.lines.tags.find(tag);
         let hit = found.filter(|&slot| {
             let line = &cache.lines[slot];
+            let holds = |pa| cache.line_of(pa) == line.pa;
             cache.physical_tags
-                || access.is_allowed_by(line.acc)
-                    && to.is_none_or(|to| cache.line_of(to.pa) == line.pa)
+                || access.is_allowed_by(renaming.map_or(line.acc, |renaming| renaming.acc))
+                    && renaming.is_none_or(|renaming| holds(renaming.pa))
+                    && to.is_none_or(|to| holds(to.pa))
         });
         self.log.tell(|| Event::TagCheck {
             side,
@@ -138,6 +161,21 @@ impl MemorySystem {
             denied: found != hit,
         });
         hit
+    }
+
+    /// The slot that may serve an access that was translated first.
+    #[inline(always)]
+    pub(super) fn look_up(&mut self, access: Access, to: Translation) -> Option<Slot> {
+        match self.tag_check(access, Some(to)) {
+            None => self.second_look(access, to),
+            hit => hit,
+        }
+    }
+
+    /// After a miss and its translation, a scheme may know the line by another name.
+    #[inline(always)]
+    fn second_look(&mut self, access: Access, to: Translation) -> Option<Slot> {
+        (self.unit.cache(access.side).traits.renames).then(|| self.replay(access, to))?
     }
 
     /// Where a translated address is in memory, if the cache may hold it. Devices it may not.
@@ -150,37 +188,27 @@ impl MemorySystem {
     /// Brings in the line of an access that has missed.
     #[inline(always)]
     pub(super) fn fill(&mut self, access: Access, to: Translation, place: Place) -> Slot {
-        let (side, tag) = (access.side, self.tag(access.va, Some(to)));
+        let side = access.side;
+        let (tag, mut line) = self.name_line(side, access.va, to);
         let cache = self.unit.cache(side);
-        let line = Line {
-            va: cache.line_of(access.va.into()) as u32,
-            pa: cache.line_of(to.pa),
-            context: self.unit.mmu.context,
-            acc: to.acc,
-            state: LineState::Shared,
-        };
-        // A line with this tag is out of date. In a direct-mapped cache the victim goes first too,
-        // so a synonym in the same slot is merely evicted.
-        let displaced = match cache.geometry.ways {
-            1 => Some(cache.lines.tags.set(tag)),
-            _ => cache.lines.tags.find(tag),
-        };
-        if let Some(slot) = displaced {
-            self.drop_own(side, slot, Cause::Eviction);
+        if cache.traits.is_in_l2
+            && let Some(&from) = cache.copies(line.pa).first()
+        {
+            return self.move_line(access, from.into(), tag, line);
         }
+        self.drop_displaced(side, tag);
         self.reverse_lookup(access, line.pa);
-        let slot = self.unit.cache_mut(side).lines.tags.choose(tag);
-        self.drop_own(side, slot, Cause::Eviction);
+        self.make_room_in_table(side, &line);
+        let slot = self.make_room(side, tag);
+        if self.writes_back() {
+            line.state = self.prepare_fill(access, place);
+        }
 
         let (cache, account) = self.unit.cache_and_account(side);
-        let bytes = (self.bus).read_line(
-            account,
-            Reason::fill(access.side),
-            place,
-            cache.geometry.line,
-        );
-        cache.activity.table_writes += u64::from(cache.install(slot, tag, line, access.va, bytes));
+        let bytes = (self.bus).read_line(account, Reason::fill(side), place, cache.geometry.line);
+        cache.install(slot, tag, line, access.va, bytes);
         cache.activity.fills += 1;
+        self.follow_l2();
         self.log.tell(|| Event::Fill {
             side,
             slot: slot as u32,
@@ -191,10 +219,48 @@ impl MemorySystem {
         slot
     }
 
+    /// The tag of a new line for `va`, and the rest of what its slot will remember.
     #[inline(always)]
-    pub(super) fn read_line(&self, access: Access, slot: Slot) -> u64 {
-        let cache = self.unit.cache(access.side);
-        (access.width).read_aligned(&cache.data, cache.index(slot, access.va))
+    pub(super) fn name_line(&self, side: Side, va: u32, to: Translation) -> (u64, Line) {
+        let (cache, tag) = (self.unit.cache(side), self.tag(va, Some(to)));
+        let mut line = Line {
+            va: cache.line_of(va.into()) as u32,
+            pa: cache.line_of(to.pa),
+            context: self.unit.mmu.context,
+            acc: to.acc,
+            state: LineState::Shared,
+        };
+        let Some(Renaming {
+            tag, leading_acc, ..
+        }) = cache.rename(tag)
+        else {
+            return (tag, line);
+        };
+        (line.va, line.acc) = (cache.line_of(tag) as u32, leading_acc);
+        line.context = line.context & !self.context_mask | (tag >> 32) as u32;
+        (tag, line)
+    }
+
+    /// Evicts a line that has this tag, and so is out of date. In a direct-mapped cache it evicts
+    /// any line, before the reverse lookup: a synonym in the same slot is just the victim.
+    #[inline(always)]
+    pub(super) fn drop_displaced(&mut self, side: Side, tag: u64) {
+        let tags = &self.unit.cache(side).lines.tags;
+        let displaced = match tags.ways {
+            1 => Some(tags.set(tag)),
+            _ => tags.find(tag),
+        };
+        if let Some(slot) = displaced {
+            self.drop_own(side, slot, Cause::Eviction);
+        }
+    }
+
+    /// Empties a slot in the set of `tag`, unless one is empty.
+    #[inline(always)]
+    pub(super) fn make_room(&mut self, side: Side, tag: u64) -> Slot {
+        let slot = self.unit.cache_mut(side).lines.tags.choose(tag);
+        self.drop_own(side, slot, Cause::Eviction);
+        slot
     }
 
     #[inline(always)]
@@ -251,18 +317,20 @@ impl MemorySystem {
         slot: Option<Slot>,
         to: Option<Translation>,
     ) -> Served {
+        let tag = self.tag(access.va, to);
         let cache = self.unit.cache_mut(access.side);
         if outcome == Outcome::Miss {
-            cache
-                .set_misses
-                .count(cache.lines.tags.set(access.va.into()));
+            let tag = slot
+                .and_then(|slot| cache.lines.tags.get(slot))
+                .unwrap_or(tag);
+            cache.set_misses.count(cache.lines.tags.set(tag));
         }
         cache.counters.count(outcome, access.store);
         self.log.tell(|| Event::Done {
             access,
             pa,
             context: self.unit.mmu.context,
-            value: value & u64::MAX >> (64 - 8 * access.width.bytes()),
+            value: access.width.truncate(value),
             outcome,
         });
         Served {

@@ -3,6 +3,7 @@
 use super::MemorySystem;
 use crate::access::{Access, Side};
 use crate::bus::Wait;
+use crate::cache::CacheState;
 
 /// With [`Config::lists_transfers`](crate::Config), the transfers that would have been charged for
 /// are listed in their order. Stores that take a shortcut are not.
@@ -29,11 +30,14 @@ impl MemorySystem {
         let access = Access::fetch(va, supervisor);
         let to = self.peek_translation(self.unit.core, Side::Instruction, va);
         let cache = &self.unit.icache;
-        if cache.state != crate::CacheState::Disabled
-            && let Some(slot) = cache.lines.tags.find(self.tag(va, to))
+        let tag = self.tag(va, to);
+        if cache.state != CacheState::Disabled
+            && let Some(slot) = cache
+                .lines
+                .tags
+                .find(cache.rename(tag).map_or(tag, |to| to.tag))
         {
-            let word = (access.width).read_aligned(&cache.data, cache.index(slot, va));
-            return Some(word as u32);
+            return Some(cache.read(slot, access) as u32);
         }
         to.filter(|to| access.is_allowed_by(to.acc) && self.bus.ram.find(to.pa).is_some())?;
         self.fetch(va, supervisor, &mut ()).ok()

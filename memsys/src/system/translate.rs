@@ -59,6 +59,9 @@ impl MemorySystem {
         };
         let Mapping { pte, level } = mapping;
         let pa = mapping.physical(va) & self.bus.mask;
+        if cached != Some(mapping) {
+            stands &= self.check_walked(access, mapping);
+        }
         self.log.tell(|| Event::Translation {
             va,
             pa,
@@ -115,10 +118,10 @@ impl MemorySystem {
         let mmu = &mut self.unit.mmu;
         if replace {
             mmu.tlb.update(access.side, mmu.context, access.va, mapping);
-        } else {
-            mmu.tlb.insert(access.side, mmu.context, access.va, mapping);
         }
-        self.unit.tlb_changed();
+        if replace || mmu.tlb.insert(access.side, mmu.context, access.va, mapping) {
+            self.unit.tlb_changed();
+        }
         self.check_walk(&walk);
         Ok(mapping)
     }
@@ -139,7 +142,7 @@ impl MemorySystem {
         if let Some(place) = self.bus.ram.find(pa).filter(|place| place.writable) {
             self.write_through(place, Width::Word, pte.into());
             self.invalidate_own_copies(pa);
-            self.check_write(Route::Mmu, pa, Width::Word, None);
+            self.check_write(Route::Mmu, pa, Width::Word, pte.into(), None);
         }
     }
 

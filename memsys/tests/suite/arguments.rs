@@ -51,7 +51,12 @@ fn call_at_random(memory: &mut MemorySystem, rng: &mut Rng) {
             _ = (memory.slot_tag(side, va), memory.slot_word(side, va, va));
             _ = memory.walk(core, value as u32, va).mapping();
             _ = (memory.physical(core, va), memory.line(core, side, va));
-            _ = (memory.ram().word(pa), memory.ram().contains(pa..value));
+            _ = (
+                memory.peek(pa),
+                memory.l2_line(pa),
+                memory.ram().word(pa),
+                memory.ram().contains(pa..value),
+            );
             memory.holders(core, side, pa).for_each(drop);
         }
     }
@@ -90,7 +95,10 @@ fn any_geometry_can_be_measured_and_validated() {
                 if geometry.validate(Tagging::Vivt).is_ok() {
                     assert_eq!((sets * ways, lines * line), (lines, size));
                     let storage = Storage::of(geometry, u32::MAX, u32::MAX);
-                    assert_eq!(storage.needed_bits == 0, ways == 1 && size <= 4096);
+                    assert_eq!(
+                        storage.needed_bits == 0,
+                        size == 0 || ways == 1 && size <= 4096
+                    );
                 }
             }
         }
@@ -98,11 +106,11 @@ fn any_geometry_can_be_measured_and_validated() {
 }
 
 #[test]
-#[should_panic(expected = "a cache of 0 bytes is out of range")]
+#[should_panic(expected = "a cache of 1 bytes is out of range")]
 fn the_storage_of_an_impossible_cache_panics_with_the_reason() {
     Storage::of(
         Geometry {
-            size: 0,
+            size: 1,
             ..Geometry::default()
         },
         1,

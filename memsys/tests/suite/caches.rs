@@ -2,7 +2,7 @@
 
 use sparcache_memsys::{
     CacheState, Config, ConfigError, Contexts, Devices, Geometry, MemorySystem, MmuRegister, Ram,
-    Replacement, Side, Space, Tagging, Width,
+    Replacement, Scheme, Side, Space, Tagging, Width,
 };
 
 use crate::rig::{
@@ -246,9 +246,26 @@ fn impossible_systems_are_refused() {
     assert_eq!(refusal(|c| c.synonyms = 0), ConfigError::Synonyms(0));
     assert_eq!(refusal(|c| c.synonyms = 9), ConfigError::Synonyms(9));
     assert_eq!(refusal(|c| c.bus_bits = 64), ConfigError::BusBits(64));
-    assert_eq!(refusal(|c| c.dcache.line = 32), ConfigError::Lines);
+    assert_eq!(
+        refusal(|c| c.scheme = Scheme::Inclusive),
+        ConfigError::NeedsL2
+    );
+    assert!(matches!(refusal(|c| c.l2_size = 3000), ConfigError::L2(_)));
+    assert!(matches!(
+        refusal(|c| (c.l2_size, c.l2_ways) = (4096, 0)),
+        ConfigError::L2(_)
+    ));
+    assert_eq!(
+        refusal(|c| c.remap_frames = 0),
+        ConfigError::TableEntries(0)
+    );
+    assert_eq!(
+        refusal(|c| c.tlb_entries[0] = 0),
+        ConfigError::AssociativeTlb(0)
+    );
+    assert_eq!(refusal(|c| c.tlb_entries[3] = 12), ConfigError::Tlb(12, 8));
     assert_eq!(refusal(|c| c.dcache.ways = 0), ConfigError::Ways(0));
-    assert_eq!(refusal(|c| c.icache.ways = 17), ConfigError::Ways(17));
+    assert_eq!(refusal(|c| c.icache.ways = 513), ConfigError::Ways(513));
     assert_eq!(refusal(|c| c.dcache.size = 512), ConfigError::Size(512));
     assert_eq!(
         refusal(|c| c.dcache.size = 2 << 20),

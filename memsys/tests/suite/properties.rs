@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use fastrand::Rng;
 use sparcache_memsys::{
-    Config, Event, FaultType, Geometry, MemorySystem, MmuRegister, Observation, Replacement, Side,
-    Staleness, Tagging, Watch, Width,
+    Config, Event, FaultType, Geometry, MemorySystem, MmuRegister, Observation, Replacement,
+    Scheme, Side, Staleness, Tagging, Watch, Width,
 };
 
 use crate::flat::{Flat, Page};
@@ -62,9 +62,14 @@ fn assert_invariants(memory: &MemorySystem) {
         for (side, cache) in Side::BOTH.into_iter().zip([config.icache, config.dcache]) {
             let mut holders = BTreeMap::<u64, Vec<u32>>::new();
             for line in (0..cache.lines()).filter_map(|slot| memory.line(core, side, slot)) {
-                assert_eq!(line.slot / cache.ways, line.va / cache.line % cache.sets());
+                let index = if config.tagging == Tagging::Vivt {
+                    line.va
+                } else {
+                    line.pa as u32
+                };
+                assert_eq!(line.slot / cache.ways, index / cache.line % cache.sets());
                 holders.entry(line.pa).or_default().push(line.slot);
-                let in_ram = (line.pa..).step_by(4).map(|pa| memory.ram().word(pa));
+                let in_ram = (line.pa..).step_by(4).map(|pa| memory.peek_word(pa));
                 let words = line.bytes.as_chunks().0.iter();
                 let mut pairs = words.map(|&word| u32::from_be_bytes(word)).zip(in_ram);
                 assert!(side == Side::Instruction || pairs.all(|(a, b)| Some(a) == b));
@@ -75,7 +80,9 @@ fn assert_invariants(memory: &MemorySystem) {
             let needs_rlut = cache.ways > 1 || cache.size > 4096;
             assert_eq!(
                 rlut.is_some(),
-                needs_rlut && config.tagging == Tagging::Vivt
+                needs_rlut
+                    && cache.size > 0
+                    && (config.tagging, config.scheme) == (Tagging::Vivt, Scheme::Rlut)
             );
             let Some(rlut) = rlut else { continue };
             let sets = (cache.size / cache.ways).min(4096) / cache.line;
@@ -124,7 +131,7 @@ impl Promise {
                 if TABLES.contains(&pa) {
                     // When R and M are set depends on the TLB, but a load must see them at once.
                     let used = u64::from(REFERENCED | MODIFIED);
-                    return Ok(value & !used | u64::from(memory.ram().word(pa).unwrap()) & used);
+                    return Ok(value & !used | u64::from(memory.peek_word(pa).unwrap()) & used);
                 }
                 let is_fetch = matches!(op, Op::Fetch(_));
                 if is_fetch && self.unflushed.contains(&(self.core, pa / 256)) {
@@ -167,7 +174,7 @@ fn keeps_the_promise(
         after_each(&rig);
     }
     for (pa, byte) in promise.flat.written() {
-        assert!(TABLES.contains(&pa) || rig.ram().byte(pa) == Some(byte));
+        assert!(TABLES.contains(&pa) || rig.peek(pa) == Some(byte));
     }
     assert_invariants(&rig);
 }
@@ -206,23 +213,19 @@ fn for_each_predictable_case(count: u64, mut test: impl FnMut(Guest, Workload)) 
 
 #[test]
 fn values_counters_and_stalls_are_those_of_a_naive_model() {
-    for_each_predictable_case(600, |_, Workload { mut rig, ops }| {
+    for_each_predictable_case(1200, |_, Workload { mut rig, ops }| {
         let mut naive = Naive::new(&rig);
         for (step, op) in (0..).zip(ops) {
             let expected = naive.apply(step, op);
             assert_eq!(by_either_path(&mut rig, op), expected, "{step}: {op:x?}");
-            for core in 0..rig.config().cores {
-                let [real, naive] = [rig.counters(core), naive.counters(core)]
-                    .map(|all| (all.icache, all.dcache, all.mmu, all.memory_writes));
-                assert_eq!(real, naive, "{step}: {op:x?}");
-            }
+            naive.assert_counted_like(&rig, format_args!("{step}: {op:x?}"));
         }
     });
 }
 
 #[test]
 fn the_checker_reports_exactly_the_stale_accesses() {
-    let (mut values, mut lines, mut tlb_entries) = (0, 0, 0);
+    let (mut values, mut lines, mut tlb_entries, mut unwritten, mut lost) = (0, 0, 0, 0, 0);
     for_each_predictable_case(600, |guest, Workload { mut rig, ops }| {
         let mut naive = Naive::new(&rig);
         rig.enable_checker();
@@ -240,6 +243,7 @@ fn the_checker_reports_exactly_the_stale_accesses() {
                 assert_eq!(finding.pc, step);
                 // Unflushed code is all that a careful guest gets wrong.
                 assert!(guest == Guest::Careless || finding.access.side == Side::Instruction);
+                let store = finding.writer.map(|w| (w.core, w.pc, w.route));
                 let (seen, memory, why) = match finding.staleness {
                     Staleness::Mapping {
                         in_tlb,
@@ -262,8 +266,18 @@ fn the_checker_reports_exactly_the_stale_accesses() {
                     }
                     Staleness::Value { seen, memory } => {
                         values += 1;
-                        let store = finding.writer.map(|w| (w.core, w.pc, w.route));
+
                         (Some(seen), Some(memory), Why::Store(store))
+                    }
+                    Staleness::Unwritten { seen, stored, .. } => {
+                        unwritten += 1;
+                        (Some(seen), Some(stored), Why::Unwritten(store))
+                    }
+                    Staleness::Lost {
+                        seen, stored, line, ..
+                    } => {
+                        lost += u32::from(line.is_some());
+                        (Some(seen), Some(stored), Why::Lost(store))
                     }
                     other => panic!("{step}: {op:x?}: {other:?}"),
                 };
@@ -278,7 +292,7 @@ fn the_checker_reports_exactly_the_stale_accesses() {
             assert_eq!(found, naive.stale, "{step}: {op:x?}");
         }
     });
-    assert!(values > 500 && lines > 500 && tlb_entries > 500);
+    assert!(values > 500 && lines > 500 && tlb_entries > 500 && unwritten > 50 && lost > 50);
 }
 
 /// Calls every method that only looks, and writes a byte over itself as a debugger might.
@@ -303,7 +317,7 @@ fn neither_the_short_path_nor_observers_nor_inspection_change_anything() {
     let (mut short_hits, mut short_fills) = (0, 0);
     for seed in seeds(600) {
         run_case(seed, Guest::Careless, None, |Workload { mut rig, ops }| {
-            let mut plain = rig.clone();
+            let mut full = rig.clone();
             if seed % 2 == 1 {
                 rig.enable_checker();
             }
@@ -317,9 +331,9 @@ fn neither_the_short_path_nor_observers_nor_inspection_change_anything() {
                 short_hits += u32::from(short.is_some());
                 short_fills += u32::from(short.is_some_and(|(_, stall)| stall > 1));
                 let given = short.map_or_else(|| by_full_path(&mut rig, op), |(v, s)| (Ok(v), s));
-                assert_eq!(given, by_full_path(&mut plain, op), "{step}: {op:x?}");
+                assert_eq!(given, by_full_path(&mut full, op), "{step}: {op:x?}");
                 for core in 0..rig.config().cores {
-                    assert_eq!(rig.counters(core), plain.counters(core), "{step}: {op:x?}");
+                    assert_eq!(rig.counters(core), full.counters(core), "{step}: {op:x?}");
                 }
                 if let Op::Exchange(at, ..) = op {
                     look_around(&mut rig, at.va);
@@ -327,12 +341,17 @@ fn neither_the_short_path_nor_observers_nor_inspection_change_anything() {
                 rig.clear_events();
             }
             for core in 0..rig.config().cores {
-                assert!(rig.tlb(core).eq(plain.tlb(core)));
+                assert!(rig.tlb(core).eq(full.tlb(core)));
                 for side in Side::BOTH {
-                    assert_eq!(rig.rlut(core, side), plain.rlut(core, side));
+                    assert_eq!(rig.rlut(core, side), full.rlut(core, side));
+                    assert_eq!(
+                        rig.table_entries(core, side),
+                        full.table_entries(core, side)
+                    );
+                    assert_eq!(rig.set_misses(core, side), full.set_misses(core, side));
                 }
                 let status = MmuRegister::FaultStatus;
-                assert_eq!(rig.register(core, status), plain.register(core, status));
+                assert_eq!(rig.register(core, status), full.register(core, status));
             }
         });
     }
@@ -341,7 +360,7 @@ fn neither_the_short_path_nor_observers_nor_inspection_change_anything() {
 }
 
 #[test]
-fn a_watch_misses_no_access_and_the_short_path_hides_only_plain_hits() {
+fn a_watch_misses_no_access_and_the_short_path_hides_only_hits() {
     let mut watched = 0;
     for seed in seeds(200) {
         run_case(seed, Guest::Careless, None, |Workload { mut rig, ops }| {

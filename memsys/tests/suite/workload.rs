@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 use sparcache_memsys::{
-    CacheState, Config, Contexts, FaultType, Geometry, MemorySystem, MmuRegister, Replacement,
-    Side, Space, Tagging, Width, WritePolicy,
+    CacheState, Config, ConfigError, Contexts, FaultType, Geometry, MemorySystem, MmuRegister,
+    Replacement, Scheme, Side, Space, Tagging, Width, WritePolicy,
 };
 
 use crate::rig::{
@@ -122,7 +122,7 @@ impl Op {
     }
 }
 
-/// Whether a guest flushes after changing a mapping, and has an RLUT to rely on.
+/// Whether a guest flushes after changing a mapping, and has a scheme to rely on.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Guest {
     Careful,
@@ -134,13 +134,21 @@ pub struct Workload {
     pub ops: Vec<Op>,
 }
 
-/// Every geometry that can be built.
+fn sizes(ways: u32, line: u32) -> impl Iterator<Item = u32> {
+    let sizes = (0..=16).filter_map(move |log_sets| (ways * line).checked_mul(1 << log_sets));
+    sizes.filter(|size| (1 << 10..=1 << 20).contains(size))
+}
+
+/// Every geometry of up to 16 ways, and some wider ones.
 pub fn geometries() -> Vec<Geometry> {
     let mut all = Vec::new();
     for line in [16, 32, 64, 128, 256] {
-        for ways in 1..=16 {
-            let sizes = (0..=16).map(|log_sets| (ways * line) << log_sets);
-            let sizes = sizes.filter(|size| (1 << 10..=1 << 20).contains(size));
+        for ways in (1..=16)
+            .chain([32, 65, 1024, 65536])
+            .filter(|ways| ways * line <= 1 << 20)
+        {
+            let sizes = sizes(ways, line);
+
             all.extend(sizes.map(|size| Geometry { size, ways, line }));
         }
     }
@@ -158,10 +166,11 @@ fn one_in(rng: &mut Rng, n: u32) -> bool {
 /// Leans towards small and direct-mapped caches.
 fn geometry(rng: &mut Rng, line: u32) -> Geometry {
     let (any_ways, any_size) = (rng.u32(1..=16), rng.u32(10..=20));
-    let ways = pick(rng, &[1, 1, 2, any_ways]);
+    let many_ways = pick(rng, &[17, 64, 100, 512]);
+    let ways = pick(rng, &[1, 1, 1, 1, 2, 2, any_ways, any_ways, many_ways]);
     let limit = 1 << any_size.min(rng.u32(12..=20));
-    let sizes = (0..=16).map(|log_sets| (ways * line) << log_sets);
-    let sizes = sizes.filter(|&size| size >= 1 << 10);
+    let sizes = sizes(ways, line);
+
     let size = sizes.reduce(|best, size| if size <= limit { size } else { best });
     let size = size.unwrap();
     Geometry { size, ways, line }
@@ -170,21 +179,49 @@ fn geometry(rng: &mut Rng, line: u32) -> Geometry {
 /// Any machine, with this D-cache if one is given.
 pub fn machine(rng: &mut Rng, guest: Guest, dcache: Option<Geometry>) -> Config {
     let mut config = Config::default();
-    let line = 16 << rng.u32(..5);
-    config.dcache = dcache.unwrap_or_else(|| geometry(rng, line));
-    config.icache = geometry(rng, config.dcache.line);
+    let lines = [16 << rng.u32(..5), 16 << rng.u32(..5)];
+    config.dcache = dcache.unwrap_or_else(|| geometry(rng, lines[0]));
+    let line = pick(rng, &[config.dcache.line, lines[1]]);
+    config.icache = geometry(rng, line);
+    if one_in(rng, 12) {
+        config.icache.size = 0;
+    }
+    if one_in(rng, 12) && dcache.is_none() {
+        config.dcache.size = 0;
+    }
     config.cores = pick(rng, &[1, 1, 1, 2, 2, 2, 2, 3, 4, 5, 6, 7, 8]);
     config.synonyms = pick(rng, &[1, 1, 1, 2, 2, 2, 3, 4, 5, 6, 7, 8]);
-    config.replacement = pick(
-        rng,
-        &[Replacement::Fifo, Replacement::Lru, Replacement::Random],
-    );
+    config.replacement = pick(rng, Replacement::ALL);
     config.contexts = pick(rng, &[Contexts::Flush, Contexts::Tag]);
     let fits_vipt = |cache: Geometry| cache.size / cache.ways <= 4096;
     if fits_vipt(config.icache) && fits_vipt(config.dcache) && rng.bool() {
         config.tagging = Tagging::Vipt;
     }
-    config.rlut = guest == Guest::Careful || rng.bool();
+    if one_in(rng, 12) {
+        config.tagging = Tagging::Pipt;
+    }
+    config.rlut = guest == Guest::Careful || !one_in(rng, 3);
+    let schemes = Vec::from_iter(Scheme::ALL.iter().filter(|&&scheme| scheme != Scheme::None));
+    config.scheme = *pick(rng, &schemes);
+    [
+        config.ucache_entries,
+        config.remap_frames,
+        config.remap_synonyms,
+    ] = [(); 3].map(|()| pick(rng, &[1, 2, 4, 16, 256]));
+    if one_in(rng, 4) || config.validate() == Err(ConfigError::NeedsL2) {
+        (config.l2_size, config.l2_ways) = (pick(rng, &[1, 8, 64]) << 10, 1 << rng.u32(..3));
+        config.l2_latency = rng.u32(..20);
+    }
+    if one_in(rng, 3) {
+        config.tlb = pick(rng, &[0, 0, 0, 1, 2, 8]);
+        config.tlb_ways = rng.u32(1..4);
+        config.tlb_entries = [
+            1,
+            rng.u32(1..3),
+            rng.u32(1..4),
+            config.tlb_ways << rng.u32(..3),
+        ];
+    }
     config.write_policy = pick(rng, WritePolicy::ALL);
     config.miss_penalty = rng.u32(..100);
     config.seed = rng.u64(..);
