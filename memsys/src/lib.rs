@@ -39,16 +39,17 @@
 //! | To | Use |
 //! |---|---|
 //! | Build a system | [`Config`], [`Ram`], [`MemorySystem::new`]; [`Devices`] for what is not memory |
+//! | Try another design | [`Scheme`], [`WritePolicy`], [`Tagging`], [`Replacement`], [`Config::l2_size`] |
 //! | Access memory | [`fetch`](MemorySystem::fetch), [`load`](MemorySystem::load), [`store`](MemorySystem::store), [`exchange`](MemorySystem::exchange), on the core last given to [`select`](MemorySystem::select) |
 //! | Control it | [`write_register`](MemorySystem::write_register), [`flush_cache`](MemorySystem::flush_cache), [`flush_tlb`](MemorySystem::flush_tlb), [`probe`](MemorySystem::probe) |
-//! | Measure | [`counters`](MemorySystem::counters), [`take_stall`](MemorySystem::take_stall), [`Storage`] |
-//! | Look inside | [`line`](MemorySystem::line), [`rlut`](MemorySystem::rlut), [`tlb`](MemorySystem::tlb), [`walk`](MemorySystem::walk) |
+//! | Measure | [`counters`](MemorySystem::counters), [`take_stall`](MemorySystem::take_stall), [`Storage`], [`Config::tables`] |
+//! | Look inside | [`peek`](MemorySystem::peek), [`table_entries`](MemorySystem::table_entries), [`line`](MemorySystem::line), [`rlut`](MemorySystem::rlut), [`tlb`](MemorySystem::tlb), [`walk`](MemorySystem::walk) |
 //! | Find stale data | [`enable_checker`](MemorySystem::enable_checker) |
 //!
 //! # Stability
 //!
-//! What these pages show follows semantic versioning. Items hidden from them (the short path for
-//! hits, and the log of events) exist for the `sparcache` emulator, and may change in any release.
+//! What these pages show follows semantic versioning. Items hidden from them (the short
+//! paths, and the log of events) exist for the `sparcache` emulator, and may change in any release.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]

@@ -367,11 +367,8 @@ fn explore(tiny: Tiny, broken_rule: Option<Rule>) -> Result<usize, Failure> {
 }
 
 fn states_of(tiny: Tiny) -> usize {
-    let t = std::time::Instant::now();
-    let n = explore(tiny, None)
-        .unwrap_or_else(|Failure { what, steps }| panic!("{tiny:?}: {what} after {steps:?}"));
-    eprintln!("{tiny:?} {n} {:?}", t.elapsed());
-    n
+    explore(tiny, None)
+        .unwrap_or_else(|Failure { what, steps }| panic!("{tiny:?}: {what} after {steps:?}"))
 }
 
 // The counts can be derived. In the first system a core holds none or one of four aliases, with
