@@ -92,10 +92,9 @@ impl Tiny {
             ops.extend((self.side == Side::Instruction).then_some(Op::Store(1)));
             for op in ops {
                 steps.push((core, op, false));
-                steps.extend(
-                    matches!(op, Op::Fetch(_) | Op::Load(_) | Op::Store(_))
-                        .then_some((core, op, true)),
-                );
+                let is_access = matches!(op, Op::Fetch(_) | Op::Load(_) | Op::Store(_));
+                let may_be_short = is_access && (core == 0 || self.side == Side::Instruction);
+                steps.extend(may_be_short.then_some((core, op, true)));
             }
         }
         steps
@@ -187,7 +186,16 @@ struct State {
 
 impl State {
     /// Takes a step as an interpreter would. Gives whether what it read, if anything, was right.
-    fn take(&mut self, (core, op, short): Step) -> bool {
+    fn take(&mut self, step: Step) -> bool {
+        let is_right = self.perform(step);
+        // Where the cores are alike, one's shortcuts stand for the other's, which keeps the search small.
+        if !self.runs_code {
+            self.memory.unit_mut(1).forget_all();
+        }
+        is_right
+    }
+
+    fn perform(&mut self, (core, op, short): Step) -> bool {
         let (word, none) = (Width::Word, &mut ());
         let memory = &mut self.memory;
         memory.select(core);
