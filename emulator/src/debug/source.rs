@@ -14,7 +14,7 @@ const MAX_LINE_LENGTH: usize = 500;
 
 /// An instruction's text, with the symbol of its target.
 pub(super) fn disassemble(machine: &Machine, word: u32, pc: u32) -> String {
-    let text = isa::disassemble(word, pc);
+    let text = machine.disassemble(word, pc);
     let symbols = &machine.program().symbols;
     match isa::branch_target(word, pc).filter(|&target| symbols.locate(target).is_some()) {
         Some(target) => format!("{text} <{}>", printable(&symbols.describe(target))),

@@ -2,7 +2,8 @@
 
 use std::ops::{Add, Sub};
 
-use sparcache_memsys::{CacheCounters, MmuCounters};
+use foldhash::HashMap;
+use sparcache_memsys::{CacheCounters, MmuCounters, Side};
 
 use super::Machine;
 use crate::config::Pipeline;
@@ -51,6 +52,8 @@ pub(super) struct Regions {
     ended: Option<Vec<Tally>>,
     /// The counters when the open region began.
     open: Option<Vec<Tally>>,
+    /// For each cache and set: its misses outside the regions and inside them, up to the last mark.
+    set_misses: HashMap<(usize, Side, u32), [u64; 2]>,
 }
 
 fn plus(sum: &[Tally], start: &[Tally], end: &[Tally]) -> Vec<Tally> {
@@ -69,10 +72,12 @@ impl Machine {
             Regions {
                 ended: Some(ended),
                 open: None,
+                ..
             } => ended.clone(),
             Regions {
                 ended: Some(ended),
                 open: Some(start),
+                ..
             } => plus(ended, start, &self.tallies()),
         };
         self.stats_of(&tallies, self.regions.ended.is_some())
@@ -84,6 +89,22 @@ impl Machine {
             &plus(&vec![Tally::default(); start.len()], start, &self.tallies()),
             false,
         )
+    }
+
+    /// The misses of each set of a cache, over what [`Self::stats`] covers.
+    pub(crate) fn set_misses(&self, core: usize, side: Side) -> Vec<u64> {
+        let regions = &self.regions;
+        let totals = (0..).zip(self.memory().set_misses(core, side));
+        let counted = totals.map(|(set, total)| {
+            let known = regions.set_misses.get(&(core, side, set));
+            let [outside, inside] = known.copied().unwrap_or_default();
+            match (&regions.ended, &regions.open) {
+                (None, _) => *total,
+                (_, Some(_)) => total - outside,
+                (_, None) => inside,
+            }
+        });
+        counted.collect()
     }
 
     /// Whether the guest is inside a region of interest.
@@ -99,7 +120,17 @@ impl Machine {
     /// Regions do not nest: a mark that changes nothing is ignored.
     pub(super) fn mark_region(&mut self, mark: RegionMark) {
         let now = self.tallies();
-        let Regions { ended, open } = &mut self.regions;
+        let Regions {
+            ended,
+            open,
+            set_misses,
+        } = &mut self.regions;
+        for (core, side) in (0..now.len()).flat_map(|core| Side::BOTH.map(|side| (core, side))) {
+            for (set, misses) in self.cpu.memory.take_new_set_misses(core, side) {
+                set_misses.entry((core, side, set)).or_default()[usize::from(open.is_some())] +=
+                    misses;
+            }
+        }
         match (mark, &open) {
             (RegionMark::Begin, None) => {
                 ended.get_or_insert_with(|| vec![Tally::default(); now.len()]);

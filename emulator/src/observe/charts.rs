@@ -13,18 +13,8 @@ pub(super) struct Charts {
     counting: bool,
     /// Instructions, I-cache misses and D-cache misses.
     totals: [u64; 3],
-    /// The sets of every cache, in the order of [`caches`].
-    sets: Vec<u64>,
     timeline: Vec<Sample>,
     interval: u64,
-}
-
-fn caches(machine: &Machine) -> impl Iterator<Item = (usize, Side)> + use<> {
-    (0..machine.config().cores).flat_map(|core| Side::BOTH.map(|side| (core, side)))
-}
-
-fn sets(machine: &Machine) -> impl Iterator<Item = &u64> {
-    caches(machine).flat_map(|(core, side)| machine.memory().set_misses(core, side))
 }
 
 fn totals(machine: &Machine) -> [u64; 3] {
@@ -40,7 +30,6 @@ impl Charts {
         let mut charts = Self {
             counting: false,
             totals: [0; 3],
-            sets: sets(machine).map(|_| 0).collect(),
             timeline: Vec::new(),
             interval: 1,
         };
@@ -51,9 +40,7 @@ impl Charts {
     /// Starts counting if it had stopped, or the reverse.
     pub fn set_counting(&mut self, counting: bool, machine: &Machine) {
         self.counting = counting;
-        let totals = totals(machine);
-        let sums = self.totals.iter_mut().chain(&mut self.sets);
-        for (sum, &counter) in sums.zip(totals.iter().chain(sets(machine))) {
+        for (sum, counter) in self.totals.iter_mut().zip(totals(machine)) {
             *sum = if counting {
                 sum.wrapping_sub(counter)
             } else {
@@ -76,11 +63,10 @@ impl Charts {
     }
 
     pub fn add_to(&self, stats: &mut Stats, machine: &Machine) {
-        let counters = self.sets.iter().zip(sets(machine));
-        let mut values = counters.map(|(&sum, &counter)| self.value(sum, counter));
-        for (core, side) in caches(machine) {
-            let sets = machine.memory().set_misses(core, side).len();
-            stats.cores[core].cache_mut(side).set_misses = values.by_ref().take(sets).collect();
+        for (core, stats) in stats.cores.iter_mut().enumerate() {
+            for side in Side::BOTH {
+                stats.cache_mut(side).set_misses = machine.set_misses(core, side);
+            }
         }
         let last = self.sample(machine);
         let earlier = |sample: &&Sample| sample.instructions < last.instructions;

@@ -90,3 +90,18 @@ fn virtual_tags_save_tlb_lookups_and_tag_comparisons() {
         assert_eq!(run.count("cycles"), 14 + 40);
     }
 }
+
+#[test]
+fn a_region_that_is_still_open_has_its_misses_by_set() {
+    let line = |n: u32| load(DATA + 64 * n);
+    let guest = Guest::new(&[
+        marked(line(0)),
+        line(1),
+        vec![BEGIN_REGION],
+        line(2),
+        halt(),
+    ]);
+    let run = guest.run("");
+    let sets = [0, 1, 2].map(|set| run.count(&format!("dcache/set_misses/{set}")));
+    assert_eq!(sets, [1, 0, 1]);
+}

@@ -21,7 +21,7 @@ impl MemorySystem {
     }
 
     /// Tries to fill the line of a load. [`try_load`](Self::try_load) must follow.
-    #[inline(never)]
+    #[inline(always)]
     pub fn try_fill_for_load(&mut self, va: u32) -> Option<u32> {
         self.try_fill(Side::Data, va, false)
     }
@@ -71,6 +71,14 @@ impl MemorySystem {
         let (cache, tag) = (self.unit.cache(side), self.virtual_tag(va));
         let frame = *cache.shortcuts.frame(va).filter(|frame| frame.fills)?;
         let place = frame.place.at(va);
+        // The host's own miss then overlaps the bookkeeping.
+        std::hint::black_box(
+            self.bus
+                .ram
+                .private
+                .get(frame.start as usize + place.offset())
+                .copied(),
+        );
         let line = Line {
             va: cache.line_of(va.into()) as u32,
             pa: cache.line_of(place.pa),

@@ -4,7 +4,6 @@ use std::mem::offset_of;
 
 use super::table::{ENTRIES, KEY_BITS, Table};
 use crate::geometry::PAGE_SIZE;
-use crate::scheme::Scheme;
 use crate::system::MemorySystem;
 
 /// What never changes about one core's shortcuts.
@@ -60,8 +59,7 @@ impl MemorySystem {
         let is_direct = cache.exists
             && cache.geometry.ways == 1
             && (!cache.physical_tags || cache.geometry.size <= PAGE_SIZE)
-            // Another scheme may keep a line under another name.
-            && matches!(self.config.scheme, Scheme::Rlut | Scheme::None);
+            && !cache.traits.renames;
         TableLayout {
             data_line_shift: cache.geometry.line.ilog2(),
             fetch_line_shift: self.unit.icache.geometry.line.ilog2(),
@@ -89,6 +87,12 @@ impl MemorySystem {
             fetch_tags: code.table.read_tags.as_ptr().expose_provenance(),
             fetch_key: code.read_key,
         }
+    }
+
+    /// Whether [`set_pc`](Self::set_pc) matters.
+    #[inline(always)]
+    pub fn is_checked(&self) -> bool {
+        self.checker.is_some()
     }
 
     #[inline(always)]

@@ -174,15 +174,6 @@ impl Class {
         })
     }
 
-    /// The width of a load or store, and whether it is a store.
-    pub fn access(self) -> Option<(Width, bool)> {
-        match self {
-            Self::Load { width, .. } | Self::LoadFloat(width) => Some((width, false)),
-            Self::Store(width) | Self::StoreFloat(width) => Some((width, true)),
-            _ => None,
-        }
-    }
-
     /// The integer registers that it reads and that it writes, a bit for each. It only guides
     /// which of them stay in the host's.
     pub fn uses(self, op: &Operands) -> (u32, u32) {

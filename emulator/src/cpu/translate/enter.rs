@@ -12,7 +12,7 @@
 use sparcache_memsys::Width;
 
 use super::class::Class;
-use super::frame::{Exit, Frame, Reason, Tally};
+use super::frame::{Exit, Frame, Reason, Service, Tally, WIDTHS};
 use crate::cpu::Cpu;
 
 /// What translated code left for the interpreter.
@@ -50,7 +50,6 @@ impl Cpu {
             "a core's tables never move"
         );
         frame.load(&mut self.thread.registers);
-        frame.serve = (serve as *const ()).expose_provenance();
         frame.cpu = std::ptr::from_mut(self).expose_provenance();
         // SAFETY: `enter` is the routine of that signature, and `entry` leads to code that was made
         // for this core's tables. The frame's addresses are fresh, and `serve` keeps them so.
@@ -130,40 +129,60 @@ impl Cpu {
         self.memory.count_fetches(1);
     }
 
-    /// Serves the fetch, load or store at the frame's exit. Gives whether the code can go on.
+    /// Names the instruction at the frame's exit, for the checker's findings.
+    #[cold]
+    fn name_exit(&mut self, frame: &Frame) {
+        self.memory
+            .set_pc(frame.pc_and_npc(self.exit(frame).place).0);
+    }
+
     #[inline(always)]
-    fn serve(&mut self, frame: &mut Frame, va: u32, value: u64) -> Option<bool> {
-        let exit = self.exit(frame);
-        let (pc, _) = frame.pc_and_npc(exit.place);
-        let Reason::Access(class, _) = exit.reason else {
-            let (_, stall) = self.fill_code(pc)?;
-            return Some(frame.stall(stall.into()) && self.code.changed.is_empty());
-        };
-        let (width, store) = class
-            .access()
-            .filter(|(width, _)| va.is_multiple_of(width.bytes()))?;
-        self.memory.set_pc(pc);
-        let (stall, prepaid) = if store {
-            (
+    fn serve_fetch(&mut self, frame: &mut Frame, pc: u32) -> Option<bool> {
+        let (_, stall) = self.fill_code(pc)?;
+        Some(frame.stall(stall.into()) && self.code.changed.is_empty())
+    }
+
+    #[inline(always)]
+    fn serve_access(
+        &mut self,
+        frame: &mut Frame,
+        va: u32,
+        width: Width,
+        stored: Option<u64>,
+    ) -> Option<bool> {
+        va.is_multiple_of(width.bytes()).then_some(())?;
+        if self.memory.is_checked() {
+            self.name_exit(frame);
+        }
+        // A store's run has paid for the stall of a hit.
+        let (stall, prepaid) = match stored {
+            Some(value) => (
                 self.memory.try_slow_store(va, width, value)?,
                 self.memory.store_hit_cycles(),
-            )
-        } else {
-            let (value, stall) = self.memory.try_slow_load(va, width)?;
-            frame.loaded = (value << (64 - 8 * width.bytes())).to_be_bytes();
-            (stall, 0)
+            ),
+            None => {
+                let (value, stall) = self.memory.try_slow_load(va, width)?;
+                frame.loaded = (value << (64 - 8 * width.bytes())).to_be_bytes();
+                (stall, 0)
+            }
         };
         if !frame.stall(i64::from(stall) - i64::from(prepaid)) {
             frame.beyond -= i64::from(prepaid);
             return Some(false);
         }
-        frame.served[usize::from(store)] += 1;
+        frame.served[usize::from(stored.is_some())] += 1;
         Some(true)
     }
 }
 
-/// What [`Routines::serve`](super::emit::Routines) calls.
-extern "C" fn serve(frame: *mut Frame, va: u32, value: u64) -> bool {
+/// What generated code calls for an access that has no shortcut, by [`service`](super::frame::service).
+pub(super) const SERVICES: [Service; 9] = [
+    serve::<0>, serve::<1>, serve::<2>, serve::<3>, serve::<4>, serve::<5>, serve::<6>, serve::<7>,
+    serve::<8>,
+];
+
+/// Gives whether the code can go on. If not, the access was either refused or cut short.
+extern "C" fn serve<const SERVICE: usize>(frame: *mut Frame, va: u32, value: u64) -> bool {
     // SAFETY: both are those of the `enter` below us on the stack, which does not touch them until
     // the generated code has returned.
     let (frame, cpu) = unsafe {
@@ -172,8 +191,16 @@ extern "C" fn serve(frame: *mut Frame, va: u32, value: u64) -> bool {
             &mut *std::ptr::with_exposed_provenance_mut::<Cpu>((*frame).cpu),
         )
     };
-    let served = cpu.serve(frame, va, value);
-    frame.see(cpu.memory.tables());
+    let served = match SERVICE.checked_sub(1) {
+        None => cpu.serve_fetch(frame, va),
+        Some(access) => cpu.serve_access(
+            frame,
+            va,
+            WIDTHS[access % 4],
+            (access >= 4).then_some(value),
+        ),
+    };
+    frame.see_changes(cpu.memory.tables());
     frame.cut_short = served == Some(false);
     served == Some(true)
 }

@@ -2,7 +2,7 @@
 
 use std::mem::offset_of;
 
-use sparcache_memsys::Tables;
+use sparcache_memsys::{Tables, Width};
 
 use super::class::{Class, Fpop};
 use crate::cpu::Registers;
@@ -83,6 +83,16 @@ pub(super) const AT_TARGET: Exit = Exit {
     reason: Reason::Fetch,
 };
 
+/// Serves an access, given its address and a store's value.
+pub(super) type Service = extern "C" fn(*mut Frame, u32, u64) -> bool;
+pub(super) const WIDTHS: [Width; 4] = [Width::Byte, Width::Half, Width::Word, Width::Double];
+pub(super) const FETCH_SERVICE: usize = 0;
+
+/// The number of the service for a load or a store.
+pub(super) fn service(width: Width, store: bool) -> usize {
+    1 + width.bytes().ilog2() as usize + 4 * usize::from(store)
+}
+
 /// The high word of [`Frame::icc_second`] when `icc_first` holds the host's flags.
 pub(super) const HOST_FLAGS: i32 = 1;
 
@@ -147,8 +157,7 @@ pub(super) struct Frame {
     pub loaded: [u8; 8],
     /// The loads and the stores that were served, which the memory system has counted itself.
     pub served: [u32; 2],
-    /// The function that serves them, and what it works on.
-    pub serve: usize,
+    /// What the services work on.
     pub cpu: usize,
 }
 
@@ -171,7 +180,7 @@ pub(super) mod at {
         WIM = wim, MODE = mode, FCC = fcc, LAST_FPOP = last_fpop, INEXACT = inexact,
         FPOP_OPERANDS = fpop_operands);
     offsets!(i32: F = f, PSR = psr, TBR = tbr, TABLES = tables, DATA = data, WINDOW = window,
-        TALLY = tally, EXIT = exit, SERVE = serve, LOADED = loaded);
+        TALLY = tally, EXIT = exit, LOADED = loaded);
 }
 
 /// The operations that can be inexact. Every other is [`EXACT`].
@@ -213,9 +222,15 @@ impl Frame {
 
     #[inline(always)]
     pub fn see(&mut self, tables: Tables) {
-        (self.tables, self.data, self.ram) = (tables.shortcuts, tables.data, tables.ram);
+        (self.tables, self.data, self.fetch_tags) =
+            (tables.shortcuts, tables.data, tables.fetch_tags);
+        self.see_changes(tables);
+    }
+
+    #[inline(always)]
+    pub fn see_changes(&mut self, tables: Tables) {
         (self.read_key, self.write_key) = (tables.read_key, tables.write_key);
-        (self.fetch_tags, self.fetch_key) = (tables.fetch_tags, tables.fetch_key);
+        (self.ram, self.fetch_key) = (tables.ram, tables.fetch_key);
     }
 
     /// Spends cycles. Gives whether the run that is under way still fits before the deadline.

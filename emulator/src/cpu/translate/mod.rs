@@ -110,7 +110,8 @@ impl Cpu {
         let capacity = CODE_BYTES / self.translators.len();
         let translator = &mut self.translators[self.thread.id.core];
         if translator.regions.is_none() {
-            translator.regions = Regions::new(self.memory.table_layout(), capacity).map(Box::new);
+            translator.regions =
+                Regions::new(self.memory.table_layout(), enter::SERVICES, capacity).map(Box::new);
             translator.process = std::process::id();
         }
         let Some(regions) = translator.regions.as_deref_mut() else {

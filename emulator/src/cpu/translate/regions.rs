@@ -7,7 +7,7 @@ use sparcache_memsys::TableLayout;
 
 use super::buffer::Buffer;
 use super::emit::{Routines, Target, emit};
-use super::frame::{AT_TARGET, Exit};
+use super::frame::{AT_TARGET, Exit, Service};
 use super::plan::Plan;
 use crate::cpu::place::{CAPACITY, source_index};
 
@@ -36,8 +36,8 @@ pub(super) struct Regions {
 
 impl Regions {
     /// `None` if the host gives no executable memory.
-    pub fn new(layout: TableLayout, capacity: usize) -> Option<Self> {
-        let (mut buffer, (routines, code)) = (Buffer::new(capacity)?, Routines::new());
+    pub fn new(layout: TableLayout, services: [Service; 9], capacity: usize) -> Option<Self> {
+        let (mut buffer, (routines, code)) = (Buffer::new(capacity)?, Routines::new(services));
         buffer.append(&code).then_some(())?;
         let entries: Box<[u32]> = vec![0; CAPACITY / 4].into();
         Some(Self {

@@ -9,7 +9,7 @@ use crate::cpu::decode::Operands;
 use crate::cpu::execute::fcc_values;
 use crate::cpu::place::{CAPACITY, source_index};
 use crate::cpu::translate::class::{Condition, Transfer};
-use crate::cpu::translate::frame::{FPU_ENABLED, Place, Tally, at};
+use crate::cpu::translate::frame::{FETCH_SERVICE, FPU_ENABLED, Place, Tally, at};
 use crate::cpu::translate::plan::Step;
 
 /// The host's condition for each of SPARC's from 1 to 7. Its lowest bit negates it.
@@ -185,7 +185,10 @@ impl Emitter<'_> {
     /// Goes on at the frame's target. Each jump has its own copy, for the host to predict.
     fn go_to_target(&mut self) {
         let (layout, retry) = (&self.target.layout, self.here());
-        let fill = self.serve_fetch(0, retry);
+        let fill = self.aside(move |emitter| {
+            x64!(emitter; mov eax, ecx);
+            emitter.serve(FETCH_SERVICE, 0, retry);
+        });
         x64!(self
             ; mov ecx, [BYTE rbx + at::TARGET]
             ; mov eax, ecx

@@ -8,7 +8,7 @@ use super::host::{RCX, RDX, Value};
 use super::{Emitter, x64};
 use crate::cpu::decode::Operands;
 use crate::cpu::translate::class::Class;
-use crate::cpu::translate::frame::{FPU_ENABLED, Reason, Tally, at};
+use crate::cpu::translate::frame::{FPU_ENABLED, Reason, Tally, at, service};
 
 impl Emitter<'_> {
     /// Goes to `otherwise` unless the address in EAX is aligned and has a shortcut, whose index
@@ -42,7 +42,7 @@ impl Emitter<'_> {
             self.exit(Reason::Access(class, op.rd)),
             self.asm.new_dynamic_label(),
         );
-        let slow = self.aside(move |emitter| emitter.serve(exit, found));
+        let slow = self.aside(move |emitter| emitter.serve(service(width, false), exit, found));
         self.look_up(width, self.target.layout.read_tags, at::READ_KEY, slow);
         self.index();
         x64!(self; =>found);
@@ -101,7 +101,7 @@ impl Emitter<'_> {
         let slow = self.aside(move |emitter| {
             emitter.gather(stored);
             x64!(emitter; mov rdx, rcx);
-            emitter.serve(exit, done);
+            emitter.serve(service(width, true), exit, done);
         });
         let layout = &self.target.layout;
         self.look_up(width, layout.write_tags, at::WRITE_KEY, slow);

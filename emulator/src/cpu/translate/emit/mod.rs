@@ -29,7 +29,7 @@ use dynasmrt::{DynamicLabel, DynasmApi, VecAssembler};
 use sparcache_memsys::TableLayout;
 
 use super::class::Class;
-use super::frame::{Exit, Place, Reason, Tally, at};
+use super::frame::{Exit, FETCH_SERVICE, Place, Reason, Tally, at};
 use super::plan::{Instruction, Plan};
 use host::Copies;
 pub(super) use routines::Routines;
@@ -230,13 +230,17 @@ impl Emitter<'_> {
             return;
         }
         let (tag_address, tag) = self.target.layout.fetch_tag(pc);
-        let (retry, exit) = (self.here(), self.exit(Reason::Fetch));
-        let fill = self.serve_fetch(exit, retry);
+        let (fetched, exit) = (self.asm.new_dynamic_label(), self.exit(Reason::Fetch));
+        let fill = self.aside(move |emitter| {
+            x64!(emitter; mov eax, pc as i32);
+            emitter.serve(FETCH_SERVICE, exit, fetched);
+        });
         x64!(self
             ; movabs eax, tag_address as i64
             ; xor eax, [BYTE rbx + at::FETCH_KEY]
             ; cmp eax, tag as i32
             ; jne =>fill
+            ; =>fetched
         );
         (self.state.line, self.state.flags_are_live) = (pc, false);
     }
@@ -313,14 +317,9 @@ impl Emitter<'_> {
         self.aside(move |emitter| emitter.leave(exit))
     }
 
-    /// Where to go so that a line of code is fetched.
-    fn serve_fetch(&mut self, exit: i32, retry: DynamicLabel) -> DynamicLabel {
-        self.aside(move |emitter| emitter.serve(exit, retry))
-    }
-
-    fn serve(&mut self, exit: i32, then: DynamicLabel) {
+    fn serve(&mut self, service: usize, exit: i32, then: DynamicLabel) {
         x64!(self; mov ecx, exit);
-        self.call(self.target.routines.serve);
+        self.call(self.target.routines.serve[service]);
         x64!(self; jmp =>then);
     }
 

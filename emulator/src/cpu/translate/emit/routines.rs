@@ -4,7 +4,7 @@ use dynasmrt::DynasmApi;
 
 use super::{Assembler, x64};
 use crate::cpu::WINDOWS;
-use crate::cpu::translate::frame::{HOST_FLAGS, at};
+use crate::cpu::translate::frame::{HOST_FLAGS, Service, at};
 
 /// MXCSR's sticky flag for an inexact result.
 const MXCSR_PE: i32 = 0x20;
@@ -20,7 +20,7 @@ pub(in crate::cpu::translate) struct Routines {
     pub(super) leave: usize,
     /// Serves the access of the exit in ECX, with its address in EAX and a store's value in RDX, or
     /// else takes that exit. It keeps the copies, and gives in RAX the index of a load's value.
-    pub(super) serve: usize,
+    pub(super) serve: [usize; 9],
     /// Makes the host's flags the condition codes, however those are kept. It changes EAX.
     pub(super) restore_flags: usize,
     /// After a SAVE or a RESTORE into or out of window 0, with the new CWP in ECX.
@@ -38,6 +38,30 @@ impl Writer {
         self.asm.offset().0
     }
 
+    fn serve(&mut self, service: Service) -> usize {
+        let start = self.start();
+        x64!(self
+            ; push rsi; push rdi; push r8; push r9; push r10; push r11; push rax
+            ; mov [rbx + at::EXIT], ecx
+            ; mov [rbx + at::TALLY], r15
+            ; mov rdi, rbx
+            ; mov esi, eax
+            ; mov rax, QWORD (service as *const ()).expose_provenance() as i64
+            ; call rax
+            ; mov r15, [rbx + at::TALLY]
+            ; test al, al
+            ; pop rax; pop r11; pop r10; pop r9; pop r8; pop rdi; pop rsi
+            ; jz >refused
+            ; lea rax, [rbx + at::LOADED]
+            ; sub rax, r13
+            ; ret
+            ; refused:
+            ; pop rax
+            ; jmp ->left
+        );
+        start
+    }
+
     /// Copies eight registers, by their offsets from R14.
     fn copy(&mut self, from: i32, to: i32) {
         for word in (0..32).step_by(4) {
@@ -48,7 +72,7 @@ impl Writer {
 }
 
 impl Routines {
-    pub fn new() -> (Self, Vec<u8>) {
+    pub fn new(services: [Service; 9]) -> (Self, Vec<u8>) {
         let mut code = Writer {
             asm: Assembler::new(0),
         };
@@ -86,29 +110,7 @@ impl Routines {
             ; ready:
             ; jmp rsi
         );
-        let serve = code.start();
-        x64!(code
-            ; push rsi; push rdi; push r8; push r9; push r10; push r11; push rax
-            ; mov [rbx + at::EXIT], ecx
-            ; mov [rbx + at::TALLY], r15
-            ; mov rdi, rbx
-            ; mov esi, eax
-            ; call QWORD [rbx + at::SERVE]
-            ; mov r15, [rbx + at::TALLY]
-            ; test al, al
-            ; pop rax; pop r11; pop r10; pop r9; pop r8; pop rdi; pop rsi
-            ; jz >refused
-            ; lea rax, [rbx + at::LOADED]
-            ; sub rax, r13
-            ; ret
-            ; refused:
-            // A return keeps the host's prediction of returns in step.
-            ; lea rax, [>unwind]
-            ; mov [rsp], rax
-            ; ret
-            ; unwind:
-            ; jmp ->left
-        );
+        let serve = services.map(|service| code.serve(service));
         let restore_flags = code.start();
         x64!(code
             ; mov eax, [BYTE rbx + at::ICC_FIRST]
