@@ -216,7 +216,10 @@ fn ctrl_c_keeps_finished_runs_only_and_a_second_writer_is_refused() {
     let rival = lab.run("sweep ping.mmap --out s");
     succeed(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]));
     let output = child.wait_with_output().unwrap();
-    assert_eq!(output.status.code(), Some(130));
+    assert_eq!(
+        std::os::unix::process::ExitStatusExt::signal(&output.status),
+        Some(2)
+    );
     assert!(String::from_utf8_lossy(&output.stderr).contains("2 of 4 runs"));
     assert_eq!(rows_of(&lab, "s").len(), 2);
     assert!(

@@ -33,9 +33,14 @@ impl MachineOptions {
 
     /// The machine that the options describe. `default_cores` stands in for an absent `--cores`.
     pub(super) fn resolve(&self, default_cores: Option<usize>) -> Result<Config, Error> {
+        Ok(self.valid_settings(default_cores)?.apply(default_cores))
+    }
+
+    /// [`Self::settings`], if they describe a machine that can be built.
+    fn valid_settings(&self, default_cores: Option<usize>) -> Result<Settings, Error> {
         let resolve = |file: Settings| {
-            let config = file.overridden_by(&self.flags).apply(default_cores);
-            config.validate().map(|()| config)
+            let settings = file.overridden_by(&self.flags);
+            settings.apply(default_cores).validate().map(|()| settings)
         };
         match &self.file {
             Some(path) => self.flags.resolve_file(path, resolve),
@@ -225,9 +230,8 @@ pub(super) struct Target {
 impl Target {
     pub(super) fn build(&self) -> Result<Machine, Error> {
         let source = self.boot.read(&self.program)?;
-        let given = self.machine.settings()?;
+        let given = self.machine.valid_settings(source.default_cores())?;
         let config = given.apply(source.default_cores());
-        config.validate()?;
         let program = source.load(&config)?;
         let settings = System::defaults(&program).overridden_by(&given);
         let mut machine = Machine::new(&settings.apply(source.default_cores()), &program)?;

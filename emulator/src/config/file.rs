@@ -20,11 +20,11 @@ impl Settings {
 
     /// Gives a file's settings to `resolve`, which lays these flags over them. If it finds a
     /// conflict, the error names the lines that have a part in it.
-    pub(crate) fn resolve_file(
+    pub(crate) fn resolve_file<T>(
         &self,
         path: &Path,
-        resolve: impl Fn(Self) -> Result<Config, Error>,
-    ) -> Result<Config, Error> {
+        resolve: impl Fn(Self) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         let lines = read(path)?;
         resolve(settings(&lines)).map_err(|error| {
             let message = error.to_string();
