@@ -278,6 +278,14 @@ impl Cache {
         while let Some(slot) = self.filled.pop() {
             self.notes[Slot::from(slot)].listed = false;
             self.discard(slot.into());
+            self.lines[slot.into()].va = 0;
+        }
+        // Diagnostic reads must find the tags cleared, those written without a line too.
+        if self.tampered {
+            self.lines
+                .tags
+                .slots()
+                .for_each(|slot| self.lines[slot].va = 0);
         }
     }
 

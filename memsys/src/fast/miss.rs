@@ -20,23 +20,6 @@ impl MemorySystem {
         (self.try_fill(Side::Instruction, va, false)).or_else(|| self.try_slow_fetch(va))
     }
 
-    /// Tries to fill the line of a load. [`try_load`](Self::try_load) must follow.
-    #[inline(always)]
-    pub fn try_fill_for_load(&mut self, va: u32) -> Option<u32> {
-        self.try_fill(Side::Data, va, false)
-    }
-
-    /// Tries to fill the line of a store. [`try_store`](Self::try_store) must follow.
-    #[inline(never)]
-    pub fn try_fill_for_store(&mut self, va: u32) -> Option<u32> {
-        // The store will charge for a hit's reverse lookup, which a miss does not pay.
-        let refund = self.store_hit_cycles;
-        if !self.stores_allocate() || refund > 0 && refund > self.config.miss_penalty {
-            return None;
-        }
-        Some(self.try_fill(Side::Data, va, true)?.saturating_sub(refund))
-    }
-
     /// Tries an aligned load for which [`try_load`](Self::try_load) failed. Gives its value too.
     #[inline(always)]
     pub fn try_slow_load(&mut self, va: u32, width: Width) -> Option<(u64, u32)> {
@@ -65,6 +48,23 @@ impl MemorySystem {
 }
 
 impl MemorySystem {
+    /// Tries to fill the line of a load. [`try_load`](Self::try_load) must follow.
+    #[inline(always)]
+    fn try_fill_for_load(&mut self, va: u32) -> Option<u32> {
+        self.try_fill(Side::Data, va, false)
+    }
+
+    /// Tries to fill the line of a store. [`try_store`](Self::try_store) must follow.
+    #[inline(never)]
+    fn try_fill_for_store(&mut self, va: u32) -> Option<u32> {
+        // The store will charge for a hit's reverse lookup, which a miss does not pay.
+        let refund = self.store_hit_cycles;
+        if !self.stores_allocate() || refund > 0 && refund > self.config.miss_penalty {
+            return None;
+        }
+        Some(self.try_fill(Side::Data, va, true)?.saturating_sub(refund))
+    }
+
     /// The commonest miss: it meets no synonym, and leaves a shortcut for the access to take.
     #[inline(always)]
     fn try_fill(&mut self, side: Side, va: u32, store: bool) -> Option<u32> {

@@ -1,6 +1,6 @@
 //! Diagnostic access to the selected core's tags and data, as through LEON3's ASIs 0x0c to 0x0f.
 
-use super::MemorySystem;
+use super::{MemorySystem, Translation};
 use crate::access::{Access, Side, Width};
 use crate::counters::Reason;
 use crate::tags::Slot;
@@ -24,6 +24,7 @@ impl MemorySystem {
         let cache = self.unit.cache_mut(side);
         cache.discard(slot);
         cache.lines[slot].va = va;
+        cache.tampered = true;
         let to = self
             .peek_translation(self.unit.core, side, va)
             .filter(|_| valid);
@@ -64,7 +65,6 @@ impl MemorySystem {
         let cache = self.unit.cache_mut(side);
         let bytes = cache.bytes(slot).to_vec();
         cache.install(slot, tag, line, va, &bytes);
-        cache.tampered = true;
         self.join_sharers(side, place);
         self.check_fill(side, to.pa);
     }
@@ -84,6 +84,18 @@ impl MemorySystem {
         Width::Word.write(&mut cache.data[index..], word.into());
         cache.forget(slot);
         cache.tampered = true;
+    }
+
+    /// A forced miss writes what it read into its line, if that is present and may differ.
+    pub(super) fn refresh(&mut self, access: Access, to: Translation, value: u64) {
+        let (tag, cache) = (self.tag(access.va, Some(to)), &mut self.unit.dcache);
+        let slot = cache.lines.tags.find(tag).filter(|_| cache.tampered);
+        if let Some(slot) =
+            slot.filter(|&slot| cache.lines.holds(slot, to.pa) && !cache.is_dirty(slot))
+        {
+            let index = cache.index(slot, access.va);
+            access.width.write(&mut cache.data[index..], value);
+        }
     }
 
     fn wrap(&self, side: Side, slot: u32) -> Slot {

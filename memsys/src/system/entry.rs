@@ -44,7 +44,11 @@ impl MemorySystem {
         devices: &mut dyn Devices,
     ) -> Result<u64, Fault> {
         let access = Access::load(va, width, space);
-        let result = (self.translate(access)).and_then(|to| self.load_past(access, to, devices));
+        let result = (self.translate(access)).and_then(|to| {
+            let value = self.load_past(access, to, devices)?;
+            self.refresh(access, to, value);
+            Ok(value)
+        });
         result.or_else(|fault| self.unless_no_fault(fault))
     }
 

@@ -1,8 +1,8 @@
 //! What boards need beyond accesses: diagnostic access, the snooping switch, threads' registers.
 
-use sparcache_memsys::{MmuRegister, Side};
+use sparcache_memsys::{MmuRegister, Side, Width};
 
-use crate::rig::{FRAME, Rig};
+use crate::rig::{DATA, FRAME, Rig};
 
 const D: Side = Side::Data;
 
@@ -52,4 +52,19 @@ fn new_misses_by_set_are_given_once() {
     rig.read_each([0x80, 0x40]);
     assert_eq!(rig.take_new_set_misses(0, D), [(2, 1)]);
     assert_eq!(rig.set_misses(0, D)[..3], [0, 1, 3]);
+}
+
+#[test]
+fn a_forced_miss_refreshes_its_word_and_a_flush_clears_the_tags() {
+    let mut rig = Rig::with_aliases(&[0x8000], |_| {});
+    rig.read(0x8000);
+    [0, 4]
+        .into_iter()
+        .for_each(|offset| rig.set_slot_word(D, 0, offset, 7));
+    rig.load_uncached(0x8000, Width::Word, DATA, &mut ())
+        .unwrap();
+    assert_eq!((rig.read(0x8000), rig.read(0x8004)), (0, 7));
+    rig.set_slot_tag(D, 1, 0x8000, false);
+    rig.flush_cache(D);
+    assert_eq!([0, 1].map(|slot| rig.slot_tag(D, slot)), [(0, false); 2]);
 }
