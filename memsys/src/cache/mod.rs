@@ -294,23 +294,39 @@ impl Cache {
     pub fn install(&mut self, slot: Slot, tag: u64, line: Line, user: u32, bytes: &[u8]) {
         self.lines[slot] = line;
         self.put(slot, tag, user, bytes);
-        if !std::mem::replace(&mut self.notes[slot].listed, true) {
-            self.filled.push(slot as u16);
-        }
+        self.list(slot);
         self.activity.table_writes += u64::from(self.scheme.add(&self.lines, slot));
     }
 
-    /// Evicts a clean line for one that the scheme welcomes, in one step.
+    /// Makes room for a line in a cache with no dirty ones, if the scheme welcomes it. Its tag and
+    /// bytes must then be [`put`](Self::put) in the slot.
     #[inline(always)]
-    pub fn replace(&mut self, slot: Slot, tag: u64, line: &Line, bytes: &[u8]) {
-        self.counters.evictions += 1;
-        self.forget(slot);
-        self.put(slot, tag, line.va, bytes);
-        self.activity.table_writes += u64::from(self.scheme.replace(&mut self.lines, slot, line));
+    pub fn admit(&mut self, tag: u64, line: &Line) -> Option<Slot> {
+        // Choosing among several ways may change the policy's state.
+        if self.lines.tags.ways > 1 && !self.scheme.welcomes(&self.lines, line) {
+            return None;
+        }
+        let slot = self.lines.tags.choose(tag);
+        self.activity.table_writes += u64::from(self.scheme.admit(&mut self.lines, slot, line)?);
+        self.lines[slot] = *line;
+        if self.is_valid(slot) {
+            self.counters.evictions += 1;
+            self.forget(slot);
+        } else {
+            self.list(slot);
+        }
+        Some(slot)
     }
 
     #[inline(always)]
-    fn put(&mut self, slot: Slot, tag: u64, user: u32, bytes: &[u8]) {
+    fn list(&mut self, slot: Slot) {
+        if !std::mem::replace(&mut self.notes[slot].listed, true) {
+            self.filled.push(slot as u16);
+        }
+    }
+
+    #[inline(always)]
+    pub fn put(&mut self, slot: Slot, tag: u64, user: u32, bytes: &[u8]) {
         self.lines.tags.put(slot, tag);
         self.notes[slot].user = self.line_of(user.into()) as u32;
         if self.ignored_hits != Hits::All {

@@ -17,7 +17,10 @@ impl MemorySystem {
         if self.unit.icache.shortcuts.is_uncached() {
             return None;
         }
-        (self.try_fill(Side::Instruction, va, false)).or_else(|| self.try_slow_fetch(va))
+        if let Some(index) = self.unit.icache.shortcuts.slow_read(va) {
+            return Some(self.slow_read_hit(Side::Instruction, va, Width::Word, index));
+        }
+        (self.try_fill(Side::Instruction, va, false)).or_else(|| self.try_relearn_fetch(va))
     }
 
     /// Tries an aligned load for which [`try_load`](Self::try_load) failed. Gives its value too.
@@ -91,13 +94,11 @@ impl MemorySystem {
             && frame.start != 0
             && self.other_sharers(place) == 0
             && !self.uncached_code.contains(line.pa);
-        if store && !writable
-            || cache.lines.tags.find(tag).is_some()
-            || !cache.scheme.welcomes(&cache.lines, &line)
-        {
+        if store && !writable || cache.lines.tags.find(tag).is_some() {
             return None;
         }
         let (cache, account) = self.unit.cache_and_account(side);
+        let slot = cache.admit(tag, &line)?;
         let (owed, size) = (account.owed, cache.geometry.line);
         let in_ram = frame.start as usize + frame.place.at(line.va).offset();
         self.bus
@@ -106,11 +107,7 @@ impl MemorySystem {
             0 => self.bus.ram.line(place, size),
             _ => &self.bus.ram.private[in_ram..in_ram + size as usize],
         };
-        let slot = cache.lines.tags.choose(tag);
-        match cache.is_valid(slot) {
-            true => cache.replace(slot, tag, &line, bytes),
-            false => cache.install(slot, tag, line, va, bytes),
-        }
+        cache.put(slot, tag, va, bytes);
         cache.set_misses.count(cache.lines.tags.set(tag));
         self.join_sharers(side, place);
         self.check_fill(side, line.pa);
@@ -180,12 +177,9 @@ impl MemorySystem {
         (self.checker.is_none() && !may_disturb).then_some(frame)
     }
 
+    /// For a line that is present, and has lost its shortcut.
     #[inline(never)]
-    fn try_slow_fetch(&mut self, va: u32) -> Option<u32> {
-        if let Some(index) = self.unit.icache.shortcuts.slow_read(va) {
-            return Some(self.slow_read_hit(Side::Instruction, va, Width::Word, index));
-        }
-        // A line that is present, and has lost its shortcut.
+    fn try_relearn_fetch(&mut self, va: u32) -> Option<u32> {
         let cache = &self.unit.icache;
         if self.checker.is_some() || self.log.is_on() || cache.ignored_hits == Hits::None {
             return None;

@@ -127,16 +127,29 @@ pub(crate) trait Finder: Part {
     }
 
     /// For the short path: whether `line` can come in under its own name, costing no line but its
-    /// set's victim. Saying nothing is correct, and merely slow.
+    /// set's victim. Such a line is added before its tag is. Saying nothing is correct, and slow.
     fn welcomes(&self, _lines: &Lines, _line: &Line) -> bool {
         false
     }
 
-    /// For the short path: `line`, which was welcomed, takes the place of a valid one.
+    /// For the short path: `line`, which was welcomed, takes the place of a valid one. The cache
+    /// writes `lines` afterwards, so a scheme that knows better need not.
     fn replace(&mut self, lines: &mut Lines, slot: Slot, line: &Line) -> bool {
         self.remove(lines, slot);
         lines[slot] = *line;
         self.add(lines, slot)
+    }
+
+    /// Those steps in one call, which no scheme need write: tracks `line` in `slot` if it is welcome.
+    fn admit(&mut self, lines: &mut Lines, slot: Slot, line: &Line) -> Option<bool> {
+        if !self.welcomes(lines, line) {
+            return None;
+        }
+        if lines.tags.is_valid(slot) {
+            return Some(self.replace(lines, slot, line));
+        }
+        lines[slot] = *line;
+        Some(self.add(lines, slot))
     }
 }
 

@@ -94,6 +94,13 @@ impl Rlut {
         }
     }
 
+    #[cold]
+    fn replace_slowly(&mut self, lines: &mut Lines, slot: Slot, line: &Line) {
+        self.remove(lines, slot);
+        lines[slot] = *line;
+        self.add(lines, slot);
+    }
+
     #[inline(never)]
     fn search(&self, pa: u64, first: usize, set: &[u32]) -> Option<usize> {
         let wanted = (pa >> self.tag_shift) as u32;
@@ -112,6 +119,7 @@ impl Finder for Rlut {
         (self.find(pa)).map_or_else(Copies::default, |entry| self.copies[entry])
     }
 
+    #[inline(always)]
     fn add(&mut self, lines: &Lines, slot: Slot) -> bool {
         let pa = lines[slot].pa;
         let entry = self.find(pa).unwrap_or_else(|| {
@@ -180,21 +188,19 @@ impl Finder for Rlut {
         Some(entries.collect())
     }
 
+    #[inline(always)]
     fn welcomes(&self, _: &Lines, line: &Line) -> bool {
         self.find(line.pa).is_none()
     }
 
+    #[inline(always)]
     fn replace(&mut self, lines: &mut Lines, slot: Slot, line: &Line) -> bool {
         // The victim has the same page offset, so its entry is in the right set.
         let entry = usize::from(self.of_slot[slot]);
         if self.copies[entry].count == 1 && self.ways <= SEARCHED_WAYS {
             self.tags[entry] = (line.pa >> self.tag_shift) as u32;
-            lines[slot] = *line;
         } else {
-            std::hint::cold_path();
-            self.remove(lines, slot);
-            lines[slot] = *line;
-            self.add(lines, slot);
+            self.replace_slowly(lines, slot, line);
         }
         true
     }
