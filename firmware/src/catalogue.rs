@@ -157,3 +157,8 @@ pub(crate) static DEMOS: &[Demo] = &[
          help. There are no synonyms."
     ),
 ];
+
+/// Every built-in program. The first is the introduction to synonyms.
+pub fn demos() -> &'static [Demo] {
+    DEMOS
+}

@@ -1,7 +1,6 @@
 //! The built-in programs.
 
 use crate::Board;
-use crate::catalogue::DEMOS;
 
 /// A built-in program.
 #[derive(Debug)]
@@ -30,9 +29,4 @@ impl Demo {
             Board::Leon3 => self.leon3,
         }
     }
-}
-
-/// Every built-in program. The first is the introduction to synonyms.
-pub fn demos() -> &'static [Demo] {
-    DEMOS
 }

@@ -39,8 +39,9 @@ mod sources;
 mod toolchain;
 
 pub use board::Board;
+pub use catalogue::demos;
 pub use compiler::Compiler;
-pub use demos::{Demo, demos};
+pub use demos::Demo;
 pub use error::Error;
 pub use hosted::hosted_library;
 #[doc(hidden)]

@@ -10,7 +10,7 @@ use dyn_clone::DynClone;
 use sparcache_memsys::{Devices, MemorySystem, Ram, Space, Width};
 
 use crate::config::{self, Config};
-pub(crate) use crate::host::{self as console, Host as Console, Input, Output};
+use crate::host::Host;
 pub(crate) use attached::Attached;
 pub use attached::Device;
 
@@ -110,8 +110,8 @@ pub(crate) trait Board: Devices + DynClone + Send {
     fn reset(&self, thread: ThreadId) -> Reset;
     /// Gives the selected core's caches their state at the entry point.
     fn reset_memory(&self, memory: &mut MemorySystem, core: usize);
-    fn host(&self) -> &Console;
-    fn console(&mut self) -> &mut Console;
+    fn host(&self) -> &Host;
+    fn host_mut(&mut self) -> &mut Host;
 
     fn alternate(&self, asi: u8) -> Alternate;
     fn read_control(

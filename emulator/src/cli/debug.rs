@@ -11,9 +11,9 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 use super::options::Target;
 use super::run::instruction_count;
 use super::{BAD_USAGE, signals, tell};
-use crate::board::{self, Input};
 use crate::debug::{self, Prompt, Script, Session};
 use crate::files::{Error, Output, printable};
+use crate::host::{self, Input};
 use crate::machine::Stop;
 use crate::observe::{Recorder, Wanted};
 use crate::outcome::ending::Ending;
@@ -66,8 +66,8 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
         true => Input::Nothing,
         false => Input::StdinKeepingCtrlC,
     };
-    machine.console().connect(input, board::Output::Stdout);
-    signals::catch(&[SIGINT], &machine.console().interrupt)?;
+    machine.host_mut().connect(input, host::Output::Stdout);
+    signals::catch(&[SIGINT], &machine.host_mut().interrupt)?;
     // A signal that ends the process would leave the terminal raw, as editing or the guest had it.
     let settings = termios::tcgetattr(io::stdin());
     let restore_terminal = move || {
@@ -186,7 +186,7 @@ impl Console<'_> {
         }
         self.session.interrupt().store(false, Ordering::Relaxed);
         let reply = self.session.execute(line);
-        let console = self.session.machine().console();
+        let console = self.session.machine().host_mut();
         console.release();
         self.output_failure = console.failure().map(|error| error.kind().into());
         let echoed_ctrl_c = console.interrupt.load(Ordering::Relaxed) && io::stdout().is_terminal();

@@ -235,7 +235,7 @@ impl Target {
         let program = source.load(&config)?;
         let settings = System::defaults(&program).overridden_by(&given);
         let mut machine = Machine::new(&settings.apply(source.default_cores()), &program)?;
-        self.boot.host()?.apply(machine.console());
+        self.boot.host()?.apply(machine.host_mut());
         machine.set_engine(self.boot.engine);
         Ok(machine)
     }

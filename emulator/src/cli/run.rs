@@ -8,9 +8,9 @@ use sparcache_memsys::Side;
 
 use super::options::Target;
 use super::tell;
-use crate::board::{self, Input};
 use crate::config::parse_number;
 use crate::files::{Output, printable};
+use crate::host::{self, Input};
 use crate::machine::{Machine, Stop};
 use crate::observe::{Recorder, TraceFormat, TraceOptions, Wanted};
 use crate::outcome::ending::Ending;
@@ -87,7 +87,7 @@ impl Args {
     }
 
     /// Where the guest prints: a file named `-` has standard output to itself.
-    fn console(&self) -> anyhow::Result<board::Output> {
+    fn console(&self) -> anyhow::Result<host::Output> {
         let files = [&self.stats, &self.profile, &self.trace].into_iter();
         Ok(
             match files
@@ -95,8 +95,8 @@ impl Args {
                 .filter(|&path| path == Path::new("-"))
                 .count()
             {
-                0 => board::Output::Stdout,
-                1 => board::Output::Stderr,
+                0 => host::Output::Stdout,
+                1 => host::Output::Stderr,
                 _ => bail!("only one of --stats, --profile and --trace can be `-`; name a file"),
             },
         )
@@ -138,16 +138,16 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
         machine.findings().keep_going = args.keep_going;
     }
     machine.interrupt_with(interrupt);
-    machine.console().connect(Input::Stdin, args.console()?);
+    machine.host_mut().connect(Input::Stdin, args.console()?);
     let stop = match args.gdb {
         Some(port) => super::gdb::serve(&mut machine, port, args.max_instructions, &mut recorder)?,
         None => recorder.run(&mut machine, args.max_instructions),
     };
-    machine.console().release();
+    machine.host_mut().release();
 
     let mut ending = Ending::new(&mut machine, stop, expectations.as_ref());
     let is_cut_off = ending.stop == Stop::Interrupt
-        && (machine.console().failure().is_some() || recorder.trace_has_failed());
+        && (machine.host_mut().failure().is_some() || recorder.trace_has_failed());
     if is_cut_off {
         ending.text += "\n  its output can no longer be written";
     }
@@ -177,7 +177,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
         file.commit_with(stats.to_json()?.as_bytes())?;
     }
     recorded?;
-    match machine.console().failure() {
+    match machine.host_mut().failure() {
         Some(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             bail!("cannot write the guest's output: {error}")
         }
@@ -186,7 +186,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
 }
 
 fn tell_ending(machine: &mut Machine, ending: &Ending) {
-    let last = machine.console().last_sent();
+    let last = machine.host_mut().last_sent();
     if last.is_some_and(|byte| byte != b'\n') {
         tell("\n");
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde_json::Value;
 use toml::de::{DeTable, DeValue};
 
-use super::{Config, Setting, Settings};
+use super::{Setting, Settings};
 use crate::files::{self, Error};
 
 const MAX_SIZE: u64 = 1 << 20;
@@ -145,6 +145,7 @@ fn option(earlier: &Lines, entry: &Entry) -> Result<(&'static Setting, Value), E
 mod tests {
     use super::*;
     use crate::config::Board;
+    use crate::config::Config;
 
     #[test]
     fn strict_and_casual_spellings_agree() {

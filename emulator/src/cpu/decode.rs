@@ -1,6 +1,6 @@
 //! From an instruction word to an operation and its operands (the manual's appendix F).
 
-use super::kind::Kind;
+use super::kind::{Kind, for_all_kinds};
 use super::registers::DISCARD;
 use crate::board::{Extensions, Variant};
 use crate::isa::{Word, ajit};
@@ -43,6 +43,59 @@ impl Operands {
         }
     }
 }
+
+/// Which operands an instruction may have. A handler compiled for one form skips the others.
+#[derive(Clone, Copy)]
+pub(super) struct Form {
+    pub rs2: bool,
+    pub imm: bool,
+    pub rd: bool,
+}
+
+impl Form {
+    pub const ANY: Self = Self {
+        rs2: true,
+        imm: true,
+        rd: true,
+    };
+    pub const IMMEDIATE: Self = Self {
+        rs2: false,
+        ..Self::ANY
+    };
+    pub const REGISTER: Self = Self {
+        imm: false,
+        ..Self::ANY
+    };
+    pub const COMPARE_IMMEDIATE: Self = Self {
+        rd: false,
+        ..Self::IMMEDIATE
+    };
+    pub const COMPARE_REGISTER: Self = Self {
+        rd: false,
+        ..Self::REGISTER
+    };
+
+    pub fn fits(self, op: &Operands) -> bool {
+        (self.rs2 || op.rs2 == 0) && (self.imm || op.imm == 0) && (self.rd || op.rd == DISCARD)
+    }
+}
+
+macro_rules! specialisations {
+    (quick { $($quick:ident = $quick_meaning:expr,)* }
+     careful { $($careful:ident = $careful_meaning:expr,)* }
+     specialised { $($special:ident = $general:ident + $form:ident,)* }) => {
+        impl Kind {
+            /// The same operation with no work for the operands that `op` does not use.
+            fn specialised(self, op: &Operands) -> Self {
+                match self {
+                    $(Self::$general if Form::$form.fits(op) => Self::$special,)*
+                    _ => self,
+                }
+            }
+        }
+    };
+}
+for_all_kinds!(specialisations);
 
 pub(super) const ANNUL: u8 = 16;
 

@@ -2,134 +2,13 @@
 
 use sparcache_memsys::{Devices, Fault, MemorySystem};
 
-use super::chain::Chain;
-use super::code::{Code, Cursor};
-use super::pipeline::Arbiter;
-use super::translate::{Engine, Handover, Translator};
-use super::{Hit, Thread, Trap, TrapRecord};
-use crate::board::{Attached, Board, Bus, Variant};
-use crate::config::{Config, Timing};
+use super::interpret::Cursor;
+use super::translate::Handover;
+use super::{Cpu, Thread, Trap};
+use crate::board::Bus;
 use crate::isa::Word;
 
-/// What a guest says about its region of interest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum RegionMark {
-    Begin,
-    End,
-}
-
-/// The thread whose turn it is, and all that its instructions can reach from one pointer.
-pub(crate) struct Cpu {
-    pub thread: Thread,
-    pub memory: MemorySystem,
-    pub board: Box<dyn Board>,
-    pub arbiter: Arbiter,
-    pub attached: Attached,
-    pub engine: Engine,
-    /// The interrupt request level of the thread.
-    pub interrupt_level: u8,
-    /// Whether to return after every trap, and every instruction that has events to tell.
-    pub observed: bool,
-    /// Whether every instruction must either have events or be listed in `hits`.
-    pub lists_hits: bool,
-    /// What the last run consisted of, if it was all hits. The machine must clear it.
-    pub hits: Vec<Hit>,
-
-    /// Set when a device was used, so that interrupts and timers may have changed.
-    pub used_device: bool,
-    pub region_mark: Option<RegionMark>,
-    pub calls_host: bool,
-    /// While observed: the last trap.
-    pub last_trap: Option<TrapRecord>,
-    /// The address of the last instruction that had events to tell.
-    pub last_pc: u32,
-
-    /// Set by whatever must make [`Cpu::run`] return.
-    pub(super) attention: bool,
-    pub(super) timing: Timing,
-    pub(super) variant: Variant,
-    /// The fault behind the trap that is about to be taken.
-    pub(super) fault: Option<Fault>,
-    pub(super) chain: Chain,
-    pub(super) code: Code,
-    /// The other cores' code, with each core's number.
-    parked_code: Vec<(usize, Code)>,
-    /// By core.
-    pub(super) translators: Vec<Translator>,
-    /// Sorted.
-    breakpoints: Vec<u32>,
-}
-
-/// A copy decodes and translates for itself.
-impl Clone for Cpu {
-    fn clone(&self) -> Self {
-        let mut memory = self.memory.clone();
-        memory.forget_hits();
-        let twin = |(core, code): &(usize, Code)| (*core, code.empty_twin());
-        Self {
-            thread: self.thread.clone(),
-            memory,
-            board: self.board.clone(),
-            attached: self.attached.clone(),
-            arbiter: self.arbiter.clone(),
-            hits: self.hits.clone(),
-            chain: Chain::default(),
-            code: self.code.empty_twin(),
-            parked_code: self.parked_code.iter().map(twin).collect(),
-            translators: self
-                .translators
-                .iter()
-                .map(|_| Translator::default())
-                .collect(),
-            breakpoints: self.breakpoints.clone(),
-            ..*self
-        }
-    }
-}
-
 impl Cpu {
-    /// `thread` belongs to core 0.
-    pub fn new(
-        thread: Thread,
-        memory: MemorySystem,
-        board: Box<dyn Board>,
-        config: &Config,
-    ) -> Self {
-        let (arbiter, mut timing) = (Arbiter::new(config), config.timing);
-        if !thread.pipeline.is_table() {
-            // The pipeline says what a trap costs.
-            timing.trap = 0;
-        }
-        let (variant, config) = (board.variant(), memory.config());
-        let code = || Code::new(config.icache.line, variant);
-        Self {
-            code: code(),
-            parked_code: (1..config.cores).map(|core| (core, code())).collect(),
-            translators: (0..config.cores).map(|_| Translator::default()).collect(),
-            attached: Attached::default(),
-            engine: Engine::default(),
-            thread,
-            memory,
-            board,
-            arbiter,
-            interrupt_level: 0,
-            observed: false,
-            lists_hits: false,
-            hits: Vec::new(),
-            used_device: false,
-            region_mark: None,
-            calls_host: false,
-            last_trap: None,
-            last_pc: 0,
-            attention: false,
-            timing,
-            variant,
-            fault: None,
-            chain: Chain::default(),
-            breakpoints: Vec::new(),
-        }
-    }
-
     /// Exchanges the running thread with `parked`.
     pub fn switch(&mut self, parked: &mut Thread) {
         self.board.end_turn(self.thread.progress(), &self.memory);
@@ -264,9 +143,9 @@ impl Cpu {
         }
         self.memory.set_pc(pc);
         let stall = self.memory.try_fill_for_fetch(pc)?;
-        let bytes = self.memory.code(pc).expect("a fill arms its line");
+        let bytes = self.memory.code(pc).expect("a fill leaves a shortcut");
         self.code.refresh(pc, bytes, &self.breakpoints);
-        let at = self.code.find(&self.memory, pc).expect("it is armed");
+        let at = self.code.find(&self.memory, pc).expect("it has a shortcut");
         Some((at, stall))
     }
 

@@ -110,9 +110,9 @@ impl History {
             Some(second) => second,
             None => Machine::new(first.config(), first.program())?.into(),
         };
-        second.console().follow(first.console());
+        second.host_mut().follow(first.host_mut());
         second.set_engine(first.engine());
-        second.interrupt_with(Arc::clone(&first.console().interrupt));
+        second.interrupt_with(Arc::clone(&first.host_mut().interrupt));
         let caught_up = self.catch_up(&mut second, first);
         self.second = Some(second);
         caught_up?;

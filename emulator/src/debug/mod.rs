@@ -7,6 +7,7 @@ mod expression;
 pub(crate) mod gdb;
 mod history;
 mod mappings;
+mod memo;
 mod motion;
 mod points;
 mod prompt;

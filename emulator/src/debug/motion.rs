@@ -9,7 +9,7 @@ use sparcache_memsys::Observation;
 use super::Session;
 use super::history::{Edit, Record};
 use super::points::{Hit, UNNUMBERED};
-use super::stack::{self, Frame, Left, O7, SP};
+use super::stack::{self, Frame, Left, O7, Place, SP};
 use super::view::View;
 use super::watcher::Watcher;
 use crate::board::ThreadId;
@@ -30,13 +30,6 @@ pub(super) enum Reason {
 }
 
 pub(super) type Progress<T = ()> = ControlFlow<Reason, T>;
-
-/// A place for the chosen thread to reach, but not in a deeper call than `sp` marks.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Place {
-    pub pc: u32,
-    pub sp: u32,
-}
 
 /// One stretch of running.
 #[derive(Default)]

@@ -5,13 +5,12 @@ use std::sync::atomic::AtomicBool;
 
 use sparcache_memsys::Observation;
 
-use super::commands::Memo;
 use super::expression::Scope;
 use super::history::{Edit, History};
-use super::motion::Place;
+use super::memo::Memo;
 use super::points::{Catch, Kind, Points};
 use super::source::Sources;
-use super::stack::{self, Frame};
+use super::stack::{self, Frame, Place};
 use super::view::View;
 use super::{Result, refuse};
 use crate::board::ThreadId;
@@ -73,7 +72,7 @@ impl<'a> Session<'a> {
     }
 
     fn begin(&mut self) {
-        self.machine.console().record();
+        self.machine.host_mut().record();
         self.machine.pauses_at_crash = true;
         self.crash_was_told = false;
         self.retries.clear();
@@ -88,7 +87,7 @@ impl<'a> Session<'a> {
         }
         let program = self.loaded.as_ref().unwrap_or(self.machine.program());
         let mut fresh = Machine::new(self.machine.config(), program)?;
-        fresh.console().take_over(self.machine.console());
+        fresh.host_mut().take_over(self.machine.host_mut());
         fresh.set_engine(self.machine.engine());
         if self.machine.findings().enabled {
             fresh.enable_check();
@@ -193,7 +192,7 @@ impl<'a> Session<'a> {
 
     /// The flag that stops the machine.
     pub(crate) fn interrupt(&mut self) -> Arc<AtomicBool> {
-        Arc::clone(&self.machine.console().interrupt)
+        Arc::clone(&self.machine.host_mut().interrupt)
     }
 
     /// Leaves the machine as if it had run without a debugger, and gives what is left of its limit.

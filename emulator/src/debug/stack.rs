@@ -4,6 +4,13 @@ use super::view::{PSR_ET, View};
 use crate::cpu::{Registers, Trap, WINDOWS};
 use crate::isa::{Word, branch_target};
 
+/// A place for the chosen thread to reach, but not in a deeper call than `sp` marks.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Place {
+    pub pc: u32,
+    pub sp: u32,
+}
+
 pub(super) const SP: u8 = 14;
 pub(super) const O7: u8 = 15;
 pub(super) const FP: u8 = 30;

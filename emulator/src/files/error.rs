@@ -2,8 +2,6 @@
 
 use std::fmt::Display;
 
-use super::printable;
-
 /// Why something could not be done. The message names the cause and the cure.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{message}")]
@@ -31,4 +29,9 @@ impl Error {
     pub(crate) fn on_line(self, number: usize) -> Self {
         self.at(format_args!("line {number}"))
     }
+}
+
+/// Replaces control characters, which would act on a terminal or break a line in two.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(char::is_control, "\u{fffd}")
 }

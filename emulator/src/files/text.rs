@@ -1,6 +1,6 @@
 //! Text as people and their editors write it.
 
-use super::Error;
+use super::error::{Error, printable};
 
 /// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and ends lines with `\n`.
 ///
@@ -38,11 +38,6 @@ fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> String {
     units
         .map(|unit| char::from_u32(unit).unwrap_or(char::REPLACEMENT_CHARACTER))
         .collect()
-}
-
-/// Replaces control characters, which would act on a terminal or break a line in two.
-pub(crate) fn printable(text: &str) -> String {
-    text.replace(char::is_control, "\u{fffd}")
 }
 
 /// Quotes a user's text in a message, cut to a readable length.

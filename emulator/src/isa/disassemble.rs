@@ -6,6 +6,7 @@
 use super::names::{
     ARITHMETIC, COPROCESSOR_CONDITIONS, FLOAT_CONDITIONS, FPOP1, FPOP2, INTEGER_CONDITIONS, MEMORY,
 };
+use super::operands::{address, adds_nothing, number, operand2, sum};
 use super::synthetic::synthetic;
 use super::{Word, register_name};
 
@@ -134,46 +135,6 @@ fn memory(word: Word) -> Option<String> {
 
 fn mnemonic(table: &[&'static str; 64], word: Word) -> Option<&'static str> {
     Some(table[word.op3() as usize]).filter(|name| !name.is_empty())
-}
-
-/// rs1 plus the second operand, leaving out a part that is zero.
-pub(super) fn address(word: Word) -> String {
-    if adds_nothing(word) {
-        register_name(word.rs1()).into()
-    } else {
-        sum(word)
-    }
-}
-
-/// rs1 plus the second operand, leaving out %g0 but never a constant.
-fn sum(word: Word) -> String {
-    let base = register_name(word.rs1());
-    match (word.i(), word.rs1(), word.rs2()) {
-        (true, 0, _) => operand2(word),
-        (false, _, 0) => base.into(),
-        _ => format!("{base} + {}", operand2(word)),
-    }
-}
-
-pub(super) fn operand2(word: Word) -> String {
-    if word.i() {
-        number(word.simm13() as i32)
-    } else {
-        register_name(word.rs2()).into()
-    }
-}
-
-/// Whether the second operand is 0 or %g0.
-pub(super) fn adds_nothing(word: Word) -> bool {
-    word.rs2() == 0 && (!word.i() || word.simm13() == 0)
-}
-
-fn number(value: i32) -> String {
-    if value <= 9 {
-        value.to_string()
-    } else {
-        format!("{value:#x}")
-    }
 }
 
 fn hex(value: u32) -> String {

@@ -3,6 +3,7 @@
 pub(crate) mod ajit;
 mod disassemble;
 mod names;
+mod operands;
 mod synthetic;
 mod word;
 

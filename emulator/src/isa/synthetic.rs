@@ -1,6 +1,6 @@
 //! The synthetic instructions (the manual's appendix A.3) that GNU objdump prefers to real ones.
 
-use super::disassemble::{address, adds_nothing, operand2};
+use super::operands::{address, adds_nothing, operand2};
 use super::{Word, register_name};
 
 const G0: u8 = 0;

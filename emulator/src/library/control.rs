@@ -82,13 +82,13 @@ impl Machine {
     /// Gives the guest the files of a folder, as `--dir` does. A clone of the machine reads the
     /// same folder, but keeps its changes in memory.
     pub fn mount(&mut self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        self.console().mount(Some(Folder::open(folder.as_ref())?));
+        self.host_mut().mount(Some(Folder::open(folder.as_ref())?));
         Ok(())
     }
 
     /// Ends the run with [`Stop::Until`] or [`Stop::Fail`] when the guest prints one of these
     /// texts, as `--until` and `--fail-on` do.
     pub fn end_on_output(&mut self, until: &[&str], fail_on: &[&str]) {
-        self.console().listen_for(Cues::new(until, fail_on));
+        self.host_mut().listen_for(Cues::new(until, fail_on));
     }
 }

@@ -7,7 +7,7 @@ use crate::config::Board;
 impl Machine {
     /// Notes that the program seems built for the other board, if it does. Gives whether it does.
     pub(crate) fn hint_at_other_board(&mut self) -> bool {
-        if self.program.built_for.is_some() || self.console().last_sent().is_some() {
+        if self.program.built_for.is_some() || self.host_mut().last_sent().is_some() {
             return false;
         }
         let crashed = self.crash.is_some();
@@ -24,7 +24,7 @@ impl Machine {
             }
             _ => return false,
         };
-        self.console().note(hint);
+        self.host_mut().note(hint);
         true
     }
 }

@@ -36,7 +36,7 @@ impl Machine {
             block.extend(text.iter().chain(&[0]));
         }
         if self.write(self.cpu.thread.id, argv, &block).is_err() {
-            return self.console().note(
+            return self.host_mut().note(
                 "the arguments were not passed, since main's stack has no room for them; \
                  give the program a larger stack",
             );
@@ -78,7 +78,7 @@ impl Machine {
             7 => Request::Rename(self.path(first, &mut one)?, self.path(second, &mut other)?),
             _ => return Err(Errno::INVALID),
         };
-        let reply = self.console().serve(request)?;
+        let reply = self.host_mut().serve(request)?;
         let written = self.write(self.cpu.thread.id, buffer, &reply.bytes);
         written.map(|()| reply.value).map_err(|_| Errno::FAULT)
     }

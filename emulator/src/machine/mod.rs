@@ -21,9 +21,9 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use crate::board::Console;
 use crate::config::Config;
 use crate::cpu::{Cpu, Engine, Thread};
+use crate::host::Host;
 use crate::load::Program;
 pub(crate) use findings::Findings;
 pub(crate) use register::Register;
@@ -87,21 +87,21 @@ impl Machine {
 
     /// Queues bytes for the guest's serial port. When the queue is empty, its input has ended.
     pub fn send_input(&mut self, bytes: &[u8]) {
-        self.console().send(bytes);
+        self.host_mut().send(bytes);
     }
 
     /// What the guest has printed since last asked, up to 16 MB.
     pub fn take_output(&mut self) -> Vec<u8> {
-        self.console().take_output()
+        self.host_mut().take_output()
     }
 
     /// Makes runs stop with [`Stop::Interrupt`] while `flag` is set.
     pub fn interrupt_with(&mut self, flag: Arc<AtomicBool>) {
-        self.console().interrupt = flag;
+        self.host_mut().interrupt = flag;
     }
 
-    pub(crate) fn console(&mut self) -> &mut Console {
-        self.cpu.board.console()
+    pub(crate) fn host_mut(&mut self) -> &mut Host {
+        self.cpu.board.host_mut()
     }
 }
 

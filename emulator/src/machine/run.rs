@@ -60,7 +60,7 @@ pub(crate) trait Observer {
         false
     }
 
-    /// Those steps of the current thread. Their lines are still armed.
+    /// Those steps of the current thread. Their lines still have their shortcuts.
     fn observe_hits(&mut self, _: &Machine, _: &[Hit]) -> ControlFlow<()> {
         ControlFlow::Continue(())
     }
@@ -112,7 +112,7 @@ impl Machine {
         self.cpu.memory.observe(observation);
         self.cpu.claim_translations();
         let pause = self.run_to(goal, observer);
-        self.console().service();
+        self.host_mut().service();
         self.last_stop = if let Pause::Stop(stop) = pause {
             stop
         } else {
@@ -137,8 +137,8 @@ impl Machine {
             }
             if cycles_to_service == 0 || rounds_to_service == 0 {
                 (cycles_to_service, rounds_to_service) = (SERVICE_CYCLES, SERVICE_ROUNDS);
-                self.console().service();
-                if self.console().interrupt.load(Ordering::Relaxed) {
+                self.host_mut().service();
+                if self.host_mut().interrupt.load(Ordering::Relaxed) {
                     return Pause::Stop(Stop::Interrupt);
                 }
             }

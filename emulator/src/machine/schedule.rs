@@ -181,7 +181,7 @@ impl Machine {
             .threads()
             .map(|thread| thread.cycles)
             .fold(self.cpu.board.now(), u64::max);
-        self.console().idle(next.saturating_sub(present));
+        self.host_mut().idle(next.saturating_sub(present));
         self.advance_devices(next);
     }
 }

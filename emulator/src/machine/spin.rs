@@ -153,7 +153,7 @@ impl Machine {
             ),
             _ => return false,
         };
-        self.console().note(&hint);
+        self.host_mut().note(&hint);
         true
     }
 
@@ -169,12 +169,12 @@ impl Machine {
     /// Says what the guest left unsent or, if it sleeps for ever, what it lacked.
     pub(super) fn hint_at_end(&mut self) {
         if let Some(unsent) = self.cpu.board.unsent_output() {
-            self.console().note(unsent);
+            self.host_mut().note(unsent);
         }
         if self.threads().all(|thread| thread.state == State::Asleep)
             && let Some(part) = self.cpu.board.missing_part()
         {
-            self.console()
+            self.host_mut()
                 .note(&format!("hint: the guest sleeps for ever; {part}"));
         }
     }

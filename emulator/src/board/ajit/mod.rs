@@ -11,10 +11,11 @@ mod timer;
 use sparcache_memsys::{ConfigError, Devices, MemorySystem, MmuRegister, Ram, Side, Width};
 
 use super::{
-    Alternate, AsrWrite, Board, Console, Extensions, FLUSH_ENTIRE, Progress, Reset, ThreadId,
-    Variant, lanes, on_lanes,
+    Alternate, AsrWrite, Board, Extensions, FLUSH_ENTIRE, Progress, Reset, ThreadId, Variant,
+    lanes, on_lanes,
 };
 use crate::config::{Config, Isa};
+use crate::host::Host;
 use counters::Counters;
 use interrupt_controller::InterruptController;
 use ipi::Ipi;
@@ -86,7 +87,7 @@ impl Device {
 
 #[derive(Clone)]
 pub(super) struct Ajit {
-    console: Console,
+    host: Host,
     attached_lines: u32,
     scratch_pad: ScratchPad,
     controllers: [InterruptController; THREADS],
@@ -127,7 +128,7 @@ impl Ajit {
         let mut asrs = [0; 29];
         asrs[28] = configuration_word(config);
         Self {
-            console: Console::new(),
+            host: Host::new(),
             attached_lines: 0,
             scratch_pad: ScratchPad::default(),
             controllers: Default::default(),
@@ -171,7 +172,7 @@ impl Ajit {
     }
 
     fn warn_of_gap(&mut self) {
-        self.console.note(
+        self.host.note(
             "the guest used an address from 0xffff0000 to 0xffff3fff where AJIT has no device; \
              such reads give 0 and writes are dropped",
         );
@@ -188,7 +189,7 @@ impl Devices for Ajit {
             Device::Ipi(word) => self.ipi.read(word),
             Device::Timer => self.timer.read(),
             Device::Serial { port, offset } => {
-                self.serial[port].read(offset, self.now, &mut self.console)
+                self.serial[port].read(offset, self.now, &mut self.host)
             }
             Device::MachineSize => self.machine_size,
             Device::Counters(offset) => {
@@ -214,10 +215,10 @@ impl Devices for Ajit {
                 .write(index, word, on_lanes(u64::MAX, pa as u32, width)),
             Device::Timer => self.timer.write(word, self.now),
             Device::Serial { port, offset } => {
-                self.serial[port].write(offset, width, word, self.now, &mut self.console);
+                self.serial[port].write(offset, width, word, self.now, &mut self.host);
             }
             Device::MachineSize => {}
-            Device::Counters(_) => self.console.note(
+            Device::Counters(_) => self.host.note(
                 "the guest stored to AJIT's performance counters, from 0xffff4000 to 0xffff4fff; \
                  they are read-only, and not RAM",
             ),
@@ -257,12 +258,12 @@ impl Board for Ajit {
         memory.set_caches_untranslated(self.mmu.caches_untranslated(ThreadId { core, thread: 0 }));
     }
 
-    fn host(&self) -> &Console {
-        &self.console
+    fn host(&self) -> &Host {
+        &self.host
     }
 
-    fn console(&mut self) -> &mut Console {
-        &mut self.console
+    fn host_mut(&mut self) -> &mut Host {
+        &mut self.host
     }
 
     /// Bit 6 only asks to lock the bus, and bit 7 is dropped.
@@ -349,7 +350,7 @@ impl Board for Ajit {
         self.now = self.now.max(now);
         if self.now >= self.next_event() {
             self.timer.advance(self.now);
-            self.serial[0].advance(self.now, &mut self.console);
+            self.serial[0].advance(self.now, &mut self.host);
             self.latch_interrupts();
         }
     }

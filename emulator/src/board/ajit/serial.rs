@@ -2,8 +2,9 @@
 
 use sparcache_memsys::Width;
 
-use crate::board::console::{INPUT_ENDED, Received};
-use crate::board::{Console, NEVER};
+use crate::board::NEVER;
+use crate::host::Host;
+use crate::host::{INPUT_ENDED, Received};
 
 const CONTROL: u32 = 0x00;
 const TRANSMIT: u32 = 0x04;
@@ -37,11 +38,11 @@ impl Serial {
         }
     }
 
-    pub fn read(&mut self, offset: u32, now: u64, console: &mut Console) -> u32 {
+    pub fn read(&mut self, offset: u32, now: u64, host: &mut Host) -> u32 {
         match offset & !3 {
             CONTROL => {
                 if self.can_receive() {
-                    match console.poll() {
+                    match host.poll() {
                         Received::Byte(byte) => self.receive(byte),
                         // A polling program takes this for EOF, as on AJIT's own model.
                         Received::End if self.control & RECEIVE_INTERRUPT == 0 => {
@@ -51,32 +52,32 @@ impl Serial {
                         _ => {}
                     }
                 }
-                self.control | console.status() | if self.full { RECEIVE_FULL } else { 0 }
+                self.control | host.status() | if self.full { RECEIVE_FULL } else { 0 }
             }
             RECEIVE | OLD_RECEIVE => {
                 self.full = false;
                 self.control &= !INPUT_ENDED;
-                self.next_listen = console.next_listen(now);
+                self.next_listen = host.next_listen(now);
                 u32::from(self.received) << 24
             }
             _ => 0,
         }
     }
 
-    pub fn write(&mut self, offset: u32, width: Width, word: u32, now: u64, console: &mut Console) {
+    pub fn write(&mut self, offset: u32, width: Width, word: u32, now: u64, host: &mut Host) {
         match (offset, width) {
             (CONTROL..TRANSMIT, _) => {
                 let was_listening = self.is_listening();
                 let writable = TRANSMIT_ENABLE | RECEIVE_ENABLE | RECEIVE_INTERRUPT;
                 self.control = word & writable | self.control & INPUT_ENDED;
                 if !was_listening {
-                    self.next_listen = console.next_listen(now);
+                    self.next_listen = host.next_listen(now);
                 }
             }
             (TRANSMIT, _) | (OLD_TRANSMIT, Width::Byte) if self.control & TRANSMIT_ENABLE != 0 => {
-                console.transmit((word >> 24) as u8);
+                host.transmit((word >> 24) as u8);
             }
-            (TRANSMIT, _) | (OLD_TRANSMIT, Width::Byte) => console.note(
+            (TRANSMIT, _) | (OLD_TRANSMIT, Width::Byte) => host.note(
                 "the guest printed with the serial transmitter off, so nothing came out; \
                  it must first set bit 0 of the control word (0xffff3200 for the first port)",
             ),
@@ -84,9 +85,9 @@ impl Serial {
         }
     }
 
-    pub fn advance(&mut self, now: u64, console: &mut Console) {
+    pub fn advance(&mut self, now: u64, host: &mut Host) {
         if now >= self.next_event()
-            && let Some(byte) = console.listen(now, &mut self.next_listen)
+            && let Some(byte) = host.listen(now, &mut self.next_listen)
         {
             self.receive(byte);
         }

@@ -1,7 +1,8 @@
 //! APBUART, without FIFOs. While the transmitter is on, a byte is sent the moment it is written.
 
-use crate::board::console::{INPUT_ENDED, Received};
-use crate::board::{Console, NEVER};
+use crate::board::NEVER;
+use crate::host::Host;
+use crate::host::{INPUT_ENDED, Received};
 
 const DATA: u32 = 0x0;
 const STATUS: u32 = 0x4;
@@ -51,22 +52,22 @@ impl Apbuart {
         }
     }
 
-    pub fn read(&mut self, offset: u32, now: u64, console: &mut Console) -> u32 {
+    pub fn read(&mut self, offset: u32, now: u64, host: &mut Host) -> u32 {
         match offset {
             DATA => {
                 self.status &= !DATA_READY;
-                self.next_listen = console.next_listen(now);
+                self.next_listen = host.next_listen(now);
                 self.received.into()
             }
             STATUS => {
                 if self.can_receive() {
-                    match console.poll() {
+                    match host.poll() {
                         Received::Byte(byte) => self.receive(byte),
                         Received::End if !self.is_listening() => self.status |= INPUT_ENDED,
                         _ => {}
                     }
                 }
-                self.status | console.status() | self.held.map_or(HOLDER_EMPTY, |_| 0)
+                self.status | host.status() | self.held.map_or(HOLDER_EMPTY, |_| 0)
             }
             CONTROL => self.control,
             SCALER => self.scaler,
@@ -75,12 +76,12 @@ impl Apbuart {
         }
     }
 
-    pub fn write(&mut self, offset: u32, value: u32, now: u64, console: &mut Console) {
+    pub fn write(&mut self, offset: u32, value: u32, now: u64, host: &mut Host) {
         match offset {
-            DATA if self.control & TRANSMITTER_ON != 0 => self.send(value as u8, Some(console)),
+            DATA if self.control & TRANSMITTER_ON != 0 => self.send(value as u8, Some(host)),
             DATA => {
                 if let Some(lost) = self.unsent_output() {
-                    console.note(lost);
+                    host.note(lost);
                 }
                 self.held = Some(value as u8);
             }
@@ -89,12 +90,12 @@ impl Apbuart {
                 let enables = value & !self.control & RECEIVE_INTERRUPT != 0;
                 self.pulse |= enables && self.status & DATA_READY != 0;
                 if !self.is_listening() {
-                    self.next_listen = console.next_listen(now);
+                    self.next_listen = host.next_listen(now);
                 }
                 self.control = value & CONTROL_WRITABLE;
                 if let Some(byte) = self.held.take_if(|_| value & TRANSMITTER_ON != 0) {
                     // Drivers measure the FIFO with zeros, which no terminal would show.
-                    self.send(byte, (byte != 0).then_some(console));
+                    self.send(byte, (byte != 0).then_some(host));
                 }
             }
             SCALER => self.scaler = value & SCALER_WRITABLE,
@@ -102,9 +103,9 @@ impl Apbuart {
         }
     }
 
-    pub fn advance(&mut self, now: u64, console: &mut Console) {
+    pub fn advance(&mut self, now: u64, host: &mut Host) {
         if now >= self.next_event()
-            && let Some(byte) = console.listen(now, &mut self.next_listen)
+            && let Some(byte) = host.listen(now, &mut self.next_listen)
         {
             self.receive(byte);
         }
@@ -132,9 +133,9 @@ impl Apbuart {
         self.control & (RECEIVE_INTERRUPT | TRANSMIT_INTERRUPTS) != 0
     }
 
-    fn send(&mut self, byte: u8, console: Option<&mut Console>) {
-        match (self.control & LOOP_BACK, console) {
-            (0, Some(console)) => console.transmit(byte),
+    fn send(&mut self, byte: u8, host: Option<&mut Host>) {
+        match (self.control & LOOP_BACK, host) {
+            (0, Some(host)) => host.transmit(byte),
             (LOOP_BACK, _) if self.control & RECEIVER_ON != 0 => self.receive(byte),
             _ => {}
         }

@@ -12,9 +12,10 @@ mod plug_and_play;
 use sparcache_memsys::{ConfigError, Devices, MemorySystem, MmuRegister, Ram, Side, Space, Width};
 
 use super::{
-    Alternate, AsrWrite, Board, Console, Extensions, FLUSH_ENTIRE, Reset, ThreadId, Variant, lanes,
+    Alternate, AsrWrite, Board, Extensions, FLUSH_ENTIRE, Reset, ThreadId, Variant, lanes,
 };
 use crate::config::{Boot, Config};
+use crate::host::Host;
 use apbuart::Apbuart;
 use asrs::Asrs;
 use cache_registers::CacheRegisters;
@@ -80,7 +81,7 @@ struct Lines {
 
 #[derive(Clone)]
 pub(super) struct Leon3 {
-    console: Console,
+    host: Host,
     attached_lines: u32,
     uart: Apbuart,
     irqmp: Irqmp,
@@ -98,7 +99,7 @@ pub(super) struct Leon3 {
 impl Leon3 {
     pub fn new(config: &Config) -> Self {
         Self {
-            console: Console::new(),
+            host: Host::new(),
             attached_lines: 0,
             uart: Apbuart::new(),
             irqmp: Irqmp::new(config.cores),
@@ -159,7 +160,7 @@ impl Devices for Leon3 {
     fn read(&mut self, pa: u64, width: Width) -> Option<u64> {
         let word = match self.device(pa)? {
             Device::Mctrl(offset) => self.mctrl.read(offset),
-            Device::Apbuart(offset) => self.uart.read(offset, self.now, &mut self.console),
+            Device::Apbuart(offset) => self.uart.read(offset, self.now, &mut self.host),
             Device::Irqmp(offset) => self.irqmp.read(offset),
             Device::Gptimer(offset) => self.timers.read(offset),
             Device::ApbRecords(offset) => plug_and_play::apb(offset, self.lines),
@@ -178,7 +179,7 @@ impl Devices for Leon3 {
         let value = value as u32;
         match self.device(pa)? {
             Device::Mctrl(offset) => self.mctrl.write(offset, value),
-            Device::Apbuart(offset) => self.uart.write(offset, value, self.now, &mut self.console),
+            Device::Apbuart(offset) => self.uart.write(offset, value, self.now, &mut self.host),
             Device::Irqmp(offset) => self.irqmp.write(offset, value),
             Device::Gptimer(offset) => self.timers.write(offset, value),
             Device::ApbRecords(_) | Device::AhbRecords(_) | Device::ApbHole | Device::TimeTag => {}
@@ -225,12 +226,12 @@ impl Board for Leon3 {
         self.caches.apply(memory, core);
     }
 
-    fn host(&self) -> &Console {
-        &self.console
+    fn host(&self) -> &Host {
+        &self.host
     }
 
-    fn console(&mut self) -> &mut Console {
-        &mut self.console
+    fn host_mut(&mut self) -> &mut Host {
+        &mut self.host
     }
 
     /// The hardware decodes five bits. The bypass spaces of the manual work too, as on QEMU.
@@ -327,7 +328,7 @@ impl Board for Leon3 {
                 self.irqmp.pulse(self.lines.first_timer + timer as u32);
             }
         }
-        self.uart.advance(self.now, &mut self.console);
+        self.uart.advance(self.now, &mut self.host);
         self.pass_uart_pulse();
     }
 

@@ -33,11 +33,11 @@ fn scratch_pad() {
 fn a_gap_reads_zero_and_is_noted_once() {
     let mut bench = bench();
     assert_eq!(bench.read(0xffff_3f00), 0x401);
-    assert!(bench.board.console().notes().is_empty());
+    assert!(bench.board.host_mut().notes().is_empty());
     for address in [0xffff_0000, 0xffff_3300, 0xffff_3ffc] {
         assert_eq!(bench.write(address, 5).read(address), 0);
     }
-    assert_eq!(bench.board.console().notes().len(), 1);
+    assert_eq!(bench.board.host_mut().notes().len(), 1);
 }
 
 #[test]
@@ -125,7 +125,7 @@ fn an_ipi_needs_both_bits_and_the_lock_overlays_no_message() {
 fn serial_output_at_the_present_and_the_old_address() {
     let mut bench = bench();
     bench.store(Byte, SERIAL + 4, b'-'.into());
-    assert!(bench.board.console().notes()[0].contains("transmitter off"));
+    assert!(bench.board.host_mut().notes()[0].contains("transmitter off"));
     // Bit 5 resets the hardware's UART, and the word at +0x10 is its baud frequency.
     bench.write(SERIAL, 0x21).write(SERIAL + 0x40, 1);
     for (width, offset, value) in [
@@ -144,7 +144,7 @@ fn serial_output_at_the_present_and_the_old_address() {
 #[test]
 fn polled_input_ends_in_ff_for_ever() {
     let mut bench = bench();
-    bench.board.console().send(b"xy");
+    bench.board.host_mut().send(b"xy");
     assert_eq!(bench.poll(SERIAL, FULL), None);
     assert_eq!(
         bench.write(SERIAL + 0x40, 3).poll(SERIAL + 0x40, FULL),
@@ -166,7 +166,7 @@ fn polled_input_ends_in_ff_for_ever() {
 #[test]
 fn a_byte_interrupts_until_it_is_read() {
     let mut bench = bench();
-    bench.board.console().send(b"xy");
+    bench.board.host_mut().send(b"xy");
     bench.write(SERIAL, 6);
     for (offset, byte) in [(8, b'x'), (0x20, b'y')] {
         bench.write(CONTROLLER, 1 << 12 | 1);

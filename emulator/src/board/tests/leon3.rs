@@ -101,7 +101,7 @@ fn the_uart_sends_while_it_is_on_and_pulses_when_asked() {
 #[test]
 fn the_uart_receives_by_polling_and_by_interrupt() {
     let mut bench = bench();
-    bench.board.console().send(b"xyz");
+    bench.board.host_mut().send(b"xyz");
     assert_eq!(bench.write(CONTROL, 2).poll(STATUS, 1), None);
     assert_eq!(bench.write(CONTROL, 3).poll(STATUS, 1), Some(7));
     assert_eq!(

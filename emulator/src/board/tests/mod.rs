@@ -82,6 +82,6 @@ impl Bench {
     }
 
     fn output(&mut self) -> Vec<u8> {
-        self.board.console().take_output()
+        self.board.host_mut().take_output()
     }
 }

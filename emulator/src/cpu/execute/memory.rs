@@ -2,10 +2,9 @@
 
 use sparcache_memsys::{Devices, Fault, MemorySystem, Space, Width};
 
-use super::{Flow, NOT_QUICK, Outcome, Step, aligned};
+use super::{DataHit, Flow, NOT_QUICK, Outcome, Step, aligned};
 use crate::board::Alternate;
 use crate::cpu::Trap;
-use crate::cpu::hits::DataHit;
 
 /// The ASI in which LEON3 lets a user run CASA.
 const USER_DATA: u8 = 0x0a;

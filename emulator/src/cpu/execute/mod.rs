@@ -9,15 +9,14 @@ mod control;
 mod fpu;
 mod integer;
 mod memory;
+pub(super) mod operation;
 mod pairs;
 mod state;
 mod vector_fpu;
 
 pub(super) use control::fcc_values;
 
-use super::decode::Operands;
-use super::hits::DataHit;
-use super::registers::DISCARD;
+use super::decode::{Form, Operands};
 use super::{Cpu, Registers, Trap};
 
 /// Where control goes after an instruction.
@@ -54,40 +53,11 @@ pub(super) type Outcome = Result<Flow, Trap>;
 /// How a quick try gives up. The trap is never taken.
 const NOT_QUICK: Trap = Trap(0);
 
-/// Which operands an instruction may have. A handler compiled for one form skips the others.
-#[derive(Clone, Copy)]
-pub(super) struct Form {
-    rs2: bool,
-    imm: bool,
-    rd: bool,
-}
-
-impl Form {
-    const ANY: Self = Self {
-        rs2: true,
-        imm: true,
-        rd: true,
-    };
-    pub const IMMEDIATE: Self = Self {
-        rs2: false,
-        ..Self::ANY
-    };
-    pub const REGISTER: Self = Self {
-        imm: false,
-        ..Self::ANY
-    };
-    pub const COMPARE_IMMEDIATE: Self = Self {
-        rd: false,
-        ..Self::IMMEDIATE
-    };
-    pub const COMPARE_REGISTER: Self = Self {
-        rd: false,
-        ..Self::REGISTER
-    };
-
-    pub fn fits(self, op: &Operands) -> bool {
-        (self.rs2 || op.rs2 == 0) && (self.imm || op.imm == 0) && (self.rd || op.rd == DISCARD)
-    }
+/// A load or store that took its shortcut.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct DataHit {
+    pub va: u32,
+    pub store: bool,
 }
 
 /// One instruction being executed.

@@ -9,8 +9,9 @@ mod leon3;
 pub(crate) use bus::Arbiter;
 
 use super::decode::Operands;
+use super::execute::operation::{self, Operation};
 use super::execute::{Flow, Outcome, Step};
-use super::kind::Operation;
+use super::kind::{Kind, for_all_kinds};
 use super::{Cpu, Trap};
 use crate::config::{self, Config};
 use crate::isa::Word;
@@ -89,6 +90,37 @@ pub(super) fn careful<O: Operation>(cpu: &mut Cpu, op: &Operands) -> Outcome {
     cpu.thread.cycles += cpu.memory.take_stall();
     outcome
 }
+
+macro_rules! meanings {
+    (quick { $($quick:ident = $quick_meaning:expr,)* }
+     careful { $($careful:ident = $careful_meaning:expr,)* }
+     specialised { $($special:ident = $general:ident + $form:ident,)* }) => {
+        impl Kind {
+            /// The meaning that a pipeline runs.
+            #[inline(always)]
+            fn meaning(self) -> Meaning {
+                static MEANINGS: &[Meaning] = &[
+                    careful::<operation::Illegal>,
+                    careful::<operation::Illegal>,
+                    $(quick::<operation::$quick>,)*
+                    $(careful::<operation::$careful>,)*
+                    $(quick::<operation::$special>,)*
+                ];
+                MEANINGS[self as usize]
+            }
+
+            /// As [`meaning`](Self::meaning), but never by the short path.
+            fn careful_meaning(self) -> Meaning {
+                match self {
+                    $(Self::$quick => careful::<operation::$quick>,)*
+                    $(Self::$special => careful::<operation::$general>,)*
+                    _ => self.meaning(),
+                }
+            }
+        }
+    };
+}
+for_all_kinds!(meanings);
 
 impl Cpu {
     /// [`Cpu::run`], under a pipeline.

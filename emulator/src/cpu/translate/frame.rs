@@ -70,7 +70,7 @@ pub(super) enum Reason {
     Deadline,
     /// The instruction is an unusual case.
     Unusual,
-    /// Its line is not armed or, at [`Place::AtTarget`], it has no translation.
+    /// Its line has no shortcut or, at [`Place::AtTarget`], it has no translation.
     Fetch,
     /// A load or store, with its rd, has no shortcut.
     Access(Class, u8),
@@ -121,7 +121,7 @@ pub(super) struct Frame {
     pub write_key: u32,
     pub fetch_key: u32,
     pub target: u32,
-    /// The host's addresses of RAM, of the I-cache's armed tags, of the entries and of the code.
+    /// The host's addresses of RAM, of the I-cache's shortcuts, of the entries and of the code.
     pub ram: usize,
     pub fetch_tags: usize,
     pub entries: usize,

@@ -12,7 +12,7 @@ mod plan;
 mod regions;
 
 use super::Cpu;
-use super::code::Code;
+use super::interpret::Code;
 use super::place::{CAPACITY, source_index};
 use crate::config::Timing;
 use class::{Class, Fpop, Transfer};

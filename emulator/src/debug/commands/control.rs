@@ -4,9 +4,10 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use super::{Arguments, data};
 use crate::cpu::{Registers, State, Thread};
-use crate::debug::motion::{Place, Progress, Reason};
+use crate::debug::motion::{Progress, Reason};
 use crate::debug::points::{Hit, Kind, UNNUMBERED};
 use crate::debug::source::describe_instruction;
+use crate::debug::stack::Place;
 use crate::debug::stack::{Left, SP};
 use crate::debug::{Result, Session, refuse};
 use crate::machine::Stop;

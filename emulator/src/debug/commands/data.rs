@@ -4,6 +4,7 @@ use sparcache_memsys::Side;
 
 use super::{Arguments, MAX_SHOWN, code, registers};
 use crate::debug::expression::Expression;
+use crate::debug::memo::Examination;
 use crate::debug::source::disassemble;
 use crate::debug::view::{View, hex};
 use crate::debug::{Result, Session, refuse};
@@ -12,27 +13,6 @@ use crate::machine::Register;
 
 const MAX_STRING: u64 = 200;
 const MAX_DISPLAYS: usize = 32;
-
-/// What `x` did last, and so does next.
-#[derive(Clone, Copy)]
-pub(super) struct Examination {
-    letter: char,
-    size: u32,
-    count: u64,
-    /// Where it goes on, and whether that is physical.
-    next: Option<(u64, bool)>,
-}
-
-impl Default for Examination {
-    fn default() -> Self {
-        Self {
-            letter: 'x',
-            size: 4,
-            count: 1,
-            next: None,
-        }
-    }
-}
 
 /// A value of `size` bytes in one of GDB's formats.
 fn formatted(view: View<'_>, value: u64, size: u32, letter: char) -> String {

@@ -1,6 +1,6 @@
 //! The console's own commands: `help`, `info`, `echo` and `quit`.
 
-use super::{Action, Arguments, Command, GROUPS, choose, columns};
+use super::{Action, Arguments, Command, choose, columns};
 use super::{breakpoints, code, data, frames, registers, symbols, threads};
 use crate::debug::{Result, Session};
 use crate::files::printable;
@@ -60,7 +60,7 @@ pub(super) fn help(_: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<
 }
 
 fn overview() -> String {
-    let rows = GROUPS.iter().flat_map(|(title, commands)| {
+    let rows = Command::groups().iter().flat_map(|(title, commands)| {
         let rows = commands.iter().map(|command| {
             let summary = command.help.lines().next().unwrap_or_default();
             vec![

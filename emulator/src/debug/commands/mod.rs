@@ -17,7 +17,6 @@ mod threads;
 
 use super::{Result, Session, refuse};
 use crate::files::{Error, excerpt, suggestion};
-use crate::machine::Tally;
 use crate::table::Table;
 use arguments::Arguments;
 use catalogue::GROUPS;
@@ -54,20 +53,12 @@ enum Again {
     GoesOn,
 }
 
-/// What commands remember for the next.
-#[derive(Default)]
-pub(super) struct Memo {
-    /// The counters at `stats reset`.
-    pub stats_start: Option<Vec<Tally>>,
-    /// Where `list` goes on.
-    pub next_line: Option<(String, u32)>,
-    examination: data::Examination,
-    /// The commands to run at each stop, with their numbers.
-    displays: Vec<(u64, String)>,
-    has_quit: bool,
-}
-
 impl Command {
+    /// The commands, under their titles.
+    fn groups() -> &'static [(&'static str, &'static [Self])] {
+        &GROUPS[..]
+    }
+
     fn all() -> impl Iterator<Item = &'static Self> {
         GROUPS.iter().flat_map(|(_, commands)| *commands)
     }

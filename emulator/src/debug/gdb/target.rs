@@ -116,7 +116,7 @@ impl<'s, 'a> Guest<'s, 'a> {
         let result = link::listening(&self.stream, &interrupt, awaits_reply, || {
             work(self.session)
         });
-        self.session.machine.console().release();
+        self.session.machine.host_mut().release();
         result
     }
 

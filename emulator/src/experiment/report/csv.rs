@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use serde_json::Value;
 
-use super::standing::Standing;
+use super::run::Standing;
 use super::{Cache, Report};
 use crate::config::Setting;
 

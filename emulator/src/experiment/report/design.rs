@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::Run;
-use super::standing::{Standing, comparable};
+use super::run::Standing;
+use super::standing::comparable;
 use crate::config::Setting;
 use crate::table::count;
 

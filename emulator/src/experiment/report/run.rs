@@ -4,7 +4,6 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use sparcache_memsys::Geometry;
 
-use super::standing::Standing;
 use crate::config::{Config, Setting};
 use crate::host::Inputs;
 use crate::stats::{Causes, FORMAT, Sample, StopStats};
@@ -38,6 +37,18 @@ impl Cache {
             Self::Data => config.dcache_geometry(),
         }
     }
+}
+
+/// Whether a run did the same work as the others of its program.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Standing {
+    Sound,
+    /// It may have read stale data, and no coherent run shows what it should have printed.
+    Unchecked,
+    /// It may have read stale data, and the coherent runs agree on another output or status.
+    OtherAnswer,
+    /// It crashed, failed or was cut short, so its few cycles are no merit.
+    OtherEnding,
 }
 
 /// What a sweep adds to a run's statistics, under the key `sweep`.

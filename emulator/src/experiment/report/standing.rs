@@ -4,18 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use sparcache_memsys::Tagging;
 
-use super::Run;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Standing {
-    Sound,
-    /// It may have read stale data, and no coherent run shows what it should have printed.
-    Unchecked,
-    /// It may have read stale data, and the coherent runs agree on another output or status.
-    OtherAnswer,
-    /// It crashed, failed or was cut short, so its few cycles are no merit.
-    OtherEnding,
-}
+use super::run::{Run, Standing};
 
 pub(super) fn comparable(runs: &[Run]) -> Vec<&Run> {
     let counts = |run: &&Run| matches!(run.standing, Standing::Sound | Standing::Unchecked);

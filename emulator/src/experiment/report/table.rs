@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fmt::Write;
 
 use super::chart::escape;
-use super::standing::Standing;
+use super::run::Standing;
 use super::{Cache, Report, Run};
 use crate::files::printable;
 use crate::stats::Causes;

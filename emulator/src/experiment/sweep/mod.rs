@@ -142,8 +142,10 @@ impl Runner {
             Err(error) => return Some(invalid(job, &error)),
         };
         machine.interrupt_with(Arc::clone(&self.interrupt));
-        machine.console().connect(Input::Nothing, Output::Discarded);
-        self.host.private().apply(machine.console());
+        machine
+            .host_mut()
+            .connect(Input::Nothing, Output::Discarded);
+        self.host.private().apply(machine.host_mut());
         machine.set_engine(self.engine);
         let wanted = Wanted {
             causes: self.causes,
@@ -153,9 +155,9 @@ impl Runner {
         let stop = recorder.run(&mut machine, self.max_instructions);
         (stop != Stop::Interrupt).then(|| Outcome {
             stats: recorder.stats(&machine),
-            output: Some(machine.console().digest()),
+            output: Some(machine.host_mut().digest()),
             files: machine
-                .console()
+                .host_mut()
                 .folder()
                 .map(Folder::inputs)
                 .unwrap_or_default(),

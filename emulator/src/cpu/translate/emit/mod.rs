@@ -80,7 +80,7 @@ struct State {
     flags_are_live: bool,
     /// The bits of the frame's mode that have been tested.
     mode: u8,
-    /// An address in the line that was last found armed.
+    /// An address in the line that was last found to have a shortcut.
     line: u32,
     place: Place,
     owed: Tally,
@@ -214,7 +214,7 @@ impl Emitter<'_> {
         (run.pc, offset as u32)
     }
 
-    /// Fetches an instruction: if it begins another line, sees that that is armed.
+    /// Fetches an instruction: if it begins another line, sees that that has a shortcut.
     fn begin(&mut self, instruction: &Instruction, place: Place) {
         self.state.place = place;
         self.state.reading = instruction.class.uses(&instruction.op).0;

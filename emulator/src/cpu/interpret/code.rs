@@ -3,85 +3,28 @@
 //! A decoded line outlives its stay in the I-cache, so a refill that brings the same words
 //! decodes nothing. It is current whenever `MemorySystem::can_skip_fetch` holds, because every
 //! fetch that makes that so is followed by [`Code::refresh`].
-//!
-//! A [`Cursor`] is a bare pointer, which spares each instruction a
-//! bounds check. It is sound as long as `chain` keeps three rules:
-//! 1. It follows a cursor into [`Code`] only if `can_skip_fetch` holds for its address.
-//! 2. It moves at most [`PADDING`] steps past an instruction, and never on from the padding.
-//! 3. It uses no cursor from before a refresh, and keeps none when it returns.
 
-#![allow(unsafe_code, reason = "see above")]
+#![allow(unsafe_code, reason = "most ops are never initialised")]
 
 use std::mem::MaybeUninit;
 
 use sparcache_memsys::MemorySystem;
 
-use super::chain::{self, Handler};
-use super::decode::{Operands, decode};
+use super::chain;
 use super::fuse;
-use super::kind::Kind;
-use super::place::{CAPACITY, source_index};
+use super::op::{Cursor, Op, PADDING};
 use crate::board::Variant;
+use crate::cpu::decode::{Operands, decode};
+use crate::cpu::kind::Kind;
+use crate::cpu::place::{CAPACITY, source_index};
 use crate::isa::Word;
 
-/// After a line come ops that stand for the next addresses, and lead to the lines that hold them.
-const PADDING: usize = 2;
 const MAX_LINE_WORDS: usize = 64;
 const DECODED: u32 = 1;
 const WATCHED: u32 = 2;
 
-/// An instruction, ready to run.
-#[derive(Clone, Copy)]
-pub(super) struct Op {
-    pub handler: Handler,
-    pub operands: Operands,
-}
-
-impl Op {
-    /// Whether the processor lacks it.
-    pub fn is_refused(&self) -> bool {
-        use Kind::{Coprocessor, Illegal, PrivilegedCoprocessor, PrivilegedIllegal};
-        matches!(
-            self.operands.kind,
-            Illegal | PrivilegedIllegal | Coprocessor | PrivilegedCoprocessor
-        )
-    }
-}
-
-/// Points at an op.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Cursor(*const Op);
-
-impl Cursor {
-    /// Points at ops that outlive the chain: a lone op, or [`Code::links`].
-    #[inline(always)]
-    pub fn first_of(ops: &[Op]) -> Self {
-        Self(ops.as_ptr())
-    }
-
-    #[inline(always)]
-    pub fn op<'a>(self) -> &'a Op {
-        // SAFETY: by rules 1 and 2 the op is initialised, and by rule 3 it stays as it is.
-        unsafe { &*self.0 }
-    }
-
-    #[inline(always)]
-    pub fn pc(self) -> u32 {
-        self.op().operands.pc
-    }
-
-    #[inline(always)]
-    pub fn following(self) -> Self {
-        // Rule 2: the last op of the padding has nothing after it.
-        debug_assert!(
-            self.op().operands.kind != Kind::Link || self.op().operands.rd + 1 < PADDING as u8
-        );
-        Self(self.0.wrapping_add(1))
-    }
-}
-
 /// One core's decoded lines. The host backs only the parts that are used.
-pub(super) struct Code {
+pub(in crate::cpu) struct Code {
     ops: Box<[MaybeUninit<Op>]>,
     /// The bytes that each line was decoded from.
     sources: Box<[u8]>,

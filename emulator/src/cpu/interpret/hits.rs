@@ -3,10 +3,11 @@
 //! It lists the instructions that the short path can serve, which is much cheaper than the
 //! memory system's events, and stops before any other.
 
-use super::Cpu;
-use super::decode::Operands;
-use super::execute::Step;
-use super::kind::Operation;
+use crate::cpu::Cpu;
+use crate::cpu::decode::Operands;
+use crate::cpu::execute::operation::{self, Operation};
+use crate::cpu::execute::{DataHit, Step};
+use crate::cpu::kind::{Kind, for_all_kinds};
 
 /// Few enough for the list to stay in the host's cache.
 const MAX_HITS: usize = 1024;
@@ -17,12 +18,6 @@ pub(crate) struct Hit {
     pub pc: u32,
     pub data: Option<DataHit>,
     pub cycles: u32,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct DataHit {
-    pub va: u32,
-    pub store: bool,
 }
 
 /// Runs an op and lists it; or gives false, having changed nothing.
@@ -42,7 +37,7 @@ pub(super) fn list<O: Operation>(cpu: &mut Cpu, op: &Operands) -> bool {
 
 impl Cpu {
     /// Runs and lists the hits that start before `deadline`. Gives whether there were any.
-    pub(super) fn list_hits(&mut self, deadline: u64) -> bool {
+    pub(in crate::cpu) fn list_hits(&mut self, deadline: u64) -> bool {
         while self.thread.cycles < deadline
             && self.hits.len() < MAX_HITS
             && let Some(at) = self.code.find(&self.memory, self.thread.registers.pc)
@@ -54,3 +49,21 @@ impl Cpu {
         count > 0
     }
 }
+
+macro_rules! listers {
+    (quick { $($quick:ident = $quick_meaning:expr,)* }
+     careful { $($careful:ident = $careful_meaning:expr,)* }
+     specialised { $($special:ident = $general:ident + $form:ident,)* }) => {
+        impl Kind {
+            #[inline(always)]
+            pub(super) fn lister(self) -> Lister {
+                match self {
+                    $(Self::$quick => list::<operation::$quick>,)*
+                    $(Self::$special => list::<operation::$special>,)*
+                    _ => |_, _| false,
+                }
+            }
+        }
+    };
+}
+for_all_kinds!(listers);

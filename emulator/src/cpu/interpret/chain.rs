@@ -7,48 +7,17 @@
 
 use std::marker::PhantomData;
 
-use super::Cpu;
-use super::code::Cursor;
-use super::execute::{Flow, Outcome, Step};
-use super::kind::Operation;
+use super::op::{Cursor, Fuel, GROUP, Handler, LoneHandler};
+use crate::cpu::Cpu;
+use crate::cpu::execute::operation::{self, Operation};
+use crate::cpu::execute::{Flow, Outcome, Step};
+use crate::cpu::kind::{Kind, for_all_kinds};
 
 /// Rust promises no tail calls, so a chain is short enough for the stack without them.
 const MAX_INSTRUCTIONS: u64 = if cfg!(debug_assertions) { 128 } else { 2048 };
-/// The most ops that one handler runs.
-pub(super) const GROUP: usize = 3;
-
-/// Runs an op, and perhaps some after it, when nPC is PC + 4 and there is fuel.
-pub(super) type Handler = fn(&mut Cpu, Cursor, Fuel);
-/// Runs one op, whatever nPC is and however little fuel there is.
-pub(super) type LoneHandler = fn(&mut Cpu, Cursor, Fuel, Cursor);
-
-/// The cycles left in the chain, less a [`GROUP`], above a count of instructions not yet reported.
-/// So one addition does a handler's bookkeeping, and its sign says when to stop.
-#[derive(Clone, Copy)]
-pub(super) struct Fuel(i64);
-
-impl Fuel {
-    const SHIFT: u32 = 16;
-
-    #[inline(always)]
-    fn spend(self, cycles: u32) -> Self {
-        Self(self.0 + 1 - (i64::from(cycles) << Self::SHIFT))
-    }
-
-    #[inline(always)]
-    fn stall(self, cycles: u32) -> Self {
-        Self(self.0 - (i64::from(cycles) << Self::SHIFT))
-    }
-
-    #[inline(always)]
-    fn is_spent(self) -> bool {
-        self.0 < 0
-    }
-}
-
 /// What the chain under way must know to bring its thread up to date.
 #[derive(Default)]
-pub(super) struct Chain {
+pub(in crate::cpu) struct Chain {
     /// No instruction may start at or after this cycle.
     end: u64,
     /// The thread's cycles when the fuel is zero, stalls for uncached fetches aside.
@@ -67,7 +36,7 @@ impl Cpu {
     /// Runs the op `at`, and then those that start before `deadline`, or some of them.
     /// `next` stands for nPC, unless the op that follows `at` does.
     #[inline(always)]
-    pub(super) fn start_chain(&mut self, at: Cursor, next: Option<Cursor>, deadline: u64) {
+    pub(in crate::cpu) fn start_chain(&mut self, at: Cursor, next: Option<Cursor>, deadline: u64) {
         self.chain.pace = 1 + u64::from(self.memory.skipped_fetch_cycles());
         self.chain.end = deadline.min(self.thread.cycles + MAX_INSTRUCTIONS * self.chain.pace);
         self.chain.first = Some(at.pc());
@@ -351,3 +320,44 @@ pub(super) fn leave_before(cpu: &mut Cpu, at: Cursor, fuel: Fuel, next: Cursor) 
 fn leave_for(cpu: &mut Cpu, pc: u32, fuel: Fuel, npc: u32) {
     cpu.settle(pc, npc, fuel);
 }
+
+macro_rules! handlers {
+    (quick { $($quick:ident = $quick_meaning:expr,)* }
+     careful { $($careful:ident = $careful_meaning:expr,)* }
+     specialised { $($special:ident = $general:ident + $form:ident,)* }) => {
+        impl Kind {
+            /// The handler that runs this operation and no more.
+            pub(super) fn handler(self) -> Handler {
+                match self {
+                    Self::Link => follow_link,
+                    Self::Breakpoint => leave,
+                    $(Self::$quick => group::<operation::$quick, Dispatch>,)*
+                    $(Self::$careful => careful_in_sequence::<operation::$careful>,)*
+                    $(Self::$special => group::<operation::$special, Dispatch>,)*
+                }
+            }
+
+            #[inline(always)]
+            pub(super) fn lone_handler(self) -> LoneHandler {
+                static HANDLERS: &[LoneHandler] = &[
+                    follow_link_before,
+                    leave_before,
+                    $(quick::<operation::$quick, Dispatch>,)*
+                    $(careful::<operation::$careful>,)*
+                    $(quick::<operation::$special, Dispatch>,)*
+                ];
+                HANDLERS[self as usize]
+            }
+
+            /// As [`lone_handler`](Self::lone_handler), but never by the short path.
+            pub(super) fn careful_handler(self) -> LoneHandler {
+                match self {
+                    $(Self::$quick => careful::<operation::$quick>,)*
+                    $(Self::$special => careful::<operation::$general>,)*
+                    _ => self.lone_handler(),
+                }
+            }
+        }
+    };
+}
+for_all_kinds!(handlers);

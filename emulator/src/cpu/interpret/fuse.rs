@@ -3,9 +3,11 @@
 //! They add no meaning: each is a composition of the ops' own, and can stop after any of them.
 //! The groups are what GCC emits most; each entry multiplies the handlers to be compiled.
 
-use super::chain::{Dispatch, GROUP, Handler, Then, group};
-use super::decode::Operands;
-use super::kind::{self, Kind};
+use super::chain::{Dispatch, Then, group};
+use super::op::{GROUP, Handler};
+use crate::cpu::decode::Operands;
+use crate::cpu::execute::operation;
+use crate::cpu::kind::Kind;
 
 /// If `$kind` is in the group, evaluates `$body` with `$alias` naming its type.
 macro_rules! among {
@@ -37,7 +39,7 @@ macro_rules! among {
     ([$($name:ident),*], $kind:expr, $alias:ident => $body:expr) => {
         match $kind {
             $(Some(Kind::$name) => {
-                type $alias = kind::$name;
+                type $alias = operation::$name;
                 $body
             })*
             _ => None,
