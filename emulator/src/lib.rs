@@ -55,7 +55,7 @@ pub use board::{Device, ThreadId};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main;
-pub use config::{Board, Boot, Config, Halt, Isa, Pipeline, Timing, WaitStates};
+pub use config::{Board, Boot, Config, Halt, Isa, Pipeline, Preset, Timing, WaitStates};
 pub use cpu::Engine;
 pub use files::Error;
 pub use library::{Access, AccessKind, Event, Invalidation, Observer, Sweep, Trap};

@@ -7,6 +7,7 @@ use serde_json::Value;
 use sparcache_memsys::{CacheCounters, MmuCounters, Reason, Side};
 
 use crate::config::Config;
+use crate::table::count;
 
 /// The version of the stored form. Adding a field does not change it.
 pub(crate) const FORMAT: u32 = 1;
@@ -121,6 +122,15 @@ impl Stalls {
     /// All of them.
     pub fn total(&self) -> u64 {
         (self.by_reason()).fold(0, |sum, (_, cycles)| sum.saturating_add(cycles))
+    }
+
+    /// For a person: `40 data fill, 2 execute`. The largest come first.
+    pub(crate) fn describe(&self) -> String {
+        let mut lost: Vec<_> = self.by_reason().filter(|&(_, cycles)| cycles > 0).collect();
+        lost.sort_by_key(|&(_, cycles)| std::cmp::Reverse(cycles));
+        let part =
+            |(name, cycles): (&str, u64)| format!("{} {}", count(cycles), name.replace('_', " "));
+        lost.into_iter().map(part).collect::<Vec<_>>().join(", ")
     }
 
     fn combine(

@@ -44,6 +44,50 @@ static void serve_interrupt(struct sc_trap *trap)
     __sc_board_serve(level, interrupt_handlers[level], trap);
 }
 
+#ifdef SC_BOARD_LEON3
+#define APB_RECORDS 0x800ff000
+#define APB_SLOTS 16
+#define APBUART 0x0100c
+#define GPTIMER 0x01011
+
+/* SC_LEVEL_TIMER and SC_LEVEL_CONSOLE name their devices, on whichever lines a design has them. */
+static unsigned char level_of_line[16];
+
+static unsigned line_of(unsigned level)
+{
+    if (level != SC_LEVEL_TIMER && level != SC_LEVEL_CONSOLE)
+        return level;
+    for (unsigned slot = 0; slot < APB_SLOTS; slot++) {
+        uint32_t identity = sc_load_physical(APB_RECORDS + 8 * slot);
+
+        if (identity >> 12 == (level == SC_LEVEL_TIMER ? GPTIMER : APBUART))
+            return identity & 15;
+    }
+    return level;
+}
+
+static void serve_line(struct sc_trap *trap)
+{
+    trap->type = SC_TRAP_INTERRUPT(level_of_line[trap->type - SC_TRAP_INTERRUPT(0)]);
+    serve_interrupt(trap);
+}
+
+static void unmask(unsigned level, int on)
+{
+    unsigned line = line_of(level);
+
+    if (line != level) {
+        level_of_line[line] = level;
+        if (on)
+            sc_on_trap(SC_TRAP_INTERRUPT(line), serve_line);
+        __sc_board_unmask(line, on);
+    }
+    __sc_board_unmask(level, on);
+}
+#else
+#define unmask __sc_board_unmask
+#endif
+
 void sc_on_interrupt(unsigned level, sc_handler *handler)
 {
     if (level < 1 || level > 15)
@@ -56,7 +100,7 @@ void sc_on_interrupt(unsigned level, sc_handler *handler)
         interrupt_handlers[level] = handler;
         sc_on_trap(SC_TRAP_INTERRUPT(level), serve_interrupt);
     }
-    __sc_board_unmask(level, handler != NULL);
+    unmask(level, handler != NULL);
     sc_set_pil(pil);
 }
 
@@ -71,6 +115,6 @@ void sc_timer_stop(void)
     unsigned pil = sc_set_pil(15);
 
     __sc_board_set_timer(0);
-    __sc_board_unmask(SC_LEVEL_TIMER, 0);
+    unmask(SC_LEVEL_TIMER, 0);
     sc_set_pil(pil);
 }

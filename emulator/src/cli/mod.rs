@@ -7,6 +7,7 @@ mod debug;
 mod demo;
 mod gdb;
 mod libc;
+mod machines;
 mod options;
 mod report;
 mod run;
@@ -59,6 +60,8 @@ enum Command {
     Claims(claims::Args),
     /// Show the RLUT's storage by cache size and S
     Cost(cost::Args),
+    /// List the real designs that --machine names, with their options
+    Machines,
     /// Print a completion script for a shell
     Completions {
         /// The shell that will read it
@@ -81,6 +84,7 @@ pub fn main() -> ExitCode {
         Command::Report(args) => report::run(args),
         Command::Claims(args) => claims::run(args),
         Command::Cost(args) => cost::run(args),
+        Command::Machines => machines::run(),
         Command::Completions { shell } => completions(shell),
     };
     let status = result.unwrap_or_else(|error| {

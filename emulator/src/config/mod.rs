@@ -3,6 +3,7 @@
 mod file;
 mod pipeline;
 mod platform;
+mod preset;
 mod settings;
 mod stored;
 mod units;
@@ -17,6 +18,8 @@ use sparcache_memsys::{
 use crate::files::Error;
 pub use pipeline::{Pipeline, WaitStates};
 pub use platform::{Boot, Halt, Isa};
+pub(crate) use preset::DESIGNS;
+pub use preset::Preset;
 pub(crate) use settings::{Setting, Settings};
 pub(crate) use units::{parse_number, size_text};
 
@@ -85,10 +88,14 @@ pub struct Timing {
     pub float_divide_single: u32,
     /// A double-precision divide or square root.
     pub float_divide_double: u32,
+    /// The RLUT's lookup of a snoop, under a pipeline.
+    pub rlut_lookup: u32,
+    /// Its lookup and insertion for a miss, under a pipeline.
+    pub rlut_insert: u32,
 }
 
 impl Default for Timing {
-    /// The figures of AJIT's manual.
+    /// The figures of AJIT's manual, and of the paper.
     fn default() -> Self {
         Self {
             divide: 21,
@@ -98,6 +105,8 @@ impl Default for Timing {
             float: 2,
             float_divide_single: 16,
             float_divide_double: 24,
+            rlut_lookup: 1,
+            rlut_insert: 2,
         }
     }
 }
@@ -106,6 +115,8 @@ impl Default for Timing {
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 #[non_exhaustive]
 pub struct Config {
+    /// The design that it started from.
+    pub machine: Preset,
     /// The platform.
     pub board: Board,
     /// Cores, 1 to 8.
@@ -191,6 +202,7 @@ impl Config {
             Board::Leon3 => (128 << 20, Contexts::Tag),
         };
         Self {
+            machine: Preset::None,
             board,
             cores: 1,
             threads: 1,
@@ -226,6 +238,15 @@ impl Config {
             no_prediction: false,
             timing: Timing::default(),
         }
+    }
+
+    /// The options of a real design.
+    pub fn of(machine: Preset) -> Self {
+        let design = DESIGNS.iter().find(|design| design.preset == machine);
+        let mut settings = Settings::default();
+        (settings.set("machine", design.map_or("none", |design| design.name)))
+            .expect("it is listed");
+        settings.apply(None)
     }
 
     pub(crate) fn icache_geometry(&self) -> Geometry {

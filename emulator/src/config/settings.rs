@@ -6,7 +6,7 @@ use sparcache_memsys::Contexts;
 use sparcache_memsys::Replacement;
 
 use super::units::{parse_number, parse_size, size_text};
-use super::{Board, Config, WaitStates};
+use super::{Board, Config, WaitStates, preset};
 use crate::files::{Error, excerpt, suggestion};
 
 /// One machine option.
@@ -38,6 +38,7 @@ const fn setting(name: &'static str, kind: Kind, help: &'static str) -> Setting 
 
 #[rustfmt::skip]
 static SETTINGS: &[Setting] = &[
+    setting("machine", Kind::Choice(preset::NAMES), "A real design, whose options lie under all others"),
     setting("board", Kind::Choice(&["ajit", "leon3"]), "The platform"),
     setting("cores", Kind::Number("N", 1, 8), "Cores, each with its own caches and MMU"),
     setting("threads", Kind::Number("N", 1, 2), "Threads that share each ajit core"),
@@ -78,6 +79,8 @@ static SETTINGS: &[Setting] = &[
     setting("timing.float", CYCLES, "A floating-point operation"),
     setting("timing.float-divide-single", CYCLES, "A single-precision divide or square root"),
     setting("timing.float-divide-double", CYCLES, "A double-precision divide or square root"),
+    setting("timing.rlut-lookup", CYCLES, "The RLUT's lookup of a snoop, under a pipeline"),
+    setting("timing.rlut-insert", CYCLES, "The RLUT's lookup and insertion for a miss, under a pipeline"),
 ];
 
 impl Setting {
@@ -243,6 +246,27 @@ impl Settings {
     /// Lays the settings over the defaults of their board. The result may be an impossible
     /// machine: [`Config::validate`] says.
     pub(crate) fn apply(&self, default_cores: Option<usize>) -> Config {
+        self.preset().overridden_by(self).over_board(default_cores)
+    }
+
+    /// The options that `machine` stands for.
+    fn preset(&self) -> Self {
+        let is_chosen = |name| self.get("machine").is_some_and(|chosen| chosen == name);
+        let mut settings = Self::default();
+        for design in preset::DESIGNS
+            .iter()
+            .filter(|design| is_chosen(design.name))
+        {
+            for (name, text) in design.options {
+                settings
+                    .set(name, text)
+                    .expect("a design's options are valid");
+            }
+        }
+        settings
+    }
+
+    fn over_board(&self, default_cores: Option<usize>) -> Config {
         let is_chosen = |board: &Board| self.get("board").is_some_and(|v| v == board.name());
         let mut config = Config::new(Board::ALL.into_iter().find(is_chosen).unwrap_or_default());
         config.cores = default_cores.unwrap_or(config.cores);

@@ -5,12 +5,13 @@ use serde::{Deserialize, Deserializer};
 use serde_json::{Map, Value};
 use sparcache_memsys::{Contexts, Replacement, Tagging, WritePolicy};
 
-use super::{Board, Boot, Config, Halt, Isa, Pipeline, Timing, WaitStates};
+use super::{Board, Boot, Config, Halt, Isa, Pipeline, Preset, Timing, WaitStates};
 
 /// With every key present.
 #[derive(Deserialize)]
 #[serde(remote = "Config")]
 struct Whole {
+    machine: Preset,
     board: Board,
     cores: usize,
     threads: usize,

@@ -105,7 +105,7 @@ impl Machine {
         if std::mem::take(&mut self.schedule.may_wake) || self.cpu.thread.state == State::Asleep {
             self.wake_threads();
         }
-        if !self.cpu.thread.pipeline.is_table() {
+        if self.cpu.arbiter.is_needed() {
             (self.cpu.arbiter).settle(&mut self.cpu.thread, &mut self.parked);
         }
         let lot = self
@@ -132,7 +132,7 @@ impl Machine {
         let length = random
             .as_mut()
             .map_or(*quantum, |random| random.u64(1..2 * *quantum));
-        self.schedule.turn_end = if self.parked.is_empty() {
+        self.schedule.turn_end = if self.parked.is_empty() && !self.cpu.arbiter.is_needed() {
             NEVER
         } else {
             self.cpu.thread.cycles + length

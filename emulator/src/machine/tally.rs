@@ -19,7 +19,7 @@ pub(crate) struct Tally {
     traps: u64,
     snoops: u64,
     held_snoops: u64,
-    stalls: Stalls,
+    pub stalls: Stalls,
     icache: CacheCounters,
     dcache: CacheCounters,
     mmu: MmuCounters,
@@ -31,9 +31,11 @@ impl Tally {
         fn grow<T: Add<Output = T> + Sub<Output = T>>(sum: T, start: T, end: T) -> T {
             sum + end - start
         }
+        // A sleeper may be woken by a core that lags, at a time that `start` took it to have slept.
+        let woke_early = start.idle_cycles.saturating_sub(end.idle_cycles);
         Self {
             instructions: grow(self.instructions, start.instructions, end.instructions),
-            cycles: self.cycles + end.cycles.saturating_sub(start.cycles),
+            cycles: self.cycles + (end.cycles + woke_early).saturating_sub(start.cycles),
             idle_cycles: self.idle_cycles + end.idle_cycles.saturating_sub(start.idle_cycles),
             traps: grow(self.traps, start.traps, end.traps),
             snoops: grow(self.snoops, start.snoops, end.snoops),

@@ -4,9 +4,9 @@ use std::fmt::Write;
 
 use sparcache_memsys::{CacheCounters, Geometry, Side, Tagging};
 
-use crate::config::{Config, size_text};
+use crate::config::{Config, Pipeline, size_text};
 use crate::machine::Machine;
-use crate::stats::{Causes, CoreStats, Stats};
+use crate::stats::{Causes, CoreStats, Stalls, Stats};
 use crate::table::{Table, count, percent};
 
 /// Start-up code may run this long with the MMU off before the report remarks on it.
@@ -38,8 +38,12 @@ pub(crate) fn describe_machine(config: &Config) -> String {
         (1, threads) => format!("1 core of {threads} threads"),
         (cores, threads) => format!("{cores} cores of {threads} threads"),
     };
+    let pipeline = match config.pipeline {
+        Pipeline::Table => String::new(),
+        Pipeline::Leon3 => format!(", LEON3's pipeline, wait states {}", config.wait_states),
+    };
     format!(
-        "{}, {cores}, {caches}, {}-byte lines{synonyms}",
+        "{}, {cores}, {caches}, {}-byte lines{synonyms}{pipeline}",
         config.board, config.line
     )
 }
@@ -71,9 +75,10 @@ pub(crate) fn counters(stats: &Stats) -> String {
 /// The whole report of `run`, with any further `tables` after the counters.
 pub(crate) fn report(machine: &Machine, stats: &Stats, tables: &str) -> String {
     let mut text = format!(
-        "{}\n{}{tables}\n{}\n",
+        "{}\n{}{}{tables}\n{}\n",
         describe_machine(&stats.config),
         counters(stats),
+        stalls(stats),
         host_speed(stats)
     );
     let generous = machine.generously_cached();
@@ -86,6 +91,15 @@ pub(crate) fn report(machine: &Machine, stats: &Stats, tables: &str) -> String {
         );
     }
     text
+}
+
+/// Where the cycles went that began no instruction.
+fn stalls(stats: &Stats) -> String {
+    let all = (stats.cores.iter()).fold(Stalls::default(), |sum, core| sum + core.stalls);
+    match all.total() {
+        0 => String::new(),
+        total => format!("\n{} stalls: {}\n", count(total), all.describe()),
+    }
 }
 
 /// How fast the host was.

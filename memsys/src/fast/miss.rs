@@ -62,7 +62,8 @@ impl MemorySystem {
     fn try_fill_for_store(&mut self, va: u32) -> Option<u32> {
         // The store will charge for a hit's reverse lookup, which a miss does not pay.
         let refund = self.store_hit_cycles;
-        if !self.stores_allocate() || refund > 0 && refund > self.config.miss_penalty {
+        let charged = self.config.miss_penalty * u32::from(!self.config.lists_transfers);
+        if !self.stores_allocate() || refund > charged {
             return None;
         }
         Some(self.try_fill(Side::Data, va, true)?.saturating_sub(refund))

@@ -1,11 +1,14 @@
 //! A core's ancillary state registers, its four watchpoints among them.
 
 use crate::board::AsrWrite;
+use crate::config::{Config, Pipeline};
 
 /// CASA, a Meiko FPU, MAC, multiply and divide, 4 watchpoints, 8 windows.
 const ASR17_FEATURES: u32 = 1 << 26 | 2 << 10 | 1 << 9 | 1 << 8 | 4 << 5 | 7;
 /// FSR.ver of that FPU. Unlike a GRFPU, it traps precisely and so has nothing in its queue.
 pub(super) const FSR_MEIKO: u32 = 1 << 17;
+const SLOW_LOADS: u32 = 1 << 12;
+const NO_SPECULATIVE_MISSES: u32 = 1 << 25;
 const SINGLE_VECTOR: u32 = 1 << 13;
 const IGNORE_WRITE_ERRORS: u32 = 1 << 14;
 const COUNTER_DISABLED: u32 = 1 << 31;
@@ -17,11 +20,20 @@ const ON_FETCH: u32 = 1;
 const ON_LOAD: u32 = 2;
 const ON_STORE: u32 = 1;
 
-/// The writable bits of each.
-#[derive(Clone, Default)]
+/// The bits of each that are writable, or that describe the pipeline.
+#[derive(Clone)]
 pub(super) struct Asrs([u32; 32]);
 
 impl Asrs {
+    pub fn new(config: &Config) -> Self {
+        let mut asrs = [0; 32];
+        if config.pipeline == Pipeline::Leon3 {
+            asrs[17] = u32::from(config.load_delay > 1) * SLOW_LOADS
+                + u32::from(!config.no_prediction) * NO_SPECULATIVE_MISSES;
+        }
+        Self(asrs)
+    }
+
     pub fn read(&self, core: usize, asr: u8, cycles: u64) -> u32 {
         let fixed = match asr {
             17 => (core as u32) << 28 | ASR17_FEATURES,
@@ -40,7 +52,8 @@ impl Asrs {
             18 | 25 | 27 | 29 | 31 => u32::MAX,
             _ => 0,
         };
-        self.0[usize::from(asr)] = value & writable;
+        let register = &mut self.0[usize::from(asr)];
+        *register = *register & !writable | value & writable;
         match asr {
             19 => AsrWrite::PowerDown,
             24.. => AsrWrite::Watchpoints {

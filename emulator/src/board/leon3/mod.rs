@@ -31,8 +31,8 @@ const STACK_SIZE: u64 = 128 << 10;
 const FRAME_SIZE: u32 = 96;
 
 const ASI_CACHE_REGISTERS: u8 = 0x02;
-/// Implementation 0, version 1, and one TLB for both caches, as large as its field can say.
-const MMU_IDENTITY: u32 = 1 << 24 | 7 << 21;
+const MMU_VERSION: u32 = 1 << 24;
+const SPLIT_TLBS: u32 = 1 << 14;
 /// Enable, NF, PSO and TLB-off.
 const MMU_CONTROL_WRITABLE: u32 = 0x8083;
 
@@ -89,6 +89,8 @@ pub(super) struct Leon3 {
     caches: CacheRegisters,
     mctrl: Mctrl,
     asrs: Vec<Asrs>,
+    /// The read-only fields of the MMU's control register.
+    mmu_identity: u32,
     lines: Lines,
     boot: Boot,
     ram_size: u64,
@@ -106,7 +108,12 @@ impl Leon3 {
             timers: Gptimer::new(config.timer_irq),
             caches: CacheRegisters::new(config),
             mctrl: Mctrl::new(config.ram),
-            asrs: vec![Asrs::default(); config.cores],
+            asrs: vec![Asrs::new(config); config.cores],
+            mmu_identity: match config.tlb.checked_ilog2() {
+                Some(size) => MMU_VERSION | size << 21 | size << 18 | SPLIT_TLBS,
+                // One for both caches, as large as its field can say.
+                None => MMU_VERSION | 7 << 21,
+            },
             lines: Lines {
                 uart: config.uart_irq,
                 first_timer: config.timer_irq,
@@ -222,7 +229,7 @@ impl Board for Leon3 {
     }
 
     fn reset_memory(&self, memory: &mut MemorySystem, core: usize) {
-        memory.write_register(MmuRegister::Control, MMU_IDENTITY);
+        memory.write_register(MmuRegister::Control, self.mmu_identity);
         self.caches.apply(memory, core);
     }
 
@@ -282,7 +289,7 @@ impl Board for Leon3 {
                 if (memory.register(by.core, register) ^ value) & 1 != 0 {
                     memory.flush_caches();
                 }
-                memory.write_register(register, value & MMU_CONTROL_WRITABLE | MMU_IDENTITY);
+                memory.write_register(register, value & MMU_CONTROL_WRITABLE | self.mmu_identity);
             }
             (0x04 | 0x19, Some(register @ MmuRegister::Context)) => {
                 memory.write_register(register, value & 0xff);

@@ -7,14 +7,14 @@
 
 use std::collections::VecDeque;
 
-use sparcache_memsys::Reason;
+use sparcache_memsys::{PAGE_SIZE, Reason};
 
-use crate::config::Config;
+use crate::config::{Config, Pipeline};
 use crate::cpu::{State, Thread};
 
-/// The paper's figures for the RLUT: a snoop's lookup, and a miss's lookup and insertion.
-const LOOKUP: u64 = 1;
-const INSERT: u64 = 2;
+/// Even a fetch of one word holds the core this long, so a lone core never waits for an insertion
+/// that is no longer.
+const SHORTEST_MISS: u32 = 3;
 /// A core that was not the last to use the bus must ask for it a cycle ahead.
 const HANDOVER: u64 = 1;
 
@@ -27,6 +27,8 @@ pub(crate) enum Use {
     Read,
     /// A write from the buffer, which the other cores snoop.
     Write,
+    /// An atomic's write, for which its read has kept the bus.
+    Unlock,
 }
 
 impl Use {
@@ -49,7 +51,8 @@ struct Transfer {
 /// One core's side of the bus. Its *own time* leaves out the waits that the arbiter has found.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Port {
-    is_shared: bool,
+    /// Whether transfers must be logged.
+    pub logs: bool,
     /// In its own time.
     log: VecDeque<Transfer>,
     /// The waits that have been found, for the bus and for the RLUT.
@@ -66,12 +69,6 @@ pub(crate) struct Port {
 }
 
 impl Port {
-    /// Whether transfers must be logged.
-    #[inline(always)]
-    pub fn is_shared(&self) -> bool {
-        self.is_shared
-    }
-
     /// The core's own time, when its clock reads `cycles`.
     #[inline(always)]
     pub fn own_time(&self, cycles: u64) -> u64 {
@@ -81,7 +78,7 @@ impl Port {
     /// The bus would have taken an address in cycle `start`, and been busy for `cycles` after it.
     #[inline(always)]
     pub fn log(&mut self, start: u64, cycles: u32, purpose: Use) {
-        if self.is_shared() {
+        if self.logs {
             self.log.push_back(Transfer {
                 start,
                 cycles,
@@ -111,22 +108,36 @@ impl Port {
 pub(crate) struct Arbiter {
     pub ports: Vec<Port>,
     has_rluts: bool,
+    /// The cycles of an RLUT for a snoop, and for a miss.
+    lookup: u64,
+    insert: u64,
     owner: usize,
     free: u64,
 }
 
 impl Arbiter {
     pub fn new(config: &Config) -> Self {
+        let is_large = config.dcache_ways > 1 || config.dcache > PAGE_SIZE;
+        let has_rluts = config.has_rlut() && is_large;
+        let may_wait = config.cores > 1 || has_rluts && config.timing.rlut_insert > SHORTEST_MISS;
         let port = Port {
-            is_shared: config.cores > 1,
+            logs: may_wait && config.pipeline != Pipeline::Table,
             ..Port::default()
         };
         Self {
             ports: vec![port; config.cores],
-            has_rluts: config.has_rlut(),
+            has_rluts,
+            lookup: config.timing.rlut_lookup.into(),
+            insert: config.timing.rlut_insert.into(),
             owner: 0,
             free: 0,
         }
+    }
+
+    /// Whether there is anything to [`settle`](Self::settle).
+    #[inline]
+    pub fn is_needed(&self) -> bool {
+        self.ports[0].logs
     }
 
     /// Replays all that no thread can still get ahead of, and moves the clocks by what it finds.
@@ -135,6 +146,9 @@ impl Arbiter {
         loop {
             let requests = self.ports.iter().map(Port::next_request).zip(0..);
             let requests = requests.filter_map(|(time, core)| Some((time?, core)));
+            let next = self.ports[self.owner].log.front();
+            let is_locked = next.is_some_and(|transfer| transfer.purpose == Use::Unlock);
+            let requests = requests.filter(|&(_, core)| !is_locked || core == self.owner);
             let Some((time, core)) = requests.min() else {
                 break;
             };
@@ -169,26 +183,27 @@ impl Arbiter {
             false => self.free.max(asked + HANDOVER),
         };
         let end = start + u64::from(transfer.cycles);
-        self.free = self.free.max(end);
+        self.free = (self.free).max(end + u64::from(transfer.purpose == Use::Unlock));
         port.last_end = (transfer.start + u64::from(transfer.cycles), end);
-        if transfer.purpose != Use::Write {
+        if matches!(transfer.purpose, Use::Fill | Use::Read) {
             port.for_bus += start - asked;
         }
         match transfer.purpose {
             Use::Fill if self.has_rluts => {
                 // The insertion runs beside the fill, once the RLUT has answered earlier snoops.
-                port.rlut_free = port.rlut_free.max(asked) + INSERT;
-                port.for_rlut += port.rlut_free.saturating_sub(end);
+                port.rlut_free = port.rlut_free.max(asked) + self.insert;
+                let over = end.max(asked + u64::from(SHORTEST_MISS));
+                port.for_rlut += port.rlut_free.saturating_sub(over);
                 port.held_snoops += port.snoops.iter().filter(|&&at| at > asked).count() as u64;
             }
-            Use::Write if self.has_rluts => {
+            Use::Write | Use::Unlock if self.has_rluts => {
                 let others = self
                     .ports
                     .iter_mut()
                     .enumerate()
                     .filter(|(n, _)| *n != core);
                 for (_, other) in others {
-                    other.rlut_free = other.rlut_free.max(end) + LOOKUP;
+                    other.rlut_free = other.rlut_free.max(end) + self.lookup;
                     other.snoops.rotate_right(1);
                     other.snoops[0] = other.rlut_free;
                 }

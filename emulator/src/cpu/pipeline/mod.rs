@@ -125,7 +125,7 @@ for_all_kinds!(meanings);
 impl Cpu {
     /// [`Cpu::run`], under a pipeline.
     pub(super) fn run_pipeline(&mut self, deadline: u64) -> bool {
-        let mut pipeline = std::mem::take(&mut self.thread.pipeline);
+        let mut pipeline = self.take_pipeline();
         let at_breakpoint = match &mut pipeline {
             Pipeline::Table => unreachable!("the chain runs it"),
             Pipeline::Leon3(model) => self.run_under(&mut **model, deadline),
@@ -136,12 +136,18 @@ impl Cpu {
 
     /// Lets the pipeline, if there is one, make way for an interrupt.
     pub(super) fn interrupt_pipeline(&mut self) {
-        let mut pipeline = std::mem::take(&mut self.thread.pipeline);
+        let mut pipeline = self.take_pipeline();
         match &mut pipeline {
             Pipeline::Table => {}
             Pipeline::Leon3(model) => model.interrupted(self),
         }
         self.thread.pipeline = pipeline;
+    }
+
+    fn take_pipeline(&mut self) -> Pipeline {
+        // What a debugger or the host has done to memory takes no time.
+        self.memory.clear_waits();
+        std::mem::take(&mut self.thread.pipeline)
     }
 
     fn run_under(&mut self, model: &mut impl Model, deadline: u64) -> bool {

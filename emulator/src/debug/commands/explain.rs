@@ -20,6 +20,8 @@ pub(super) fn explain(session: &mut Session<'_>, arguments: Arguments<'_>) -> Re
         for _ in 0..count {
             let (thread, mut records) = (session.focus, Vec::new());
             let start = session.thread().cycles - session.thread().idle_cycles;
+            let stalls = |session: &Session<'_>| session.machine.tallies()[thread.core].stalls;
+            let stalls_before = stalls(session);
             let progress = session.travel(Leg {
                 step: true,
                 records: Some(&mut records),
@@ -28,9 +30,14 @@ pub(super) fn explain(session: &mut Session<'_>, arguments: Arguments<'_>) -> Re
             let view = View::new(session.machine, thread);
             text.extend(records.iter().map(|record| tell(view, record)));
             if !records.is_empty() {
+                let stalls = stalls(session) - stalls_before;
                 let thread = session.machine.thread(thread);
                 let cycles = thread.cycles - thread.idle_cycles - start;
-                text += &format!("  {}\n", counted(cycles as usize, "cycle", "cycles"));
+                text += &format!("  {}", counted(cycles as usize, "cycle", "cycles"));
+                if stalls.total() > 0 {
+                    text += &format!(", with stalls: {}", stalls.describe());
+                }
+                text += "\n";
             }
             progress?;
         }

@@ -1,7 +1,7 @@
 //! Where the RLUT is needed for right answers: between cores, and between ways.
 
-use super::{Claim, Evidence, Lab, WORKLOADS, bars, extremes, table};
-use crate::experiment::report::{Cache, Run};
+use super::{Claim, Evidence, Lab, bars, extremes, table};
+use crate::experiment::report::Run;
 use crate::files::Error;
 use crate::table::count;
 
@@ -16,9 +16,8 @@ pub(super) const SNOOPS: Claim = Claim {
     title: "One lookup a cycle keeps up with four cores",
     statement: "The same RLUT turns snooped addresses into invalidations, at one lookup a cycle, \
                 without becoming a bottleneck.",
-    assumption: "The cores run in lock-step, and every write reaches every other core at once and \
-                 unfiltered. The rates are averages: bursts, queues and contention for the bus are \
-                 not modelled.",
+    assumption: "The cores are LEON3's, on one bus with no wait states, and every write reaches every \
+                 other core unfiltered. An RLUT that is N times slower stands for N times the stores.",
     chart: Some("snoops.svg"),
     test: snoops,
 };
@@ -37,46 +36,67 @@ fn answer(run: &Run) -> String {
     if run.succeeded() { "right" } else { "wrong" }.into()
 }
 
+const ON_THE_BUS: &str = "pipeline=leon3 quantum=20";
+
+fn waits_for_rlut(run: &Run) -> u64 {
+    run.sum(["stalls.reverse_lookup"])
+}
+
+fn per_core_cycle(run: &Run, count: u64) -> f64 {
+    100.0 * count as f64 / (run.cycles() as f64 * run.config.cores as f64)
+}
+
+/// The least power of two of cycles for a lookup at which the cores lose 1% to their RLUTs.
+fn slowest_lookup(lab: &mut Lab, demo: &'static str) -> Result<Option<u32>, Error> {
+    for cycles in (0..=10).map(|power| 1 << power) {
+        let run = &lab.run(
+            &[demo],
+            &format!("{ON_THE_BUS} timing.rlut-lookup={cycles}"),
+        )?[0];
+        if per_core_cycle(run, waits_for_rlut(run)) >= 1.0 {
+            return Ok(Some(cycles));
+        }
+    }
+    Ok(None)
+}
+
 fn snoops(lab: &mut Lab) -> Result<Evidence, Error> {
-    let (with, without) = (
-        lab.run(&PARALLEL, "quantum=1")?,
-        lab.run(&PARALLEL, "quantum=1 no-rlut=true")?,
-    );
-    let per_core_cycle = |run: &Run, count: u64| {
-        100.0 * count as f64 / (run.cycles() as f64 * run.config.cores as f64)
-    };
+    let with = lab.run(&PARALLEL, ON_THE_BUS)?;
+    let without = lab.run(&PARALLEL, &format!("{ON_THE_BUS} no-rlut=true"))?;
     let traffic = |run: &Run| [run.sum(["snoops"]), run.in_both(&["snoop_invalidations"])];
     let rates = |run: &Run| traffic(run).map(|count| per_core_cycle(run, count));
-    let rows = with.iter().zip(&without).map(|(run, without)| {
-        let [snoops, invalidations] = traffic(run).map(count);
-        let rate = format!("{:.2}", rates(run)[0]);
-        [
+    let (mut rows, mut limits) = (Vec::new(), Vec::new());
+    for ((demo, run), without) in PARALLEL.into_iter().zip(&with).zip(&without) {
+        let limit = slowest_lookup(lab, demo)?.map(|cycles| f64::from(cycles) * rates(run)[0]);
+        limits.extend(limit);
+        rows.push([
             run.program.clone(),
-            snoops,
-            invalidations,
-            rate,
+            format!("{:.2}", rates(run)[0]),
+            count(run.sum(["held_snoops"])),
+            count(waits_for_rlut(run)),
+            limit.map_or("-".into(), |rate| format!("{rate:.0}")),
             answer(run),
             answer(without),
-        ]
-    });
+        ]);
+    }
     let header = [
         "demo",
-        "snoops",
-        "invalidations",
         "snoops per core in 100 cycles",
+        "held for a miss",
+        "cycles lost to the RLUT",
+        "rate that would lose 1%",
         "answer",
         "with no RLUT",
     ];
-    let stores = |run: &Run| run.count(Cache::Data, &["write_hits", "write_misses"]);
-    let workloads = lab.run(&WORKLOADS, "")?;
-    let (_, busiest) = extremes(workloads.iter().map(|run| per_core_cycle(run, stores(run))));
+    let (least, most) = extremes(limits);
     Ok(Evidence {
         table: table(header, rows),
         finding: format!(
-            "The demos keep an RLUT busy with snoops for at most {:.1}% of its cycles. Three \
-             neighbours that each stored as often as the busiest workload would make that {:.0}%.",
+            "The demos snoop at most {:.1} writes in 100 cycles, and lose {} cycles to the RLUT. \
+             They would lose 1% at {least:.0} to {most:.0} writes, found to a factor of two. The \
+             bus carries at most 100.",
             extremes(with.iter().map(|run| rates(run)[0])).1,
-            3.0 * busiest
+            count(with.iter().map(waits_for_rlut).sum()),
         ),
         chart: bars(
             "Events per core in 100 cycles",

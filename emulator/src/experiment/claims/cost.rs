@@ -2,7 +2,7 @@
 
 use sparcache_memsys::{Geometry, Storage};
 
-use super::{Claim, Evidence, Lab, WORKLOADS, misses, table};
+use super::{Claim, Evidence, Lab, misses, table};
 use crate::config::size_text;
 use crate::experiment::report::chart::{Axis, Plot, Point, Series, Style};
 use crate::files::Error;
@@ -34,9 +34,9 @@ pub(super) const LATENCY: Claim = Claim {
     title: "The RLUT adds no latency",
     statement: "With S = 1 a hit never consults the RLUT, and on a miss its two cycles pass while \
                 the line is fetched.",
-    assumption: "The timing model hides those two cycles, so equal cycles are assumed, not found. \
-                 What the runs do show is that the RLUT drops no line that a program without \
-                 synonyms needs, and how seldom it is written: once a miss.",
+    assumption: "The pipeline is LEON3's, with no wait states, and shorter lines make shorter fills. \
+                 None is under four cycles, but for fetches of part of a line, so the RLUT is \
+                 slowed instead.",
     chart: None,
     test: latency,
 };
@@ -126,36 +126,48 @@ fn storage(_: &mut Lab) -> Result<Evidence, Error> {
     })
 }
 
+/// The fastest memory that the bus allows, whose fill takes a cycle a word.
 fn latency(lab: &mut Lab) -> Result<Evidence, Error> {
-    let (with, without) = (
-        lab.run(&WORKLOADS, "")?,
-        lab.run(&WORKLOADS, "no-rlut=true")?,
-    );
-    let pairs = with.iter().zip(&without);
-    let rows = pairs.clone().map(|(with, without)| {
-        [
-            with.program.clone(),
-            count(with.instructions()),
-            count(with.cycles()),
-            count(without.cycles()),
-            format!("{:.2}", with.per_thousand_instructions(misses(with))),
-        ]
-    });
+    let mut run = |line: u32, rlut: &str| {
+        let runs = lab.run(&["chase"], &format!("pipeline=leon3 line={line} {rlut}"));
+        runs.map(|mut runs| runs.remove(0))
+    };
+    let mut rows = Vec::new();
+    let (mut free, mut agreeing) = (0, 0);
+    for line in [16, 32, 64] {
+        let (fill, without) = (line / 4, run(line, "no-rlut=true")?);
+        let mut added = |insert: u32| {
+            let with = run(line, &format!("timing.rlut-insert={insert}"))?;
+            Ok::<_, Error>(with.cycles().saturating_sub(without.cycles()))
+        };
+        let added = [added(2)?, added(fill)?, added(fill + 1)?];
+        free += usize::from(added[0] == 0);
+        agreeing +=
+            usize::from(added[1] < misses(&without) / 100 && added[2] > misses(&without) / 2);
+        let [papers, equal, longer] = added.map(count);
+        rows.push([
+            fill.to_string(),
+            count(misses(&without)),
+            papers,
+            equal,
+            longer,
+        ]);
+    }
     let header = [
-        "workload",
-        "instructions",
-        "cycles",
-        "with no RLUT",
-        "RLUT inserts per 1,000",
+        "cycles of a fill",
+        "misses",
+        "cycles added by an insertion of 2",
+        "as long as the fill",
+        "one longer",
     ];
-    let same = pairs.filter(|(a, b)| (a.cycles(), misses(a)) == (b.cycles(), misses(b)));
     Ok(Evidence {
-        table: table(header, rows),
         finding: format!(
-            "{} of {} workloads have the same misses and cycles with the RLUT as without it.",
-            same.count(),
-            with.len()
+            "The paper's two cycles cost `chase` nothing with {free} of {} fills. With {agreeing}, \
+             misses begin to wait just when the insertion outlasts the fill, so for two cycles the \
+             miss penalty would have to fall to 1.",
+            rows.len()
         ),
+        table: table(header, rows),
         chart: None,
     })
 }

@@ -59,7 +59,7 @@ pub(crate) const LINUX: [Claim; 1] = [linux::CLAIM];
 pub(crate) struct Lab {
     runner: Runner,
     kernel: Option<Source>,
-    done: HashMap<(&'static str, &'static str), Run>,
+    done: HashMap<(&'static str, String), Run>,
 }
 
 impl Lab {
@@ -80,8 +80,8 @@ impl Lab {
     }
 
     /// Runs the demos on the default machine, changed by `options`.
-    fn run(&mut self, demos: &[&'static str], options: &'static str) -> Result<Vec<Run>, Error> {
-        let is_new = |demo: &&str| !self.done.contains_key(&(*demo, options));
+    fn run(&mut self, demos: &[&'static str], options: &str) -> Result<Vec<Run>, Error> {
+        let is_new = |demo: &&str| !self.done.contains_key(&(*demo, options.into()));
         let new: Vec<&'static str> = demos.iter().copied().filter(is_new).collect();
         let read = |demo| Source::read(Path::new(&format!("demo:{demo}")), &Boot::default());
         let sources: Vec<Source> = new.iter().map(read).collect::<Result<_, _>>()?;
@@ -89,11 +89,11 @@ impl Lab {
         let runs = measure(&self.runner, &jobs.collect::<Result<Vec<_>, _>>()?)?;
         for (demo, mut run) in new.into_iter().zip(runs) {
             run.program = demo.into();
-            self.done.insert((demo, options), run);
+            self.done.insert((demo, options.into()), run);
         }
         Ok(demos
             .iter()
-            .map(|&demo| self.done[&(demo, options)].clone())
+            .map(|&demo| self.done[&(demo, options.into())].clone())
             .collect())
     }
 }

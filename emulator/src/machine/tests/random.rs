@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::asm::*;
 use crate::board::ram_start;
-use crate::{Board, Config, Contexts, Program, Replacement, Tagging};
+use crate::{Board, Config, Contexts, Pipeline, Program, Replacement, Tagging, WritePolicy};
 
 // Offsets into RAM. The trap table is at 0.
 const HANDLERS: u32 = 0x1000;
@@ -61,6 +61,12 @@ pub fn config(rng: &mut Rng, board: Board) -> Config {
         config.seed = pick(rng, &[0, 1, 99]);
         config.timing.window = rng.u32(1..5);
         config.timing.divide = pick(rng, &[1, 21, 3000]);
+        config.pipeline = pick(rng, &[Pipeline::Table, Pipeline::Table, Pipeline::Leon3]);
+        config.write_policy = pick(rng, WritePolicy::ALL);
+        config.tlb = pick(rng, &[0, 0, 2, 8]);
+        (config.wait_states.first, config.wait_states.next) = (rng.u32(..7), rng.u32(..3));
+        (config.multiplier, config.load_delay) = (pick(rng, &[1, 5]), rng.u32(1..3));
+        config.no_prediction = rng.u8(..4) == 0;
         if config.validate().is_ok() {
             return config;
         }

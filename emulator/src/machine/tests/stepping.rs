@@ -215,6 +215,10 @@ fn random_programs(board: Board) {
         let config = random::config(rng, board);
         let program = random::program(rng, board, sequence);
         let machine = compare(&format!("seed {seed}"), &config, &program, 0, LENGTH);
+        for core in machine.stats().cores.iter().filter(|_| config.threads == 1) {
+            let accounted = core.instructions + core.idle_cycles + core.stalls.total();
+            assert_eq!(accounted, core.cycles, "seed {seed}, on {config:?}");
+        }
         runs += 1;
         complete += u64::from(machine.instructions() == LENGTH);
         traps += machine.threads().map(|thread| thread.traps).sum::<u64>();

@@ -1,17 +1,8 @@
 /* Turns the caches on, calls `kernel` as the region of interest, and leaves its result in %g2. */
-	.text
-	.global _start
-_start:
-	ba boot
-	nop
-	.org 0x50
-	ba overflow
-	rd %wim, %l3
-	.org 0x60
-	ba underflow
-	rd %wim, %l3
-	.org 0x100
-boot:
+#ifndef CACHES
+#define CACHES 0x0001000f
+#endif
+.macro start
 	wr %g0, 0xc0, %psr
 	wr %g0, 0, %wim
 	wr %g0, 0, %y
@@ -46,8 +37,8 @@ clear:
 	mov %g0, %g5
 	mov %g0, %g6
 	mov %g0, %g7
-	sethi %hi(0x0001000f), %g1
-	or %g1, %lo(0x0001000f), %g1
+	sethi %hi(CACHES), %g1
+	or %g1, %lo(CACHES), %g1
 	sta %g1, [%g0] 2
 	wr %g0, 2, %wim
 	wr %g0, 0xfe0, %psr
@@ -56,8 +47,31 @@ clear:
 	nop
 	sethi %hi(0x4003ff00), %sp
 	or %sp, %lo(0x4003ff00), %sp
+.endm
+	.text
+	.global _start
+_start:
+	ba boot
+	nop
+	.org 0x50
+	ba overflow
+	rd %wim, %l3
+	.org 0x60
+	ba underflow
+	rd %wim, %l3
+	.org 0x100
+#ifdef RANDOM
+	ba boot
+	nop
+	.org 0x180
+	jmp %l1
+	rett %l2
+#else
+boot:
+	start
 	ba measure
 	nop
+#endif
 	.org 0x200
 measure:
 	sethi 0x3f0001, %g0

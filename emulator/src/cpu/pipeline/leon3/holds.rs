@@ -21,6 +21,8 @@ pub(crate) struct Job {
     pub cycles: u32,
     /// Whether those cycles are a transfer's. If its reason is `Write`, the write buffer takes it.
     pub on_bus: bool,
+    /// Whether it is an atomic's write, for which the bus stays locked against fetches.
+    pub unlocks: bool,
 }
 
 impl Job {
@@ -29,6 +31,7 @@ impl Job {
             reason,
             cycles,
             on_bus: true,
+            unlocks: false,
         }
     }
 
@@ -37,6 +40,7 @@ impl Job {
             reason,
             cycles,
             on_bus: false,
+            unlocks: false,
         }
     }
 }
@@ -87,13 +91,14 @@ pub(crate) struct Holds {
     buffer_free: u64,
     burst_end: u64,
     stream: Option<Stream>,
-    /// A ring, of which `recorded` have been written, `timed` timed and `logged` shown to the bus.
+    /// A ring, of which `recorded` have been written. The last few may be `untimed`, and the first
+    /// of those `taken_back`, and so known to the bus already.
     recent: [Record; RECENT],
     recorded: usize,
-    timed: usize,
-    logged: usize,
-    /// Cycles that the thread has been charged for jobs that are yet to be timed: for the jobs
-    /// themselves, and for waiting on the write buffer.
+    untimed: usize,
+    taken_back: usize,
+    /// Cycles that the thread has been charged ahead: for untimed jobs, and for whatever holds it
+    /// next.
     prepaid: u64,
     prepaid_waiting: u64,
 }
@@ -120,8 +125,8 @@ impl Default for Holds {
             stream: None,
             recent: [record; RECENT],
             recorded: 0,
-            timed: 0,
-            logged: 0,
+            untimed: 0,
+            taken_back: 0,
             prepaid: 0,
             prepaid_waiting: 0,
         }
@@ -176,13 +181,18 @@ impl Holds {
     pub fn miss(&mut self, jobs: &[Job], burst: Burst, turns: bool, ledger: &mut Ledger) {
         self.take_back();
         let mut now = self.step + self.held;
+        if self.untimed > 0 && self.latest(self.untimed - 1).job.unlocks {
+            self.time_jobs(self.step, ledger);
+        }
         for job in jobs {
             let start = match job.on_bus {
                 true => self.begin_fetch(now, job.cycles, Use::Read, ledger),
                 false => now,
             };
             let end = start + u64::from(job.cycles);
-            self.prepay_walk(job.reason, end - now, ledger);
+            // This much of the wait for the burst has a reason of its own.
+            ledger.stalls.memory[job.reason] += end - now;
+            self.prepaid_waiting += end - now;
             now = end;
         }
         let cycles = burst.first + (burst.words - 1) * burst.next;
@@ -192,24 +202,24 @@ impl Holds {
         self.stream(Stream { burst, arrives }, fetch, ledger);
     }
 
-    /// Names the reason for part of the wait for a burst.
-    fn prepay_walk(&mut self, reason: Reason, cycles: u64, ledger: &mut Ledger) {
-        ledger.stalls.memory[reason] += cycles;
-        self.prepaid_waiting += cycles;
-    }
-
     /// Gives the cycle in which the bus takes the address of a read that is asked for after `now`.
     fn begin_fetch(&mut self, now: u64, cycles: u32, purpose: Use, ledger: &mut Ledger) -> u64 {
-        let start = (now + 1).max(self.buffer_free).max(self.burst_end);
+        let free = self.buffer_free + u64::from(self.latest(self.untimed).job.unlocks);
+        let start = (now + 1).max(free).max(self.burst_end);
         self.burst_end = start + u64::from(cycles);
         ledger.port.log(start, cycles, purpose);
         start
     }
 
+    /// The latest record but `n`.
+    fn latest(&self, n: usize) -> Record {
+        self.recent[self.recorded.wrapping_sub(n + 1) % RECENT]
+    }
+
     /// Undoes the jobs that belong to this step or a later one.
     fn take_back(&mut self) {
-        while self.timed > self.recorded.saturating_sub(RECENT) {
-            let record = self.recent[(self.timed - 1) % RECENT];
+        while self.untimed < self.recorded.min(RECENT) {
+            let record = self.latest(self.untimed);
             if record.step < self.step {
                 break;
             }
@@ -218,7 +228,8 @@ impl Holds {
             self.prepaid_waiting += waited.min(cycles);
             self.prepaid += cycles - waited.min(cycles);
             (self.held, self.buffer_free) = (record.held, record.buffer_free);
-            self.timed -= 1;
+            self.untimed += 1;
+            self.taken_back += 1;
         }
     }
 
@@ -258,15 +269,35 @@ impl Holds {
         }
     }
 
-    /// Gives the memory stage a job for a step that is still to come.
+    /// What [`queue`](Self::queue) does with a write of `cycles` while nothing streams.
     #[inline(always)]
+    pub fn store(&mut self, step: u64, cycles: u32, ledger: &mut Ledger) {
+        self.record(step, Job::transfer(Reason::Write, cycles));
+        let start = self.buffer_free.max(step + self.held);
+        ledger.stalls.memory.write += start - (step + self.held);
+        self.held = start - step;
+        self.buffer_free = start + 1 + u64::from(cycles);
+        ledger.port.log(start + 1, cycles, Use::Write);
+    }
+
+    #[inline(always)]
+    fn record(&mut self, step: u64, job: Job) {
+        self.recent[self.recorded % RECENT] = Record {
+            job,
+            step,
+            held: self.held,
+            buffer_free: self.buffer_free,
+        };
+        self.recorded += 1;
+    }
+
+    /// Gives the memory stage a job for a step that is still to come.
     pub fn queue(&mut self, step: u64, job: Job, ledger: &mut Ledger) {
-        if self.recorded - self.timed == RECENT {
+        if self.untimed == RECENT {
             self.time_jobs(u64::MAX, ledger);
         }
-        let record = &mut self.recent[self.recorded % RECENT];
-        (record.job, record.step) = (job, step);
-        self.recorded += 1;
+        self.record(step, job);
+        self.untimed += 1;
         if !self.is_streaming() {
             self.time_jobs(u64::MAX, ledger);
         } else if job.reason != Reason::Write {
@@ -278,36 +309,46 @@ impl Holds {
     }
 
     /// Times the jobs of all steps up to `last`.
-    #[inline(always)]
     fn time_jobs(&mut self, last: u64, ledger: &mut Ledger) {
-        while self.timed < self.recorded && self.recent[self.timed % RECENT].step <= last {
-            let record = &mut self.recent[self.timed % RECENT];
+        while self.untimed > 0 {
+            let record = &mut self.recent[(self.recorded - self.untimed) % RECENT];
+            if record.step > last {
+                break;
+            }
             (record.held, record.buffer_free) = (self.held, self.buffer_free);
             let Record { job, step, .. } = *record;
-            let mut cycles = u64::from(job.cycles);
-            if job.on_bus {
-                let waiting = self.buffer_free.saturating_sub(step + self.held);
-                self.hold(Reason::Write, waiting, ledger);
-                let asked = step + self.held + 1;
-                let start = asked.max(self.burst_end);
-                self.buffer_free = start + cycles;
-                if self.timed >= self.logged {
-                    ledger.port.log(start, job.cycles, Use::of(job.reason));
-                    self.logged = self.timed + 1;
-                }
-                if job.reason == Reason::Write {
-                    self.timed += 1;
-                    continue;
-                }
-                self.hold(Reason::InstructionFill, start - asked, ledger);
-                cycles += 1;
-            }
-            let paid = cycles.min(self.prepaid);
-            self.prepaid -= paid;
-            self.held += paid;
-            self.hold(job.reason, cycles - paid, ledger);
-            self.timed += 1;
+            self.time_job(job, step, ledger);
+            self.untimed -= 1;
+            self.taken_back = self.taken_back.saturating_sub(1);
         }
+    }
+
+    fn time_job(&mut self, job: Job, step: u64, ledger: &mut Ledger) {
+        let mut cycles = u64::from(job.cycles);
+        if job.on_bus {
+            let waiting = self.buffer_free.saturating_sub(step + self.held);
+            self.hold(Reason::Write, waiting, ledger);
+            let asked = step + self.held + 1;
+            let start = asked.max(self.burst_end);
+            self.buffer_free = start + cycles;
+            if self.taken_back == 0 {
+                let purpose = if job.unlocks {
+                    Use::Unlock
+                } else {
+                    Use::of(job.reason)
+                };
+                ledger.port.log(start, job.cycles, purpose);
+            }
+            if job.reason == Reason::Write {
+                return;
+            }
+            self.hold(Reason::InstructionFill, start - asked, ledger);
+            cycles += 1;
+        }
+        let paid = cycles.min(self.prepaid);
+        self.prepaid -= paid;
+        self.held += paid;
+        self.hold(job.reason, cycles - paid, ledger);
     }
 
     #[inline(always)]

@@ -352,3 +352,78 @@ impl Needs {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const NOP: u32 = 0x0100_0000;
+    /// `ld [%o1], %o4`, and the others likewise.
+    const LD: u32 = 0xd802_4000;
+    const LDD: u32 = 0xd81a_4000;
+    const ST: u32 = 0xd822_4000;
+    const STD: u32 = 0xd83a_4000;
+    /// `add %o4, 1, %o0`, and with %o5.
+    const USE: u32 = 0x9003_2001;
+    const USE_ODD: u32 = 0x9003_6001;
+    /// `umul %o2, %o3, %o4`, and the others likewise.
+    const UMUL: u32 = 0x9852_800b;
+    const UMULCC: u32 = 0x98d2_800b;
+    const UDIV: u32 = 0x9872_800b;
+    const WRY: u32 = 0x8180_2000;
+    const RDPSR: u32 = 0x9148_0000;
+    const CMP: u32 = 0x80a2_800b;
+    /// Branches of which only the first and last are taken.
+    const BNE: u32 = 0x1280_0002;
+    const BE: u32 = 0x0280_0002;
+    const BE_A: u32 = 0x2280_0002;
+    const BA: u32 = 0x1080_0002;
+    const RETL: u32 = 0x81c3_e008;
+
+    fn cycles(config: &Config, words: &[u32]) -> u16 {
+        let (with, mut state) = (Parameters::new(config), Interlocks::default());
+        let mut issue = |word| {
+            let cost;
+            (state, cost) = state.issue(with, Word(word), 0, matches!(word, BNE | BA));
+            1 + cost.interlock + cost.execute + cost.branch()
+        };
+        let cycles = words.iter().map(|&word| issue(word)).sum();
+        assert_eq!([NOP; 3].map(issue), [1; 3]);
+        assert_eq!(state, Interlocks::default());
+        cycles
+    }
+
+    /// The cycles are those of the VHDL: as in `leon3mp`, and then with the slowest variants.
+    #[test]
+    fn sequences_take_the_cycles_of_the_hardware() {
+        let fast = Config::default();
+        let mut slow = fast.clone();
+        (slow.multiplier, slow.load_delay, slow.no_prediction) = (5, 2, true);
+        let sequences: [(&[u32], _); 20] = [
+            (&[LD, USE], (3, 4)),
+            (&[LD, NOP, USE], (3, 4)),
+            (&[LD, ST], (3, 4)),
+            (&[LDD, USE], (3, 4)),
+            (&[LDD, USE_ODD], (4, 5)),
+            (&[STD], (3, 3)),
+            (&[UMUL, USE], (3, 7)),
+            (&[UMUL, ST], (3, 8)),
+            (&[UMULCC, BNE, NOP], (4, 10)),
+            (&[UDIV, USE], (37, 37)),
+            (&[WRY, NOP, UDIV], (38, 38)),
+            (&[CMP, RDPSR], (4, 4)),
+            (&[CMP, BNE, NOP], (3, 5)),
+            (&[CMP, BE, NOP, NOP], (6, 6)),
+            (&[CMP, NOP, BE_A, NOP], (6, 6)),
+            (&[CMP, BE, ST, NOP], (6, 7)),
+            (&[CMP, BE, LD, USE], (6, 8)),
+            (&[CMP, BNE, LD, USE], (5, 8)),
+            (&[BA, CMP, BE, NOP, NOP], (7, 7)),
+            (&[RETL, NOP], (4, 4)),
+        ];
+        for (words, expected) in sequences {
+            let found = (cycles(&fast, words), cycles(&slow, words));
+            assert_eq!(found, expected, "{words:x?}");
+        }
+    }
+}

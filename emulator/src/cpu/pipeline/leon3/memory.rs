@@ -18,34 +18,67 @@ const AFTER_WALK: u32 = 1;
 /// An atomic waits for the bus to be locked.
 const LOCK: u32 = 1;
 
+const BYPASS: u32 = 0x1c;
+/// A load from an ASI below this reads its whole line again.
+const FORCED_MISSES: u32 = 8;
+
 #[derive(Clone, Debug)]
 pub(super) struct Memory {
     ram: WaitStates,
     writes_through: bool,
     icache_line: u32,
+    dcache_line: u32,
+    icache_sets: u32,
+    /// How often the I-cache has been flushed, and when the last flush is done.
+    flushes: u64,
+    flush_end: u64,
 }
 
 impl Memory {
     pub fn new(config: &Config) -> Self {
         Self {
             ram: config.wait_states,
-            writes_through: matches!(
-                config.write_policy,
-                WritePolicy::Through | WritePolicy::ThroughNoAllocate
-            ),
+            writes_through: config.write_policy != WritePolicy::Back,
             icache_line: config.icache_geometry().line,
+            dcache_line: config.dcache_geometry().line,
+            icache_sets: config.icache_geometry().sets(),
+            flushes: 0,
+            flush_end: 0,
         }
     }
 
     #[inline(always)]
     pub fn is_line(wait: &Wait) -> bool {
-        wait.size > 8
+        wait.size > 8 && wait.reason != Reason::Uncached
     }
 
-    pub fn caches_code(cpu: &Cpu) -> bool {
-        cpu.memory
-            .cache_state(cpu.thread.id.core, Side::Instruction)
-            != CacheState::Disabled
+    pub fn caches_code(&self, cpu: &Cpu, now: u64) -> bool {
+        !self.is_flushing(now)
+            && cpu
+                .memory
+                .cache_state(cpu.thread.id.core, Side::Instruction)
+                != CacheState::Disabled
+    }
+
+    /// FLUSH and STA can.
+    #[inline(always)]
+    pub fn may_flush(word: Word) -> bool {
+        matches!((word.op(), word.op3()), (2, 0x3b) | (3, 0x14))
+    }
+
+    /// A flush empties a set in each cycle from `now`, and meanwhile the I-cache keeps nothing.
+    #[cold]
+    pub fn note_flush(&mut self, cpu: &Cpu, word: Word, now: u64) {
+        let flushes = cpu.memory.counters(cpu.thread.id.core).icache.flushes;
+        // The hardware does not flush when the MMU goes on or off.
+        let starts_mmu = word.op() == 3 && matches!(word.asi(), 0x04 | 0x19);
+        if std::mem::replace(&mut self.flushes, flushes) != flushes && !starts_mmu {
+            self.flush_end = now + u64::from(self.icache_sets);
+        }
+    }
+
+    pub fn is_flushing(&self, now: u64) -> bool {
+        now < self.flush_end
     }
 
     fn translates(cpu: &Cpu) -> bool {
@@ -53,7 +86,11 @@ impl Memory {
     }
 
     fn speed(&self, cpu: &Cpu, wait: &Wait) -> WaitStates {
-        match Self::is_line(wait) || cpu.memory.ram().contains(wait.pa..wait.pa + 1) {
+        if wait.reason == Reason::L2 {
+            let first = cpu.memory.config().l2_latency.saturating_sub(1);
+            return WaitStates { first, next: 0 };
+        }
+        match wait.size > 8 || cpu.memory.ram().contains(wait.pa..wait.pa + 1) {
             true => self.ram,
             false => BRIDGE,
         }
@@ -130,27 +167,43 @@ impl Memory {
 
     /// Puts in `jobs` what the access of `word` waits for, and gives what the write buffer takes.
     pub fn access(&self, cpu: &Cpu, word: Word, jobs: &mut Vec<Job>) -> Option<Job> {
-        let op3 = word.op3();
+        // FLUSH writes dirty lines back, and waits for them as a load would.
+        let op3 = if word.op() == 3 { word.op3() } else { 0 };
         let (stores, atomic) = (op3 & 4 != 0, op3 & 0xc == 0xc);
         let rest = self.translate(cpu, cpu.memory.waits(), stores, jobs);
         let is_write = |wait: &&Wait| wait.reason == Reason::Write;
         let mut reads = rest.iter().filter(|wait| !is_write(wait)).peekable();
         // A store is translated as it passes, and a bypass is not at all.
-        let bypasses = op3 & 0x10 != 0 && word.asi() & 0x1f == 0x1c;
-        if reads.peek().is_some() && jobs.is_empty() && !bypasses && Self::translates(cpu) {
+        let asi = (op3 & 0x10 != 0).then(|| word.asi() & 0x1f);
+        if reads.peek().is_some() && jobs.is_empty() && asi != Some(BYPASS) && Self::translates(cpu)
+        {
             jobs.push(Job::pause(Reason::Translation, TLB_HIT));
         }
-        if atomic {
-            jobs.push(Job::pause(Reason::DataFill, LOCK));
-            if reads.peek().is_none() && self.writes_through {
+        let refills = asi.is_some_and(|asi| asi < FORCED_MISSES);
+        jobs.extend(reads.map(|wait| {
+            let in_ram = cpu.memory.ram().contains(wait.pa..wait.pa + 1);
+            let size = if refills && in_ram {
+                self.dcache_line
+            } else {
+                wait.size
+            };
+            self.transfer(cpu, &Wait { size, ..*wait })
+        }));
+        if atomic && self.writes_through {
+            if !jobs.last().is_some_and(|job| job.on_bus) {
                 jobs.push(Job::transfer(Reason::Uncached, self.ram.cycles(1)));
             }
+            jobs.last_mut().expect("it reads").cycles += LOCK;
         }
-        jobs.extend(reads.map(|wait| self.transfer(cpu, wait)));
         let writes = rest.iter().filter(is_write);
         match writes.map(|wait| self.transfer(cpu, wait).cycles).sum() {
-            0 => self.short_store(word).filter(|_| !rest.is_empty()),
-            cycles => Some(Job::transfer(Reason::Write, cycles)),
+            0 => self
+                .short_store(word)
+                .filter(|_| stores && !rest.is_empty()),
+            cycles => Some(Job {
+                unlocks: atomic,
+                ..Job::transfer(Reason::Write, cycles)
+            }),
         }
     }
 }

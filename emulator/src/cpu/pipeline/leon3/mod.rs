@@ -28,6 +28,8 @@ pub(crate) struct Leon3 {
     memory: Memory,
     /// The step after the D-cache's last read of memory.
     after_read: u64,
+    /// Whether it was, up to the fetch of the instruction in hand.
+    was_steady: bool,
     /// What the access in hand asks of the MMU and the bus.
     jobs: Vec<Job>,
 }
@@ -41,8 +43,16 @@ impl Leon3 {
             valid: ValidWords::new(config),
             memory: Memory::new(config),
             after_read: 0,
+            was_steady: false,
             jobs: Vec::new(),
         }
+    }
+
+    /// Whether, for as long as every access hits, time is only what [`Interlocks::issue`] gives and
+    /// what [`Holds::store`] adds. A fetch hits only if [`ValidWords::has`] its word.
+    #[inline(always)]
+    pub fn is_steady(&self) -> bool {
+        !self.holds.is_streaming() && self.after_read < self.holds.step() + MEMORY_STAGE
     }
 
     #[inline(always)]
@@ -100,8 +110,9 @@ impl Leon3 {
     }
 
     #[inline(never)]
-    fn miss(&mut self, cpu: &mut Cpu, va: u32, burst: Burst, turns: bool) {
+    fn miss(&mut self, cpu: &mut Cpu, va: u32, mut burst: Burst, turns: bool) {
         cpu.memory.clear_waits();
+        burst.fills &= !self.memory.is_flushing(self.holds.now());
         if burst.fills {
             self.valid.fill(va, burst.words);
         }
@@ -142,7 +153,6 @@ impl Leon3 {
     }
 
     /// Gives the memory stage the work of a load, a store or an atomic, which reaches it in `step`.
-    #[inline(always)]
     fn access(&mut self, cpu: &mut Cpu, word: Word, step: u64) {
         if step == self.after_read {
             self.reread_tags(cpu, step - 1);
@@ -218,7 +228,14 @@ impl Model for Leon3 {
     fn fetched(&mut self, cpu: &mut Cpu) {
         self.enter(cpu);
         let pc = cpu.thread.registers.pc;
-        if self.interlocks.is_speculative() && self.misses(cpu, pc) && Memory::caches_code(cpu) {
+        self.was_steady = self.is_steady() && !self.misses(cpu, pc);
+        if self.was_steady {
+            cpu.memory.clear_waits();
+            self.idle(cpu, 1, 0);
+        } else if self.interlocks.is_speculative()
+            && self.misses(cpu, pc)
+            && self.memory.caches_code(cpu, self.holds.now())
+        {
             self.fetch_again(cpu);
         } else {
             self.fetch(cpu, pc, self.interlocks.turns());
@@ -234,7 +251,20 @@ impl Model for Leon3 {
         (self.interlocks, cost) = self.interlocks.issue(self.parameters, word, pc, taken);
         if word.op() == 3 {
             let step = self.holds.step() - 1 + u64::from(cost.interlock) + MEMORY_STAGE;
-            self.access(cpu, word, step);
+            if !(self.was_steady && cpu.memory.waits().is_empty()) {
+                self.access(cpu, word, step);
+            } else if let Some(write) = self.memory.short_store(word) {
+                self.time(cpu, |holds, _, ledger| {
+                    holds.store(step, write.cycles, ledger)
+                });
+            }
+        }
+        if Memory::may_flush(word) {
+            if !cpu.memory.waits().is_empty() {
+                self.access_memory(cpu, word, self.holds.step() - 1 + MEMORY_STAGE);
+            }
+            self.memory
+                .note_flush(cpu, word, self.holds.now() + MEMORY_STAGE);
         }
         if cost == Default::default() {
             return;

@@ -3,6 +3,7 @@
 mod against;
 mod panels;
 mod single;
+mod stalls;
 mod sweep;
 
 use super::chart::{Axis, Bars};
@@ -31,16 +32,18 @@ impl Report {
             [run] => vec![single::causes(run)],
             _ => sweep::sections(&self.comparable(), &self.dimensions),
         };
+        let name = |run: &Run| {
+            let label = super::design::label(run, &self.dimensions);
+            format!("{} {label}", run.program).trim_end().to_string()
+        };
+        sections.push(stalls::section(
+            self.runs.iter().map(|run| (name(run), run)),
+        ));
         let detailed = self.runs.iter().filter(|run| single::has_detail(run));
         for run in detailed.take(MAX_DETAILED) {
-            let name = format!(
-                "{} {}",
-                run.program,
-                super::design::label(run, &self.dimensions)
-            );
             for mut section in [single::timeline(run), single::sets(run)] {
                 if self.runs.len() > 1 {
-                    section.title += &format!(": {}", name.trim_end());
+                    section.title += &format!(": {}", name(run));
                 }
                 sections.push(section);
             }
