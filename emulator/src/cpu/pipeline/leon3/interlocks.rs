@@ -105,8 +105,7 @@ impl Interlocks {
         let resolution = if self.has(ICC << 1) { 0b11 } else { 0b01 };
         cost.execute = needs.steps - 1;
         self = self.after(cost.execute);
-        let redirected = self.0 / REDIRECT & 0b11;
-        cost.redirect = redirected.count_ones() as u16;
+        cost.redirect = self.redirect();
         self = self.next();
         self.0 |= needs.leaves;
         let mut turns = false;
@@ -116,7 +115,7 @@ impl Interlocks {
             Class::Call => turns = true,
             Class::Jump => {
                 self.0 |= 0b11 * REDIRECT;
-                turns = redirected != 0;
+                turns = cost.redirect > 0;
             }
             Class::Bicc | Class::Branch => {
                 turns = taken | predicted;
@@ -129,14 +128,14 @@ impl Interlocks {
             }
         }
         if cost.annulled {
-            cost.redirect += (self.0 / REDIRECT & 0b11).count_ones() as u16;
+            cost.redirect += self.redirect();
             turns = false;
         }
         self = self.after(cost.branch());
         if !self.has(ICC) {
             self.0 &= !NO_PREDICTION;
         }
-        (Self(self.0 | u32::from(turns) * TURNS), cost)
+        (Self(self.0 | (u32::from(turns) * TURNS)), cost)
     }
 
     /// Holds an instruction in decode until it may go on. Gives the steps.
@@ -184,7 +183,7 @@ impl Interlocks {
         } else {
             0
         };
-        Self((self.0 & LATER) >> 1 | lingering * STILL_LATE)
+        Self(((self.0 & LATER) >> 1) | (lingering * STILL_LATE))
     }
 
     /// The state after steps in which nothing leaves decode.
@@ -201,7 +200,7 @@ impl Interlocks {
             (input @ 24.., false) => input - 16,
             _ => 0,
         };
-        Self(self.0 & !(31 * STILL_LATE) | renamed * STILL_LATE)
+        Self(self.0 & !(31 * STILL_LATE) | (renamed * STILL_LATE))
     }
 
     /// Whether the instruction's fetch, if it misses, is put off until a prediction is confirmed.
@@ -219,7 +218,7 @@ impl Interlocks {
     /// For how many steps after the instruction's fetch nothing of use is fetched.
     #[inline(always)]
     pub fn redirect(self) -> u16 {
-        (self.0 / REDIRECT & 0b11).count_ones() as u16
+        (self.0 & (0b11 * REDIRECT)).count_ones() as u16
     }
 }
 
@@ -294,7 +293,7 @@ impl Needs {
         let op3 = word.op3();
         // The multiplier and the divider deliver a stage later than the ALU.
         let slow_icc = (op3 >> 4) * (0b111 * ICC + 0b101 * NO_PREDICTION);
-        let late = u32::from(word.rd()) * LATE | slow_icc;
+        let late = u32::from(word.rd()) * LATE + slow_icc;
         let (class, steps, leaves) = match op3 {
             0x0a | 0x0b | 0x1a | 0x1b => (Class::Plain, with.multiply, late | SETS_Y),
             0x0e | 0x0f | 0x1e | 0x1f => (Class::Divide, DIVIDE, late | DIVIDER),
@@ -340,8 +339,8 @@ impl Needs {
             (true, ..) => 0,
             (_, false, false) => rd * LATE,
             (_, true, false) => (rd | 1) * LATE,
-            (_, false, true) => rd * LATE | u32::from(rd != 0) * LINGERS,
-            (_, true, true) => (rd | 1) * LATE | LINGERS | (rd & !1) * STILL_LATE,
+            (_, false, true) => rd * LATE + u32::from(rd != 0) * LINGERS,
+            (_, true, true) => (rd | 1) * LATE + LINGERS + (rd & !1) * STILL_LATE,
         };
         Self {
             class: if float { Class::Float } else { Class::Plain },
