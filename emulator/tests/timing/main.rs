@@ -56,7 +56,7 @@ fn kernels_take_the_cycles_of_leon3() {
             (misses, &core["dcache"]["read_misses"]),
         ] {
             assert!(
-                expected.is_empty() || expected == found.to_string(),
+                expected.is_empty() || expected.parse().ok() == found.as_u64(),
                 "{row}: {core}"
             );
         }
