@@ -118,6 +118,10 @@ impl Machine {
         } else {
             Stop::Interrupt
         };
+        log::trace!(
+            "{} instructions ran translated",
+            self.cpu.translated_instructions()
+        );
         self.host_time += start.elapsed();
         pause
     }

@@ -75,14 +75,6 @@ impl MemorySystem {
         let (cache, tag) = (self.unit.cache(side), self.virtual_tag(va));
         let frame = *cache.shortcuts.frame(va).filter(|frame| frame.fills)?;
         let place = frame.place.at(va);
-        // The host's own miss then overlaps the bookkeeping.
-        std::hint::black_box(
-            self.bus
-                .ram
-                .private
-                .get(frame.start as usize + place.offset())
-                .copied(),
-        );
         let line = Line {
             va: cache.line_of(va.into()) as u32,
             pa: cache.line_of(place.pa),

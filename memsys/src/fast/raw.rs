@@ -2,7 +2,8 @@
 
 use std::mem::offset_of;
 
-use super::table::{ENTRIES, KEY_BITS, Table};
+use super::table::{ENTRIES, KEY_BITS, Shortcut};
+use crate::config::WritePolicy;
 use crate::geometry::PAGE_SIZE;
 use crate::system::MemorySystem;
 
@@ -18,24 +19,32 @@ pub struct TableLayout {
     pub fetch_line_shift: u32,
     pub index_mask: u32,
     pub tag_mask: u32,
-    /// From [`Tables::shortcuts`] to its arrays of words.
-    pub read_tags: i32,
-    pub write_tags: i32,
+    /// The offsets of an entry's words.
+    pub read_tag: i32,
+    pub write_tag: i32,
     pub to_data: i32,
     pub to_ram: i32,
     /// If an address's low bits are its index in the cache's data, those bits.
     pub direct_mask: Option<u32>,
-    /// The address of the tags for fetches.
-    pub fetch_tags: usize,
+    /// The address of the entries for fetches.
+    pub fetches: usize,
     /// What a store by a shortcut stalls.
     pub store_cycles: u32,
+    /// Whether an atomic that has a store's shortcut is just a load from RAM and that store.
+    pub atomics_hit: bool,
 }
 
 impl TableLayout {
+    /// The logarithm of an entry's size.
+    pub const ENTRY_SHIFT: u32 = size_of::<Shortcut>().ilog2();
+
     /// Where the tag for a fetch from `va` lies, and what it must be but for the key.
     pub fn fetch_tag(&self, va: u32) -> (usize, u32) {
         let index = va >> self.fetch_line_shift & self.index_mask;
-        (self.fetch_tags + 4 * index as usize, va & self.tag_mask)
+        (
+            self.fetches + (index << Self::ENTRY_SHIFT) as usize + self.read_tag as usize,
+            va & self.tag_mask,
+        )
     }
 }
 
@@ -48,7 +57,7 @@ pub struct Tables {
     pub ram: usize,
     pub read_key: u32,
     pub write_key: u32,
-    pub fetch_tags: usize,
+    pub fetches: usize,
     pub fetch_key: u32,
 }
 
@@ -65,13 +74,14 @@ impl MemorySystem {
             fetch_line_shift: self.unit.icache.geometry.line.ilog2(),
             index_mask: ENTRIES as u32 - 1,
             tag_mask: !KEY_BITS,
-            read_tags: offset_of!(Table, read_tags) as i32,
-            write_tags: offset_of!(Table, write_tags) as i32,
-            to_data: offset_of!(Table, to_data) as i32,
-            to_ram: offset_of!(Table, to_ram) as i32,
+            read_tag: offset_of!(Shortcut, read_tag) as i32,
+            write_tag: offset_of!(Shortcut, write_tag) as i32,
+            to_data: offset_of!(Shortcut, to_data) as i32,
+            to_ram: offset_of!(Shortcut, to_ram) as i32,
             direct_mask: is_direct.then(|| cache.geometry.size - 1),
+            atomics_hit: self.config.write_policy == WritePolicy::Through && !cache.physical_tags,
             store_cycles: self.store_hit_cycles,
-            fetch_tags: self.tables().fetch_tags,
+            fetches: self.tables().fetches,
         }
     }
 
@@ -79,14 +89,21 @@ impl MemorySystem {
     pub fn tables(&mut self) -> Tables {
         let (code, cache) = (&self.unit.icache.shortcuts, &mut self.unit.dcache);
         Tables {
-            shortcuts: std::ptr::from_ref(&*cache.shortcuts.table).expose_provenance(),
+            shortcuts: cache.shortcuts.table.lines.as_ptr().expose_provenance(),
             data: cache.data.as_mut_ptr().expose_provenance(),
             ram: self.bus.ram.private.as_mut_ptr().expose_provenance(),
             read_key: cache.shortcuts.read_key,
             write_key: cache.shortcuts.write_key,
-            fetch_tags: code.table.read_tags.as_ptr().expose_provenance(),
+            fetches: code.table.lines.as_ptr().expose_provenance(),
             fetch_key: code.read_key,
         }
+    }
+
+    /// Where the host would read a fill for the data at `va`, if that is known. It is only a hint.
+    #[inline(always)]
+    pub fn source_of_fill(&self, va: u32) -> Option<*const u8> {
+        let start = self.unit.dcache.shortcuts.frame(va)?.start + va % PAGE_SIZE;
+        Some(self.bus.ram.private.as_ptr().wrapping_add(start as usize))
     }
 
     /// Whether [`set_pc`](Self::set_pc) matters.

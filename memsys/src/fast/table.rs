@@ -66,13 +66,20 @@ impl UncachedCode {
     }
 }
 
+/// The shortcut to one line, in a quarter of one of the host's.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(16))]
+pub(super) struct Shortcut {
+    pub read_tag: u32,
+    pub write_tag: u32,
+    /// Added to a virtual address, these give its index in the cache's data and in RAM.
+    pub to_data: u32,
+    pub to_ram: u32,
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Table {
-    pub read_tags: [u32; ENTRIES],
-    pub write_tags: [u32; ENTRIES],
-    /// Added to a virtual address, these give its index in the cache's data and in RAM.
-    pub to_data: [u32; ENTRIES],
-    pub to_ram: [u32; ENTRIES],
+    pub lines: [Shortcut; ENTRIES],
     /// They bear the key of writes, which also stand for a TLB hit.
     page_tags: [u64; PAGES],
     frames: [Frame; PAGES],
@@ -132,10 +139,7 @@ fn next_epoch(key: &mut u32) -> bool {
 impl Shortcuts {
     pub fn new(line: u32) -> Self {
         let table = Box::new(Table {
-            read_tags: [0; ENTRIES],
-            write_tags: [0; ENTRIES],
-            to_data: [0; ENTRIES],
-            to_ram: [0; ENTRIES],
+            lines: [Shortcut::default(); ENTRIES],
             page_tags: [0; PAGES],
             frames: [Frame::default(); PAGES],
         });
@@ -163,80 +167,70 @@ impl Shortcuts {
     #[inline(always)]
     pub fn readable(&self, va: u32, width: Width) -> Option<usize> {
         let index = self.index(va);
-        (self.table.read_tags[index] == tag(va, width, self.read_key))
-            .then(|| self.table.to_data[index].wrapping_add(va) as usize)
+        (self.table.lines[index].read_tag == tag(va, width, self.read_key))
+            .then(|| self.table.lines[index].to_data.wrapping_add(va) as usize)
     }
 
     /// Where in the cache's data, and where in RAM, a store puts `va`.
     #[inline(always)]
     pub fn writable(&self, va: u32, width: Width) -> Option<(usize, usize)> {
-        let index = self.index(va);
-        let Table {
-            write_tags,
-            to_data,
-            to_ram,
-            ..
-        } = &*self.table;
-        (write_tags[index] == tag(va, width, self.write_key)).then(|| {
-            (
-                to_data[index].wrapping_add(va) as usize,
-                to_ram[index].wrapping_add(va) as usize,
-            )
-        })
+        let line = &self.table.lines[self.index(va)];
+        let indices = [line.to_data, line.to_ram].map(|to| to.wrapping_add(va) as usize);
+        (line.write_tag == tag(va, width, self.write_key)).then_some(indices.into())
     }
 
     /// Where in the cache's data a read with a slow shortcut finds `va`.
     #[inline(always)]
     pub fn slow_read(&self, va: u32) -> Option<usize> {
-        self.slow(&self.table.read_tags, self.read_key, va)
+        self.slow(|line| line.read_tag, self.read_key, va)
     }
 
     #[inline(always)]
     pub fn slow_store(&self, va: u32) -> Option<usize> {
-        self.slow(&self.table.write_tags, self.write_key, va)
+        self.slow(|line| line.write_tag, self.write_key, va)
     }
 
     #[inline(always)]
-    fn slow(&self, tags: &[u32; ENTRIES], key: u32, va: u32) -> Option<usize> {
+    fn slow(&self, tag_of: fn(&Shortcut) -> u32, key: u32, va: u32) -> Option<usize> {
         let index = self.index(va);
-        (tags[index] == tag(va, Width::Byte, key | SLOW))
-            .then(|| self.table.to_data[index].wrapping_add(va) as usize)
+        (tag_of(&self.table.lines[index]) == tag(va, Width::Byte, key | SLOW))
+            .then(|| self.table.lines[index].to_data.wrapping_add(va) as usize)
     }
 
     #[inline(always)]
     pub fn slow_down(&mut self, va: u32) {
         let index = self.index(va);
-        self.table.read_tags[index] |= SLOW;
-        self.table.write_tags[index] |= SLOW;
+        self.table.lines[index].read_tag |= SLOW;
+        self.table.lines[index].write_tag |= SLOW;
     }
 
     /// Undoes [`slow_down`](Self::slow_down).
     #[inline(always)]
     pub fn speed_up(&mut self, va: u32) {
         let index = self.index(va);
-        self.table.read_tags[index] &= !SLOW | slow_unless(self.fast_reads);
-        self.table.write_tags[index] &= !SLOW | slow_unless(self.fast_stores);
+        self.table.lines[index].read_tag &= !SLOW | slow_unless(self.fast_reads);
+        self.table.lines[index].write_tag &= !SLOW | slow_unless(self.fast_stores);
     }
 
     /// Learns that reads find `va` at index `data`.
     #[inline(always)]
     pub fn learn_reads(&mut self, va: u32, supervisor: bool, data: usize) {
         let index = self.index(va);
-        self.table.read_tags[index] =
+        self.table.lines[index].read_tag =
             tag(va, Width::Byte, with_privilege(self.read_key, supervisor))
                 | slow_unless(self.fast_reads);
-        self.table.write_tags[index] = 0;
-        self.table.to_data[index] = (data as u32).wrapping_sub(va);
+        self.table.lines[index].write_tag = 0;
+        self.table.lines[index].to_data = (data as u32).wrapping_sub(va);
     }
 
     /// Learns the same of stores, straight afterwards. They also write RAM, at index `ram`.
     #[inline(always)]
     pub fn learn_stores(&mut self, va: u32, supervisor: bool, ram: usize) {
         let index = self.index(va);
-        self.table.write_tags[index] =
+        self.table.lines[index].write_tag =
             tag(va, Width::Byte, with_privilege(self.write_key, supervisor))
                 | slow_unless(self.fast_stores);
-        self.table.to_ram[index] = (ram as u32).wrapping_sub(va);
+        self.table.lines[index].to_ram = (ram as u32).wrapping_sub(va);
     }
 
     /// The frame of `va`, if its page has a shortcut.
@@ -261,19 +255,19 @@ impl Shortcuts {
     #[inline(always)]
     pub fn forget(&mut self, va: u32) {
         let index = self.index(va);
-        self.table.read_tags[index] = 0;
-        self.table.write_tags[index] = 0;
+        self.table.lines[index].read_tag = 0;
+        self.table.lines[index].write_tag = 0;
     }
 
     #[inline(always)]
     pub fn forget_stores(&mut self, va: u32) {
         let index = self.index(va);
-        self.table.write_tags[index] = 0;
+        self.table.lines[index].write_tag = 0;
     }
 
     pub fn forget_all(&mut self) {
         if next_epoch(&mut self.read_key) {
-            self.table.read_tags.fill(0);
+            (self.table.lines.iter_mut()).for_each(|line| line.read_tag = 0);
         }
         self.forget_translations();
     }
@@ -281,7 +275,7 @@ impl Shortcuts {
     /// Forgets the shortcuts for stores and to pages, which stand for TLB hits.
     pub fn forget_translations(&mut self) {
         if next_epoch(&mut self.write_key) {
-            self.table.write_tags.fill(0);
+            (self.table.lines.iter_mut()).for_each(|line| line.write_tag = 0);
             self.table.page_tags.fill(0);
         }
     }

@@ -1,11 +1,14 @@
-//! Memory for translated code: one file, mapped once to write and once to run.
+//! Memory for translated code: a file without a name, which is never mapped for writing.
 
 #![allow(unsafe_code, reason = "mapping a file is unsafe")]
 
-use memmap2::{Mmap, MmapMut, MmapOptions};
+use std::fs::File;
+use std::os::unix::fs::FileExt;
+
+use memmap2::{Mmap, MmapOptions};
 
 pub(super) struct Buffer {
-    writable: MmapMut,
+    file: File,
     executable: Mmap,
     used: usize,
 }
@@ -14,14 +17,10 @@ impl Buffer {
     /// `None` where the host cannot run x86-64 code, or refuses the memory.
     pub fn new(capacity: usize) -> Option<Self> {
         let file = anonymous_file(capacity).filter(|_| cfg!(target_arch = "x86_64"))?;
-        // SAFETY: the file has no name, so only these two mappings reach it, and Rust never reads
-        // through the second.
-        let (writable, executable) = unsafe {
-            let options = MmapOptions::new();
-            (options.map_mut(&file).ok()?, options.map_exec(&file).ok()?)
-        };
+        // SAFETY: the file never changes its size, and Rust never reads through the mapping.
+        let executable = unsafe { MmapOptions::new().map_exec(&file) }.ok()?;
         Some(Self {
-            writable,
+            file,
             executable,
             used: 0,
         })
@@ -39,12 +38,13 @@ impl Buffer {
 
     /// Gives whether there was room.
     pub fn append(&mut self, code: &[u8]) -> bool {
-        let Some(room) = self.writable.get_mut(self.used..self.used + code.len()) else {
-            return false;
-        };
-        room.copy_from_slice(code);
-        self.used = (self.used + code.len()).next_multiple_of(64);
-        true
+        let end = self.used + code.len();
+        let is_written =
+            end <= self.executable.len() && self.file.write_all_at(code, self.used as u64).is_ok();
+        if is_written {
+            self.used = end.next_multiple_of(64);
+        }
+        is_written
     }
 
     /// Gives up the code from this offset on.
@@ -54,7 +54,7 @@ impl Buffer {
 }
 
 #[cfg(target_os = "linux")]
-fn anonymous_file(size: usize) -> Option<std::fs::File> {
+fn anonymous_file(size: usize) -> Option<File> {
     use rustix::fs::{MemfdFlags, memfd_create};
     use rustix::process::{Resource, getrlimit};
 
@@ -65,11 +65,11 @@ fn anonymous_file(size: usize) -> Option<std::fs::File> {
     {
         return None;
     }
-    let file = std::fs::File::from(memfd_create("sparcache", MemfdFlags::CLOEXEC).ok()?);
+    let file = File::from(memfd_create("sparcache", MemfdFlags::CLOEXEC).ok()?);
     file.set_len(size as u64).ok().map(|()| file)
 }
 
 #[cfg(not(target_os = "linux"))]
-fn anonymous_file(_: usize) -> Option<std::fs::File> {
+fn anonymous_file(_: usize) -> Option<File> {
     None
 }

@@ -21,6 +21,11 @@ pub(super) enum Class {
     Read(StateRegister),
     WriteY,
     WriteWim,
+    WritePsr,
+    /// It is translated only in the slot of a jump.
+    Rett,
+    /// LDSTUB or SWAP.
+    Exchange(Width),
     /// SAVE or RESTORE, by what it adds to CWP.
     Window(i8),
     Load {
@@ -137,6 +142,8 @@ impl Class {
             K::Rdwim => Self::Read(StateRegister::Wim), K::Wrwim => Self::WriteWim,
             K::Rdpsr => Self::Read(StateRegister::Psr),
             K::Rdtbr => Self::Read(StateRegister::Tbr),
+            K::Wrpsr => Self::WritePsr, K::Rett => Self::Rett,
+            K::Ldstub => Self::Exchange(Byte), K::Swap => Self::Exchange(Word),
             K::Save => Self::Window(-1), K::Restore => Self::Window(1),
 
             K::Ba => Self::Transfer(Transfer::Always),
@@ -190,6 +197,8 @@ impl Class {
             Self::LoadFloat(_) | Self::StoreFloat(_) | Self::WriteY | Self::WriteWim => {
                 (operands, 0)
             }
+            Self::WritePsr | Self::Rett => (operands, 0),
+            Self::Exchange(_) => (operands | rd, rd),
             Self::Read(_) => (0, rd),
             Self::Window(_) => (operands, !0xff),
             Self::Transfer(Transfer::Call) => (0, 1 << 15),

@@ -1,18 +1,15 @@
-//! Runs translated code, and serves the accesses that it cannot.
+//! Runs translated code.
 //!
 //! Translated code reaches only its frame, the thread's windows, the table of entries, and the
 //! memory that [`MemorySystem::tables`](sparcache_memsys::MemorySystem::tables) describes. Every
 //! index into those is masked, or comes from a shortcut whose tag has just matched.
 
-#![allow(
-    unsafe_code,
-    reason = "calling generated code is unsafe, and so is being called by it"
-)]
+#![allow(unsafe_code, reason = "calling generated code is unsafe")]
 
 use sparcache_memsys::Width;
 
 use super::class::Class;
-use super::frame::{Exit, Frame, Reason, Service, Tally, WIDTHS};
+use super::frame::{Exit, Frame, Reason, Tally};
 use crate::cpu::Cpu;
 
 /// What translated code left for the interpreter.
@@ -46,13 +43,13 @@ impl Cpu {
         let enter = frame.code + regions.target.routines.enter;
         frame.see(self.memory.tables());
         assert_eq!(
-            frame.fetch_tags, regions.target.layout.fetch_tags,
+            frame.fetches, regions.target.layout.fetches,
             "a core's tables never move"
         );
         frame.load(&mut self.thread.registers);
         frame.cpu = std::ptr::from_mut(self).expose_provenance();
         // SAFETY: `enter` is the routine of that signature, and `entry` leads to code that was made
-        // for this core's tables. The frame's addresses are fresh, and `serve` keeps them so.
+        // for this core's tables. The frame's addresses are fresh, and the services keep them so.
         unsafe {
             let enter = std::ptr::with_exposed_provenance::<()>(enter);
             let enter = std::mem::transmute::<*const (), extern "C" fn(*mut Frame, usize)>(enter);
@@ -74,7 +71,9 @@ impl Cpu {
         let [served_loads, served_stores] = frame.served.map(u64::from);
         self.memory
             .count_hits(loads - served_loads, stores - served_stores);
-        self.translators[self.thread.id.core].handed_over = self.thread.instructions;
+        let translator = &mut self.translators[self.thread.id.core];
+        translator.handed_over = self.thread.instructions;
+        translator.executed += instructions;
         match (exit.reason, frame.cut_short) {
             (Reason::Access(class, rd), true) => self.complete_access(class, rd, frame.loaded),
             // An instruction that has been fetched is executed.
@@ -88,7 +87,7 @@ impl Cpu {
     }
 
     #[inline(always)]
-    fn exit(&self, frame: &Frame) -> Exit {
+    pub(super) fn exit(&self, frame: &Frame) -> Exit {
         let regions = self.translators[self.thread.id.core].regions.as_deref();
         regions.expect("its code is running").exits[frame.exit as usize]
     }
@@ -128,79 +127,4 @@ impl Cpu {
         self.thread.cycles += 1;
         self.memory.count_fetches(1);
     }
-
-    /// Names the instruction at the frame's exit, for the checker's findings.
-    #[cold]
-    fn name_exit(&mut self, frame: &Frame) {
-        self.memory
-            .set_pc(frame.pc_and_npc(self.exit(frame).place).0);
-    }
-
-    #[inline(always)]
-    fn serve_fetch(&mut self, frame: &mut Frame, pc: u32) -> Option<bool> {
-        let (_, stall) = self.fill_code(pc)?;
-        Some(frame.stall(stall.into()) && self.code.changed.is_empty())
-    }
-
-    #[inline(always)]
-    fn serve_access(
-        &mut self,
-        frame: &mut Frame,
-        va: u32,
-        width: Width,
-        stored: Option<u64>,
-    ) -> Option<bool> {
-        va.is_multiple_of(width.bytes()).then_some(())?;
-        if self.memory.is_checked() {
-            self.name_exit(frame);
-        }
-        // A store's run has paid for the stall of a hit.
-        let (stall, prepaid) = match stored {
-            Some(value) => (
-                self.memory.try_slow_store(va, width, value)?,
-                self.memory.store_hit_cycles(),
-            ),
-            None => {
-                let (value, stall) = self.memory.try_slow_load(va, width)?;
-                frame.loaded = (value << (64 - 8 * width.bytes())).to_be_bytes();
-                (stall, 0)
-            }
-        };
-        if !frame.stall(i64::from(stall) - i64::from(prepaid)) {
-            frame.beyond -= i64::from(prepaid);
-            return Some(false);
-        }
-        frame.served[usize::from(stored.is_some())] += 1;
-        Some(true)
-    }
-}
-
-/// What generated code calls for an access that has no shortcut, by [`service`](super::frame::service).
-pub(super) const SERVICES: [Service; 9] = [
-    serve::<0>, serve::<1>, serve::<2>, serve::<3>, serve::<4>, serve::<5>, serve::<6>, serve::<7>,
-    serve::<8>,
-];
-
-/// Gives whether the code can go on. If not, the access was either refused or cut short.
-extern "C" fn serve<const SERVICE: usize>(frame: *mut Frame, va: u32, value: u64) -> bool {
-    // SAFETY: both are those of the `enter` below us on the stack, which does not touch them until
-    // the generated code has returned.
-    let (frame, cpu) = unsafe {
-        (
-            &mut *frame,
-            &mut *std::ptr::with_exposed_provenance_mut::<Cpu>((*frame).cpu),
-        )
-    };
-    let served = match SERVICE.checked_sub(1) {
-        None => cpu.serve_fetch(frame, va),
-        Some(access) => cpu.serve_access(
-            frame,
-            va,
-            WIDTHS[access % 4],
-            (access >= 4).then_some(value),
-        ),
-    };
-    frame.see_changes(cpu.memory.tables());
-    frame.cut_short = served == Some(false);
-    served == Some(true)
 }

@@ -83,10 +83,13 @@ pub(super) const AT_TARGET: Exit = Exit {
     reason: Reason::Fetch,
 };
 
-/// Serves an access, given its address and a store's value.
+/// What translated code calls for help, with the values of EAX and RDX.
 pub(super) type Service = extern "C" fn(*mut Frame, u32, u64) -> bool;
 pub(super) const WIDTHS: [Width; 4] = [Width::Byte, Width::Half, Width::Word, Width::Double];
 pub(super) const FETCH_SERVICE: usize = 0;
+pub(super) const WRPSR_SERVICE: usize = 9;
+pub(super) const RETT_SERVICE: usize = 10;
+pub(super) const SERVICES: usize = 11;
 
 /// The number of the service for a load or a store.
 pub(super) fn service(width: Width, store: bool) -> usize {
@@ -123,12 +126,12 @@ pub(super) struct Frame {
     pub target: u32,
     /// The host's addresses of RAM, of the I-cache's shortcuts, of the entries and of the code.
     pub ram: usize,
-    pub fetch_tags: usize,
+    pub fetches: usize,
     pub entries: usize,
     pub code: usize,
     pub annulled: u32,
-    cwp: u32,
-    wim: u32,
+    pub cwp: u32,
+    pub wim: u32,
     mode: u8,
     fcc: u8,
     /// 0, or the [`fpop_code`] of the last FPop, whose exceptions are worked out on the way out.
@@ -176,7 +179,7 @@ pub(super) mod at {
 
     offsets!(i8: ICC_SECOND = icc_second, ICC_FIRST = icc_first, Y = y, READ_KEY = read_key,
         WRITE_KEY = write_key, FETCH_KEY = fetch_key, TARGET = target, RAM = ram,
-        FETCH_TAGS = fetch_tags, ENTRIES = entries, CODE = code, ANNULLED = annulled, CWP = cwp,
+        FETCHES = fetches, ENTRIES = entries, CODE = code, ANNULLED = annulled, CWP = cwp,
         WIM = wim, MODE = mode, FCC = fcc, LAST_FPOP = last_fpop, INEXACT = inexact,
         FPOP_OPERANDS = fpop_operands);
     offsets!(i32: F = f, PSR = psr, TBR = tbr, TABLES = tables, DATA = data, WINDOW = window,
@@ -202,28 +205,40 @@ impl Frame {
     pub fn load(&mut self, registers: &mut Registers) {
         self.globals.copy_from_slice(&registers.r[..8]);
         self.window = registers.open_windows().expose_provenance();
-        let [n, z, v, c] = [3, 2, 1, 0].map(|bit| registers.icc.bits() >> bit & 1);
-        // As LAHF and SETO leave them.
-        self.icc_first = n << 15 | z << 14 | c << 8 | v;
-        self.icc_second = (HOST_FLAGS as u64) << 32;
+        self.set_icc(registers.icc.bits());
         (self.y, self.tbr) = (registers.y, registers.tbr);
         (self.cwp, self.wim) = (registers.cwp().into(), registers.wim());
-        self.psr = registers.psr() & !(15 << 20 | 31);
-        let fsr = registers.fsr;
-        let ordinary = registers.ef && fsr >> FSR_RD_SHIFT == 0 && fsr & FSR_TEM == 0;
-        self.mode = (u8::from(registers.s) * SUPERVISOR)
-            | (u8::from(registers.ef) * FPU_ENABLED)
-            | (u8::from(ordinary) * FPU_ORDINARY);
+        self.see_psr(registers);
+        let (fsr, ordinary) = (registers.fsr, self.mode & FPU_ORDINARY != 0);
         self.f = registers.f;
         self.fcc = (fsr >> FSR_FCC_SHIFT & 3) as u8;
         self.last_fpop = 0;
         self.inexact = u8::from(ordinary && (fsr >> FSR_AEXC_SHIFT) as u8 & INEXACT == 0);
     }
 
+    /// From NZVC in the low four bits.
+    #[inline(always)]
+    pub fn set_icc(&mut self, bits: u32) {
+        let [n, z, v, c] = [3, 2, 1, 0].map(|bit| bits >> bit & 1);
+        // As LAHF and SETO leave them.
+        self.icc_first = n << 15 | z << 14 | c << 8 | v;
+        self.icc_second = (HOST_FLAGS as u64) << 32;
+    }
+
+    /// Notes the fields of the PSR that stay with the registers.
+    #[inline(always)]
+    pub fn see_psr(&mut self, registers: &Registers) {
+        self.psr = registers.psr() & !(15 << 20 | 31);
+        let fsr = registers.fsr;
+        let ordinary = registers.ef && fsr >> FSR_RD_SHIFT == 0 && fsr & FSR_TEM == 0;
+        self.mode = (u8::from(registers.s) * SUPERVISOR)
+            | (u8::from(registers.ef) * FPU_ENABLED)
+            | (u8::from(ordinary) * FPU_ORDINARY);
+    }
+
     #[inline(always)]
     pub fn see(&mut self, tables: Tables) {
-        (self.tables, self.data, self.fetch_tags) =
-            (tables.shortcuts, tables.data, tables.fetch_tags);
+        (self.tables, self.data, self.fetches) = (tables.shortcuts, tables.data, tables.fetches);
         self.see_changes(tables);
     }
 

@@ -10,6 +10,7 @@ mod enter;
 mod frame;
 mod plan;
 mod regions;
+mod services;
 
 use super::Cpu;
 use super::interpret::Code;
@@ -21,12 +22,13 @@ use plan::{Instruction, Plan, Text};
 use regions::Regions;
 
 /// The most translated code of a machine, which its cores share equally.
-const CODE_BYTES: usize = 32 << 20;
+/// Unit tests have little, so that it runs out.
+const CODE_BYTES: usize = if cfg!(test) { 256 << 10 } else { 32 << 20 };
 /// With fewer cycles than this before the deadline, entering would cost more than it saves.
 const LEAST_CYCLES: u64 = 24;
 /// Heat is kept for blocks of this many bytes, and code is translated when it reaches [`HOT`].
 const HEAT_BLOCK: usize = 64;
-const HOT: u8 = 24;
+const HOT: u8 = 40;
 /// For each translated instruction that is given up, the interpreter runs so many before anything
 /// is translated again. That bounds what a guest that rewrites its code can waste.
 const PENANCE: u64 = 400;
@@ -55,6 +57,8 @@ pub(super) struct Translator {
     handed_over: u64,
     /// Instructions to interpret before the next translation.
     penance: u64,
+    /// How many instructions ran as translated code.
+    executed: u64,
     /// The process that made the code. A forked one would share its memory.
     process: u32,
 }
@@ -71,6 +75,11 @@ impl Cpu {
                 *translator = Translator::default();
             }
         }
+    }
+
+    /// How many instructions of all cores ran as translated code.
+    pub fn translated_instructions(&self) -> u64 {
+        self.translators.iter().map(|one| one.executed).sum()
     }
 
     /// Whether translated code could run for long enough before `deadline`.
@@ -111,7 +120,7 @@ impl Cpu {
         let translator = &mut self.translators[self.thread.id.core];
         if translator.regions.is_none() {
             translator.regions =
-                Regions::new(self.memory.table_layout(), enter::SERVICES, capacity).map(Box::new);
+                Regions::new(self.memory.table_layout(), services::ALL, capacity).map(Box::new);
             translator.process = std::process::id();
         }
         let Some(regions) = translator.regions.as_deref_mut() else {
@@ -175,8 +184,10 @@ impl Text for Fetched<'_> {
             class,
             cycles: self.cycles(class),
         };
+        let atomics_hit = self.regions.target.layout.atomics_hit;
         Some(
             Class::of(&op)
+                .filter(|class| atomics_hit || !matches!(class, Class::Exchange(_)))
                 .map(instruction)
                 .filter(|one| one.cycles <= plan::LONGEST),
         )
@@ -192,6 +203,7 @@ impl Fetched<'_> {
         let timing = self.timing;
         match class {
             Class::Divide { .. } => timing.divide,
+            Class::Exchange(_) => timing.atomic + self.regions.target.layout.store_cycles,
             Class::Window(_) => timing.window,
             Class::Store(_) | Class::StoreFloat(_) => 1 + self.regions.target.layout.store_cycles,
             Class::Fpop(Fpop::Div | Fpop::Sqrt, false) => timing.float_divide_single,

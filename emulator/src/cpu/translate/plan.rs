@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use super::class::{Class, Transfer};
 use crate::cpu::decode::Operands;
+use crate::cpu::registers::DISCARD;
 
 /// The most instructions in a region, delay slots aside.
 const MAX_STEPS: usize = 400;
@@ -58,8 +59,13 @@ impl Step {
         let slot = match first.class {
             Class::Transfer(transfer) if transfer.runs_slot(&first.op) => {
                 let slot = text.at(pc.wrapping_add(4))??;
-                Some(Some(slot).filter(|slot| !matches!(slot.class, Class::Transfer(_)))?)
+                let fits = match slot.class {
+                    Class::Rett => transfer == Transfer::Jump && first.op.rd == DISCARD,
+                    class => !matches!(class, Class::Transfer(_)),
+                };
+                Some(fits.then_some(slot)?)
             }
+            Class::Rett => return None,
             _ => None,
         };
         Some(Self {

@@ -7,7 +7,7 @@ use sparcache_memsys::TableLayout;
 
 use super::buffer::Buffer;
 use super::emit::{Routines, Target, emit};
-use super::frame::{AT_TARGET, Exit, Service};
+use super::frame::{AT_TARGET, Exit, SERVICES, Service};
 use super::plan::Plan;
 use crate::cpu::place::{CAPACITY, source_index};
 
@@ -36,7 +36,11 @@ pub(super) struct Regions {
 
 impl Regions {
     /// `None` if the host gives no executable memory.
-    pub fn new(layout: TableLayout, services: [Service; 9], capacity: usize) -> Option<Self> {
+    pub fn new(
+        layout: TableLayout,
+        services: [Service; SERVICES],
+        capacity: usize,
+    ) -> Option<Self> {
         let (mut buffer, (routines, code)) = (Buffer::new(capacity)?, Routines::new(services));
         buffer.append(&code).then_some(())?;
         let entries: Box<[u32]> = vec![0; CAPACITY / 4].into();

@@ -11,3 +11,4 @@ mod random;
 mod rig;
 mod sequences;
 mod stepping;
+mod translation;

@@ -107,7 +107,9 @@ fn plain(rng: &mut Rng) -> u32 {
 /// A few instructions for the body of a [`program`](super::random::program).
 pub fn sequence(rng: &mut Rng, layout: Layout) -> Vec<u32> {
     match rng.u8(..100) {
-        0..45 => (0..rng.u8(1..5)).map(|_| plain(rng)).collect(),
+        0..2 => floating_point(rng),
+        2 => change_psr(rng),
+        3..45 => (0..rng.u8(1..5)).map(|_| plain(rng)).collect(),
         45..65 => vec![compare(rng), forward(rng), plain(rng)],
         65..68 => vec![access(rng, G6), compare(rng), forward(rng), plain(rng)],
         // Delay-slot couples.
@@ -136,6 +138,37 @@ pub fn sequence(rng: &mut Rng, layout: Layout) -> Vec<u32> {
         93..95 => vec![sethi(layout.any_data_base(rng), G7)],
         _ => unusual(rng, layout),
     }
+}
+
+/// Numbers that are mostly ordinary, from a cleared FSR to a look at it.
+fn floating_point(rng: &mut Rng) -> Vec<u32> {
+    let mut code = Vec::new();
+    if rng.bool() {
+        code.extend([op(ST, G6, 0, G0), op(LDFSR, G6, 0, G0)]);
+    }
+    for rd in [0, 2, 8].into_iter().take(rng.usize(..4)) {
+        code.extend([op(LDF, G6, 4 * rng.i32(0..512), Reg(rd))]);
+        code.extend(
+            rng.bool()
+                .then(|| fpop(pick(rng, &[FITOS, FITOD]), 0, rd, rd)),
+        );
+    }
+    code.extend((0..rng.u8(1..5)).map(|_| float(rng)));
+    code.extend([op(STFSR, G6, 8, G0), op(LD, G6, 8, G1), op(XOR, G1, G2, G2)]);
+    code
+}
+
+/// As a kernel does round a lock: it changes PIL, the codes or PS.
+fn change_psr(rng: &mut Rng) -> Vec<u32> {
+    let change = pick(rng, &[0, 0xf00, 0x40, 0x10_0000, 0xe0_0000]);
+    let lock = op(
+        pick(rng, &[LDSTUB, SWAP]),
+        G6,
+        4 * rng.i32(0..4),
+        register(rng),
+    );
+    let (read, write) = (op(RDPSR, G0, G0, G1), op(WRPSR, G1, G2, G0));
+    [&set(change, G2)[..], &[read, write, forward(rng), lock]].concat()
 }
 
 fn counted_loop(rng: &mut Rng) -> Vec<u32> {

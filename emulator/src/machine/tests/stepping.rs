@@ -145,7 +145,7 @@ fn digest(items: impl Iterator<Item = impl Hash>) -> u64 {
 }
 
 /// All that a guest or a user can find out, one fact to a line.
-fn facts(machine: &mut Machine) -> Vec<String> {
+pub fn facts(machine: &mut Machine) -> Vec<String> {
     let mut threads: Vec<_> = machine.threads().collect();
     threads.sort_by_key(|thread| thread.id);
     let mut facts: Vec<_> = threads.into_iter().flat_map(describe).collect();

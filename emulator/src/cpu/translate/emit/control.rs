@@ -1,16 +1,17 @@
 //! Control transfers, and register windows.
 
 use dynasmrt::{DynamicLabel, DynasmApi};
+use sparcache_memsys::TableLayout;
 
-use super::host::{Copies, RAX, Value};
+use super::host::{Copies, RAX, RDX, Value};
 use super::{Emitter, State, x64};
 use crate::cpu::WINDOWS;
 use crate::cpu::decode::Operands;
 use crate::cpu::execute::fcc_values;
 use crate::cpu::place::{CAPACITY, source_index};
-use crate::cpu::translate::class::{Condition, Transfer};
-use crate::cpu::translate::frame::{FETCH_SERVICE, FPU_ENABLED, Place, Tally, at};
-use crate::cpu::translate::plan::Step;
+use crate::cpu::translate::class::{Class, Condition, Transfer};
+use crate::cpu::translate::frame::{FETCH_SERVICE, FPU_ENABLED, Place, RETT_SERVICE, Tally, at};
+use crate::cpu::translate::plan::{Instruction, Step};
 
 /// The host's condition for each of SPARC's from 1 to 7. Its lowest bit negates it.
 const CONDITIONS: [u8; 8] = [0, 0x4, 0xe, 0xc, 0x6, 0x2, 0x8, 0x0];
@@ -43,6 +44,11 @@ impl Emitter<'_> {
                 self.link(15, op.pc);
                 self.take(step, None);
             }
+            Transfer::Jump
+                if let Some(rett) = step.slot.filter(|slot| slot.class == Class::Rett) =>
+            {
+                self.return_from_trap(op, &rett);
+            }
             Transfer::Jump => {
                 self.sum(op);
                 let unusual = self.unusual();
@@ -54,6 +60,23 @@ impl Emitter<'_> {
                 self.go_to_target();
             }
         }
+    }
+
+    /// `jmp` with `rett` in its slot.
+    fn return_from_trap(&mut self, jump: &Operands, rett: &Instruction) {
+        if !self.is_in_line(rett.op.pc) {
+            let unusual = self.unusual();
+            return x64!(self; jmp =>unusual);
+        }
+        let (a, b) = self.operands(&rett.op);
+        self.add(RDX, a, b);
+        self.sum(jump);
+        self.serve_or_leave(RETT_SERVICE);
+        self.move_window(1, None);
+        self.count(1);
+        self.count(rett.cycles);
+        self.pay(Tally::default());
+        self.go_to_target();
     }
 
     fn link(&mut self, rd: u8, pc: u32) {
@@ -192,10 +215,10 @@ impl Emitter<'_> {
         x64!(self
             ; mov ecx, [BYTE rbx + at::TARGET]
             ; mov eax, ecx
-            ; shr eax, layout.fetch_line_shift as i8
-            ; and eax, layout.index_mask as i32
-            ; mov rdx, [BYTE rbx + at::FETCH_TAGS]
-            ; mov edx, [rdx + rax * 4]
+            ; shr eax, (layout.fetch_line_shift - TableLayout::ENTRY_SHIFT) as i8
+            ; and eax, (layout.index_mask << TableLayout::ENTRY_SHIFT) as i32
+            ; mov rdx, [BYTE rbx + at::FETCHES]
+            ; mov edx, [BYTE rdx + rax + layout.read_tag as i8]
             ; mov eax, ecx
             ; and eax, layout.tag_mask as i32
             ; or eax, [BYTE rbx + at::FETCH_KEY]
@@ -214,10 +237,16 @@ impl Emitter<'_> {
         );
     }
 
-    /// SAVE and RESTORE move a pointer. Only window 0's outs are not beside its locals.
     pub(super) fn change_window(&mut self, op: &Operands, by: i8) {
         self.sum(op);
-        let (unusual, done) = (self.unusual(), self.asm.new_dynamic_label());
+        let unusual = self.unusual();
+        self.move_window(by, Some(unusual));
+        self.write(op.rd, RAX);
+    }
+
+    /// It moves a pointer. Only window 0's outs are not beside its locals. It keeps EAX.
+    fn move_window(&mut self, by: i8, if_invalid: Option<DynamicLabel>) {
+        let done = self.asm.new_dynamic_label();
         let routines = self.target.routines;
         let mirror = self.aside(move |emitter| {
             emitter.call(if by < 0 {
@@ -232,9 +261,11 @@ impl Emitter<'_> {
             ; mov ecx, [BYTE rbx + at::CWP]
             ; add ecx, BYTE by
             ; and ecx, BYTE WINDOWS as i8 - 1
-            ; mov edx, [BYTE rbx + at::WIM]
-            ; bt edx, ecx
-            ; jc =>unusual
+        );
+        if let Some(invalid) = if_invalid {
+            x64!(self; mov edx, [BYTE rbx + at::WIM]; bt edx, ecx; jc =>invalid);
+        }
+        x64!(self
             ; mov [BYTE rbx + at::CWP], ecx
             ; add r14, BYTE 64 * by
             ; mov edx, borders_window_0
@@ -243,6 +274,5 @@ impl Emitter<'_> {
             ; =>done
         );
         self.rename_copies(by);
-        self.write(op.rd, RAX);
     }
 }

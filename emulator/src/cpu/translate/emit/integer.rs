@@ -4,7 +4,7 @@ use super::host::{RAX, RCX, Value};
 use super::{Codes, Emitter, x64};
 use crate::cpu::decode::Operands;
 use crate::cpu::translate::class::{Alu, StateRegister};
-use crate::cpu::translate::frame::{HOST_FLAGS, SUPERVISOR, at};
+use crate::cpu::translate::frame::{HOST_FLAGS, SUPERVISOR, WRPSR_SERVICE, at};
 
 /// A host instruction on a register and a [`Value`].
 macro_rules! apply {
@@ -248,6 +248,12 @@ impl Emitter<'_> {
     pub(super) fn write_y(&mut self, op: &Operands) {
         self.xor(op);
         x64!(self; mov [BYTE rbx + at::Y], eax);
+    }
+
+    pub(super) fn write_psr(&mut self, op: &Operands) {
+        self.xor(op);
+        self.serve_or_leave(WRPSR_SERVICE);
+        self.state.codes = Codes::HostFlags;
     }
 
     pub(super) fn write_wim(&mut self, op: &Operands) {

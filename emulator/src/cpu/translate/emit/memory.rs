@@ -1,28 +1,28 @@
 //! Loads and stores, by the memory system's shortcuts.
 
 use dynasmrt::DynamicLabel;
-use sparcache_memsys::Width;
+use sparcache_memsys::{TableLayout, Width};
 
 use super::fpu::{double_at, single_at};
-use super::host::{RCX, RDX, Value};
+use super::host::{RAX, RCX, RDX, Value};
 use super::{Emitter, x64};
 use crate::cpu::decode::Operands;
 use crate::cpu::translate::class::Class;
 use crate::cpu::translate::frame::{FPU_ENABLED, Reason, Tally, at, service};
 
 impl Emitter<'_> {
-    /// Goes to `otherwise` unless the address in EAX is aligned and has a shortcut, whose index
+    /// Goes to `otherwise` unless the address in EAX is aligned and has a shortcut, whose offset
     /// it leaves in RCX.
-    fn look_up(&mut self, width: Width, tags: i32, key: i8, otherwise: DynamicLabel) {
+    fn look_up(&mut self, width: Width, tag: i32, key: i8, otherwise: DynamicLabel) {
         let layout = &self.target.layout;
         x64!(self
             ; mov ecx, eax
             ; mov edx, eax
-            ; shr ecx, layout.data_line_shift as i8
+            ; shr ecx, (layout.data_line_shift - TableLayout::ENTRY_SHIFT) as i8
             ; and edx, (layout.tag_mask | (width.bytes() - 1)) as i32
-            ; and ecx, layout.index_mask as i32
+            ; and ecx, (layout.index_mask << TableLayout::ENTRY_SHIFT) as i32
             ; or edx, [BYTE rbx + key]
-            ; cmp edx, [rbp + rcx * 4 + tags]
+            ; cmp edx, [BYTE rbp + rcx + tag as i8]
             ; jne =>otherwise
         );
     }
@@ -31,7 +31,7 @@ impl Emitter<'_> {
     fn index(&mut self) {
         match self.target.layout.direct_mask {
             Some(mask) => x64!(self; and eax, mask as i32),
-            None => x64!(self; add eax, [rbp + rcx * 4 + self.target.layout.to_data]),
+            None => x64!(self; add eax, [BYTE rbp + rcx + self.target.layout.to_data as i8]),
         }
     }
 
@@ -43,7 +43,7 @@ impl Emitter<'_> {
             self.asm.new_dynamic_label(),
         );
         let slow = self.aside(move |emitter| emitter.serve(service(width, false), exit, found));
-        self.look_up(width, self.target.layout.read_tags, at::READ_KEY, slow);
+        self.look_up(width, self.target.layout.read_tag, at::READ_KEY, slow);
         self.index();
         x64!(self; =>found);
         self.state.owed = self.state.owed + Tally::LOAD;
@@ -103,23 +103,53 @@ impl Emitter<'_> {
             x64!(emitter; mov rdx, rcx);
             emitter.serve(service(width, true), exit, done);
         });
+        self.look_up_store(width, slow);
+        self.gather(stored);
+        self.write_through(width);
+        x64!(self; =>done);
+        self.state.owed = self.state.owed + Tally::STORE;
+    }
+
+    /// LDSTUB or SWAP, which reads RAM and not the cache.
+    pub(super) fn exchange(&mut self, op: &Operands, width: Width) {
+        let new = match width {
+            Width::Byte => Value::Constant(0xff),
+            _ => self.source(op.rd),
+        };
+        self.sum(op);
+        let unusual = self.unusual();
+        self.look_up_store(width, unusual);
+        self.copy(RCX, new);
+        match width {
+            Width::Byte => x64!(self; movzx ebp, BYTE [rdx]),
+            _ => x64!(self; mov ebp, [rdx]; bswap ebp),
+        }
+        self.write_through(width);
+        x64!(self; mov eax, ebp; mov rbp, [rbx + at::TABLES]);
+        self.write(op.rd, RAX);
+        self.state.owed = self.state.owed + Tally::LOAD + Tally::STORE;
+    }
+
+    /// As [`look_up`](Self::look_up), and leaves the operand at R13 + RAX, and in RAM at RDX.
+    fn look_up_store(&mut self, width: Width, slow: DynamicLabel) {
         let layout = &self.target.layout;
-        self.look_up(width, layout.write_tags, at::WRITE_KEY, slow);
+        self.look_up(width, layout.write_tag, at::WRITE_KEY, slow);
         x64!(self
-            ; mov edx, [rbp + rcx * 4 + layout.to_ram]
+            ; mov edx, [BYTE rbp + rcx + layout.to_ram as i8]
             ; add edx, eax
             ; add rdx, [BYTE rbx + at::RAM]
         );
         self.index();
-        self.gather(stored);
+    }
+
+    /// Stores RCX in both.
+    fn write_through(&mut self, width: Width) {
         match width {
             Width::Byte => x64!(self; mov [r13 + rax], cl; mov [rdx], cl),
             Width::Half => x64!(self; rol cx, 8; mov [r13 + rax], cx; mov [rdx], cx),
             Width::Word => x64!(self; bswap ecx; mov [r13 + rax], ecx; mov [rdx], ecx),
             Width::Double => x64!(self; bswap rcx; mov [r13 + rax], rcx; mov [rdx], rcx),
         }
-        x64!(self; =>done);
-        self.state.owed = self.state.owed + Tally::STORE;
     }
 
     /// Puts a store's value in RCX.

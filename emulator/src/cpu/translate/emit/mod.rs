@@ -251,13 +251,17 @@ impl Emitter<'_> {
         // Each says so if it sets the host's flags, or leaves them alone.
         let flags_were_live = std::mem::take(&mut self.state.flags_are_live);
         match instruction.class {
-            Class::Nop | Class::Transfer(_) => self.state.flags_are_live = flags_were_live,
+            Class::Nop | Class::Transfer(_) | Class::Rett => {
+                self.state.flags_are_live = flags_were_live
+            }
             Class::Alu(alu, cc) => self.alu(op, alu, cc, flags_were_live),
             Class::Multiply { signed, cc } => self.multiply(op, signed, cc),
             Class::Divide { signed, cc } => self.divide(op, signed, cc),
             Class::Read(register) => self.read_state(op, register),
             Class::WriteY => self.write_y(op),
             Class::WriteWim => self.write_wim(op),
+            Class::WritePsr => self.write_psr(op),
+            Class::Exchange(width) => self.exchange(op, width),
             Class::Window(by) => self.change_window(op, by),
             Class::Load { width, signed } => self.load(op, width, signed),
             Class::LoadFloat(width) => self.load_float(op, width),
@@ -321,6 +325,13 @@ impl Emitter<'_> {
         x64!(self; mov ecx, exit);
         self.call(self.target.routines.serve[service]);
         x64!(self; jmp =>then);
+    }
+
+    /// Has the current instruction run by a service, or else by the interpreter.
+    fn serve_or_leave(&mut self, service: usize) {
+        let exit = self.exit(Reason::Unusual);
+        x64!(self; mov ecx, exit);
+        self.call(self.target.routines.serve[service]);
     }
 
     fn jump(&mut self, routine: usize) {

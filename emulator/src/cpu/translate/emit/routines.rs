@@ -4,7 +4,7 @@ use dynasmrt::DynasmApi;
 
 use super::{Assembler, x64};
 use crate::cpu::WINDOWS;
-use crate::cpu::translate::frame::{HOST_FLAGS, Service, at};
+use crate::cpu::translate::frame::{HOST_FLAGS, SERVICES, Service, at};
 
 /// MXCSR's sticky flag for an inexact result.
 const MXCSR_PE: i32 = 0x20;
@@ -20,7 +20,7 @@ pub(in crate::cpu::translate) struct Routines {
     pub(super) leave: usize,
     /// Serves the access of the exit in ECX, with its address in EAX and a store's value in RDX, or
     /// else takes that exit. It keeps the copies, and gives in RAX the index of a load's value.
-    pub(super) serve: [usize; 9],
+    pub(super) serve: [usize; SERVICES],
     /// Makes the host's flags the condition codes, however those are kept. It changes EAX.
     pub(super) restore_flags: usize,
     /// After a SAVE or a RESTORE into or out of window 0, with the new CWP in ECX.
@@ -72,7 +72,7 @@ impl Writer {
 }
 
 impl Routines {
-    pub fn new(services: [Service; 9]) -> (Self, Vec<u8>) {
+    pub fn new(services: [Service; SERVICES]) -> (Self, Vec<u8>) {
         let mut code = Writer {
             asm: Assembler::new(0),
         };
