@@ -24,6 +24,9 @@
 //! assert_eq!((dcache.read_misses, dcache.read_hits), (1, 1));
 //! # Ok::<(), sparcache::Error>(())
 //! ```
+//!
+//! A [`Machine`] can be stepped, inspected and cloned. An [`Observer`] watches a run, a [`Device`]
+//! adds to the board, and a [`Sweep`] runs programs on many machines.
 
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
