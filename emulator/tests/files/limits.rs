@@ -22,7 +22,7 @@ fn impossible_options_name_the_valid_range() {
         ("--dcache-ways 3", "power of two"),
         ("--line 8", "16 to 256"),
         ("--line 48", "16, 32, 64, 128 or 256"),
-        ("--replacement mru", "fifo, lru or random"),
+        ("--replacement mru", "fifo, lru, plru or random"),
         ("--synonyms 9", "1 to 8"),
         ("--contexts none", "flush or tag"),
         ("--tagging vipt", "8 ways"),
