@@ -5,13 +5,16 @@
 
 mod bus;
 mod leon3;
+mod steady;
 
 pub(crate) use bus::Arbiter;
+pub(super) use steady::{Access, Issued, Pace, Rules};
 
 use super::decode::Operands;
 use super::execute::operation::{self, Operation};
 use super::execute::{Flow, Outcome, Step};
 use super::kind::{Kind, for_all_kinds};
+use super::translate::{Entry, Handover};
 use super::{Cpu, Trap};
 use crate::config::{self, Config};
 use crate::isa::Word;
@@ -43,6 +46,10 @@ impl Pipeline {
 /// Each method takes the waits that the memory system has listed, moves the thread's clock, and
 /// counts as stalls all cycles but one for each instruction.
 trait Model {
+    /// The context of the instruction at the PC, if translated code could take over. See `steady`.
+    fn context(&mut self, _: &mut Cpu) -> Option<(Rules, u32)> {
+        None
+    }
     /// The instruction at the PC has been fetched, or has failed to be.
     fn fetched(&mut self, cpu: &mut Cpu);
     /// It has been executed. The PC has not moved yet.
@@ -51,6 +58,14 @@ trait Model {
     fn trapped(&mut self, cpu: &mut Cpu, word: Option<Word>);
     /// An interrupt is about to be taken before the instruction at the PC.
     fn interrupted(&mut self, cpu: &mut Cpu);
+}
+
+/// Why the loop has stopped.
+enum Pause {
+    /// The deadline has come, or the machine has something to look at.
+    Due,
+    Breakpoint,
+    Translated(Entry),
 }
 
 /// Runs an op, and charges the memory system's waits that are not listed.
@@ -125,13 +140,20 @@ for_all_kinds!(meanings);
 impl Cpu {
     /// [`Cpu::run`], under a pipeline.
     pub(super) fn run_pipeline(&mut self, deadline: u64) -> bool {
-        let mut pipeline = self.take_pipeline();
-        let at_breakpoint = match &mut pipeline {
-            Pipeline::Table => unreachable!("the chain runs it"),
-            Pipeline::Leon3(model) => self.run_under(&mut **model, deadline),
-        };
-        self.thread.pipeline = pipeline;
-        at_breakpoint
+        let mut handover = Handover::None;
+        loop {
+            let mut pipeline = self.take_pipeline();
+            let pause = match &mut pipeline {
+                Pipeline::Table => unreachable!("the chain runs it"),
+                Pipeline::Leon3(model) => self.run_under(&mut **model, deadline, handover),
+            };
+            self.thread.pipeline = pipeline;
+            match pause {
+                Pause::Due => return false,
+                Pause::Breakpoint => return true,
+                Pause::Translated(entry) => handover = self.enter(entry, deadline),
+            }
+        }
     }
 
     /// Lets the pipeline, if there is one, make way for an interrupt.
@@ -150,12 +172,25 @@ impl Cpu {
         std::mem::take(&mut self.thread.pipeline)
     }
 
-    fn run_under(&mut self, model: &mut impl Model, deadline: u64) -> bool {
+    fn run_under(&mut self, model: &mut impl Model, deadline: u64, last: Handover) -> Pause {
+        let translates = last != Handover::Rest
+            && !(self.lists_hits | self.thread.has_watchpoints)
+            && self.may_translate(deadline);
+        let mut looks = translates && last == Handover::None;
         while self.thread.cycles < deadline && !self.needs_attention() {
             let pc = self.thread.registers.pc;
             let at_breakpoint = self.is_breakpoint(pc);
             if at_breakpoint && self.thread.passes_breakpoint != Some(self.thread.instructions) {
-                return true;
+                return Pause::Breakpoint;
+            }
+            if std::mem::replace(&mut looks, translates)
+                && !(at_breakpoint | self.thread.has_watchpoints)
+                && self.thread.registers.npc == pc.wrapping_add(4)
+                && let Some((rules, context)) = model.context(self)
+                && self.code.find(&self.memory, pc).is_some()
+                && let Some(entry) = self.entry(context, Some(rules))
+            {
+                return Pause::Translated(entry);
             }
             let fetched = self.fetch_op(pc, at_breakpoint);
             model.fetched(self);
@@ -183,7 +218,7 @@ impl Cpu {
                 }
             }
         }
-        false
+        Pause::Due
     }
 
     #[inline(always)]

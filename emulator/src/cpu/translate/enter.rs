@@ -1,7 +1,7 @@
 //! Runs translated code.
 //!
-//! Translated code reaches only its frame, the thread's windows, the table of entries, and the
-//! memory that [`MemorySystem::tables`](sparcache_memsys::MemorySystem::tables) describes. Every
+//! Translated code reaches only its frame, the thread's windows, the table of entries, the log of
+//! stores, a pipeline's missing words, and the memory that [`MemorySystem::tables`](sparcache_memsys::MemorySystem::tables) describes. Every
 //! index into those is masked, or comes from a shortcut whose tag has just matched.
 
 #![allow(unsafe_code, reason = "calling generated code is unsafe")]
@@ -10,6 +10,7 @@ use sparcache_memsys::Width;
 
 use super::class::Class;
 use super::frame::{Exit, Frame, Reason, Tally};
+use super::regions::Entry;
 use crate::cpu::Cpu;
 
 /// What translated code left for the interpreter.
@@ -27,17 +28,28 @@ impl Cpu {
     /// Runs the translation of the thread's PC, if there is one or it is time to make one.
     #[inline(always)]
     pub(in crate::cpu) fn run_translated(&mut self, deadline: u64) -> Option<Handover> {
-        let entry = self.entry()?;
+        let entry = self.entry(0, None)?;
         Some(self.enter(entry, deadline))
     }
 
     #[inline(never)]
-    fn enter(&mut self, entry: u32, deadline: u64) -> Handover {
-        let regions = self.translators[self.thread.id.core].regions.as_deref();
+    pub(in crate::cpu) fn enter(&mut self, entry: Entry, deadline: u64) -> Handover {
+        let pace = self.pace();
+        let regions = self.translators[self.thread.id.core].regions.as_deref_mut();
         let regions = regions.expect("there is an entry");
         let cycles = (deadline - 1 - self.thread.cycles).min(1 << 62) as i64;
-        let budget = cycles.min(Tally::BUDGET);
         let mut frame = Frame::default();
+        let budget = match pace {
+            None => cycles.min(Tally::BUDGET),
+            Some(pace) => {
+                (frame.target, frame.context) = (self.thread.registers.pc, entry.context);
+                frame.log = regions.log.as_mut_ptr().expose_provenance();
+                frame.missing_words = self.thread.pipeline.missing_words();
+                frame.deadline = deadline;
+                pace.budget(cycles as u64) as i64
+            }
+        };
+        frame.budget = budget;
         (frame.code, frame.entries) = (regions.code(), regions.target.entries);
         (frame.tally, frame.beyond) = (Tally::of_cycles(budget), cycles - budget);
         let enter = frame.code + regions.target.routines.enter;
@@ -53,7 +65,7 @@ impl Cpu {
         unsafe {
             let enter = std::ptr::with_exposed_provenance::<()>(enter);
             let enter = std::mem::transmute::<*const (), extern "C" fn(*mut Frame, usize)>(enter);
-            let code = frame.code + entry as usize;
+            let code = frame.code + entry.offset as usize;
             enter(&raw mut frame, code);
         }
 
@@ -61,6 +73,11 @@ impl Cpu {
         let tally = frame.tally + exit.owed;
         let [instructions, loads, stores] = tally.counts();
         frame.store(&mut self.thread.registers, exit.place);
+        if pace.is_some() {
+            self.time_stores(&mut frame);
+            let steps = (budget - tally.cycles()) as u64;
+            self.leave_pipeline(&frame, &exit, steps - instructions);
+        }
         self.thread.cycles = self
             .thread
             .cycles
@@ -75,12 +92,18 @@ impl Cpu {
         translator.handed_over = self.thread.instructions;
         translator.executed += instructions;
         match (exit.reason, frame.cut_short) {
-            (Reason::Access(class, rd), true) => self.complete_access(class, rd, frame.loaded),
+            (Reason::Access(class, rd), true) => {
+                self.complete_access(class, rd, frame.loaded);
+                if pace.is_some() {
+                    self.complete_issue(exit.beat.issued);
+                }
+            }
             // An instruction that has been fetched is executed.
             (_, true) => self.run_one(),
             (Reason::Deadline, _) if frame.beyond == 0 => return Handover::Rest,
             (Reason::Deadline, _) if instructions > 0 => {}
-            (Reason::Fetch, _) => {}
+            (Reason::Deadline, _) if pace.is_some() => return Handover::Rest,
+            (Reason::Fetch, _) if pace.is_none() => {}
             _ => return Handover::Instruction,
         }
         Handover::None

@@ -8,7 +8,9 @@ use super::class::{Class, Fpop};
 use crate::cpu::Registers;
 use crate::cpu::float::{INEXACT, Mode, Native, soft};
 use crate::cpu::icc::Icc;
+use crate::cpu::pipeline::Issued;
 use crate::cpu::registers::{FSR_FTT, FSR_RD_SHIFT};
+use crate::isa::Word;
 
 /// What translated code has counted, in one host register: the cycles that are left, signed, above
 /// its stores, loads and instructions. So one addition does the bookkeeping of many instructions.
@@ -53,6 +55,34 @@ pub(super) struct Exit {
     /// What is still to be added to the tally.
     pub owed: Tally,
     pub reason: Reason,
+    pub beat: Beat,
+}
+
+/// What a pipeline needs to know at an [`Exit`].
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Beat {
+    pub context: u32,
+    /// What is still to be added to [`Frame::stalls`].
+    pub stalls: u32,
+    /// The instruction, and what it costs if it is a load or a store.
+    pub word: Word,
+    pub issued: Issued,
+}
+
+impl Beat {
+    pub const fn in_context(context: u32) -> Self {
+        Self {
+            context,
+            stalls: 0,
+            word: Word(0),
+            issued: Issued {
+                context,
+                interlock: 0,
+                execute: 0,
+                branch: 0,
+            },
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,6 +111,7 @@ pub(super) const AT_TARGET: Exit = Exit {
     place: Place::AtTarget,
     owed: Tally(0),
     reason: Reason::Fetch,
+    beat: Beat::in_context(0),
 };
 
 /// What translated code calls for help, with the values of EAX and RDX.
@@ -162,6 +193,19 @@ pub(super) struct Frame {
     pub served: [u32; 2],
     /// What the services work on.
     pub cpu: usize,
+
+    /// The cycles that the tally began with; under a pipeline, the steps.
+    pub budget: i64,
+    pub deadline: u64,
+    /// The pipeline's context at [`target`](Self::target).
+    pub context: u32,
+    /// Steps lost to branches, above those lost to interlocks.
+    pub stalls: u32,
+    /// How many stores are in the log, and its address.
+    pub logged: u32,
+    pub log: usize,
+    /// See `Pipeline::missing_words`.
+    pub missing_words: usize,
 }
 
 /// Offsets into a [`Frame`].
@@ -183,7 +227,8 @@ pub(super) mod at {
         WIM = wim, MODE = mode, FCC = fcc, LAST_FPOP = last_fpop, INEXACT = inexact,
         FPOP_OPERANDS = fpop_operands);
     offsets!(i32: F = f, PSR = psr, TBR = tbr, TABLES = tables, DATA = data, WINDOW = window,
-        TALLY = tally, EXIT = exit, LOADED = loaded);
+        TALLY = tally, EXIT = exit, LOADED = loaded, CONTEXT = context, STALLS = stalls,
+        LOGGED = logged, LOG = log, MISSING_WORDS = missing_words);
 }
 
 /// The operations that can be inexact. Every other is [`EXACT`].

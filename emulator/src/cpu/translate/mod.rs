@@ -8,17 +8,20 @@ mod class;
 mod emit;
 mod enter;
 mod frame;
+mod paced;
 mod plan;
 mod regions;
 mod services;
 
 use super::Cpu;
 use super::interpret::Code;
+use super::pipeline::Rules;
 use super::place::{CAPACITY, source_index};
 use crate::config::Timing;
 use class::{Class, Fpop, Transfer};
 pub(super) use enter::Handover;
 use plan::{Instruction, Plan, Text};
+pub(super) use regions::Entry;
 use regions::Regions;
 
 /// The most translated code of a machine, which its cores share equally.
@@ -93,9 +96,10 @@ impl Cpu {
         self.thread.cycles + least <= deadline && self.memory.skipped_fetch_cycles() == 0
     }
 
-    /// The offset of the code for the thread's PC, whose line can be fetched by the short path.
+    /// The code for the thread's PC, whose line can be fetched by the short path, if there is some
+    /// or it is time to make some. Under a pipeline it is for one `context`.
     #[inline(always)]
-    fn entry(&mut self) -> Option<u32> {
+    pub(super) fn entry(&mut self, context: u32, rules: Option<Rules>) -> Option<Entry> {
         let (pc, instructions) = (self.thread.registers.pc, self.thread.instructions);
         let translator = &mut self.translators[self.thread.id.core];
         let interpreted = instructions.saturating_sub(translator.handed_over);
@@ -106,21 +110,23 @@ impl Cpu {
                 .changed
                 .drain(..)
                 .for_each(|va| regions.discard(va));
-            if let Some(entry) = regions.entry(pc) {
+            if let Some(entry) = regions.entry(pc, context) {
                 return Some(entry);
             }
         }
-        (translator.warms(pc, interpreted) || self.engine == Engine::Translator)
-            .then(|| self.translate(pc))?
+        // A pipeline's loop asks at every instruction, and a chain only where it ends.
+        let counts = rules.is_none() || instructions.is_multiple_of(7);
+        (counts && translator.warms(pc, interpreted) || self.engine == Engine::Translator)
+            .then(|| self.translate(pc, context, rules))?
     }
 
     #[inline(never)]
-    fn translate(&mut self, pc: u32) -> Option<u32> {
+    fn translate(&mut self, pc: u32, context: u32, rules: Option<Rules>) -> Option<Entry> {
         let capacity = CODE_BYTES / self.translators.len();
         let translator = &mut self.translators[self.thread.id.core];
         if translator.regions.is_none() {
-            translator.regions =
-                Regions::new(self.memory.table_layout(), services::ALL, capacity).map(Box::new);
+            let layout = self.memory.table_layout();
+            translator.regions = Regions::new(layout, rules, services::ALL, capacity).map(Box::new);
             translator.process = std::process::id();
         }
         let Some(regions) = translator.regions.as_deref_mut() else {
@@ -144,10 +150,10 @@ impl Cpu {
         if plan.runs.is_empty() {
             return None;
         }
-        regions.add(&plan);
+        regions.add(&plan, context);
         plan.addresses().for_each(|pc| self.code.watch(pc));
         plan.runs.iter().for_each(|run| self.code.yield_at(run.pc));
-        regions.entry(pc)
+        regions.entry(pc, context)
     }
 }
 
@@ -181,10 +187,15 @@ impl Text for Fetched<'_> {
         let op = self.code.decoded(pc)?;
         let instruction = |class| Instruction {
             op,
+            word: self.code.word(pc),
             class,
-            cycles: self.cycles(class),
+            cycles: match self.regions.target.rules {
+                Some(rules) => rules.issue(0, self.code.word(pc), pc, true).steps(),
+                None => self.cycles(class),
+            },
         };
-        let atomics_hit = self.regions.target.layout.atomics_hit;
+        let target = &self.regions.target;
+        let atomics_hit = target.layout.atomics_hit && target.rules.is_none();
         Some(
             Class::of(&op)
                 .filter(|class| atomics_hit || !matches!(class, Class::Exchange(_)))
@@ -194,7 +205,7 @@ impl Text for Fetched<'_> {
     }
 
     fn is_translated(&self, pc: u32) -> bool {
-        self.regions.entry(pc).is_some()
+        self.regions.has_entry(pc)
     }
 }
 

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use super::class::{Class, Transfer};
 use crate::cpu::decode::Operands;
 use crate::cpu::registers::DISCARD;
+use crate::isa::Word;
 
 /// The most instructions in a region, delay slots aside.
 const MAX_STEPS: usize = 400;
@@ -17,8 +18,9 @@ pub(super) const LONGEST: u32 = 1000;
 #[derive(Clone, Copy)]
 pub(super) struct Instruction {
     pub op: Operands,
+    pub word: Word,
     pub class: Class,
-    /// The most cycles that it takes if it hits.
+    /// The most cycles that it takes if it hits, interlocks aside.
     pub cycles: u32,
 }
 
@@ -35,7 +37,7 @@ pub(super) struct Step {
 pub(super) struct Run {
     pub pc: u32,
     pub steps: Vec<usize>,
-    /// The most cycles that it takes if everything hits.
+    /// Those of its instructions.
     pub cycles: u32,
     pub is_loop: bool,
 }
@@ -44,6 +46,7 @@ pub(super) struct Run {
 pub(super) struct Plan {
     pub steps: Vec<Step>,
     pub runs: Vec<Run>,
+    pub root: u32,
 }
 
 /// What the planner knows of the guest's code.
@@ -145,7 +148,7 @@ impl Plan {
             }
             runs.push(run);
         }
-        Self { steps, runs }
+        Self { steps, runs, root }
     }
 
     /// Of all its instructions.
@@ -173,7 +176,7 @@ fn explore(text: &impl Text, root: u32) -> (BTreeMap<u32, Step>, BTreeSet<u32>) 
         while let Some(pc) = next.take() {
             if steps.contains_key(&pc) {
                 heads.insert(pc);
-            } else if steps.len() >= MAX_STEPS || text.is_translated(pc) {
+            } else if steps.len() >= MAX_STEPS || pc != root && text.is_translated(pc) {
             } else if let Some(step) = Step::at(text, pc) {
                 steps.insert(pc, step);
                 work.extend(

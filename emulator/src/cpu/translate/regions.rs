@@ -7,14 +7,23 @@ use sparcache_memsys::TableLayout;
 
 use super::buffer::Buffer;
 use super::emit::{Routines, Target, emit};
-use super::frame::{AT_TARGET, Exit, SERVICES, Service};
+use super::frame::{AT_TARGET, Exit, SERVICES, Service, Tally};
+use super::paced::LOG_ENTRIES;
 use super::plan::Plan;
+use crate::cpu::pipeline::Rules;
 use crate::cpu::place::{CAPACITY, source_index};
+
+/// A way into translated code.
+#[derive(Clone, Copy)]
+pub(in crate::cpu) struct Entry {
+    pub(super) offset: u32,
+    pub(super) context: u32,
+}
 
 struct Region {
     code: Range<u32>,
-    /// The addresses at which it can be entered.
-    heads: Vec<u32>,
+    /// The entries that lead into it.
+    heads: Vec<usize>,
     instructions: usize,
 }
 
@@ -23,10 +32,12 @@ pub(super) struct Regions {
     /// Where the routines end and the regions begin.
     start: usize,
     pub target: Target,
-    /// By [`source_index`]: the offset of the code for an address, or 0. It is good whenever the
-    /// line can be fetched by the short path, as a decoded line is.
+    /// By [`Target::entry_index`]: the offset of the code for an address, or 0. It is good whenever
+    /// the line can be fetched by the short path, as a decoded line is.
     entries: Box<[u32]>,
     pub exits: Vec<Exit>,
+    /// Where the code logs its stores, under a pipeline.
+    pub log: Vec<Tally>,
     list: Vec<Region>,
     /// For each line, by its `source_index`, the regions that hold some of it.
     dependents: HashMap<usize, Vec<usize>>,
@@ -38,22 +49,25 @@ impl Regions {
     /// `None` if the host gives no executable memory.
     pub fn new(
         layout: TableLayout,
+        rules: Option<Rules>,
         services: [Service; SERVICES],
         capacity: usize,
     ) -> Option<Self> {
         let (mut buffer, (routines, code)) = (Buffer::new(capacity)?, Routines::new(services));
         buffer.append(&code).then_some(())?;
-        let entries: Box<[u32]> = vec![0; CAPACITY / 4].into();
+        let entries: Box<[u32]> = vec![0; Target::ways(rules) * CAPACITY / 4].into();
         Some(Self {
             start: buffer.used(),
             buffer,
             target: Target {
                 layout,
+                rules,
                 routines,
                 entries: entries.as_ptr().expose_provenance(),
             },
             entries,
             exits: vec![AT_TARGET],
+            log: vec![Tally(0); rules.map_or(0, |_| LOG_ENTRIES)],
             list: Vec::new(),
             dependents: HashMap::default(),
             wasted: 0,
@@ -66,18 +80,25 @@ impl Regions {
     }
 
     #[inline(always)]
-    pub fn entry(&self, pc: u32) -> Option<u32> {
-        Some(self.entries[source_index(pc) / 4]).filter(|&offset| offset != 0)
+    pub fn entry(&self, pc: u32, context: u32) -> Option<Entry> {
+        let offset = self.entries[self.target.entry_index(pc, context)];
+        (offset != 0).then_some(Entry { offset, context })
+    }
+
+    /// In any context.
+    pub fn has_entry(&self, pc: u32) -> bool {
+        let ways = &self.entries[self.target.entry_index(pc, 0)..];
+        (ways[..Target::ways(self.target.rules)].iter()).any(|&offset| offset != 0)
     }
 
     fn line(&self, pc: u32) -> usize {
         source_index(pc) >> self.target.layout.fetch_line_shift
     }
 
-    /// Translates a plan. If the buffer is full, it is emptied instead.
-    pub fn add(&mut self, plan: &Plan) {
+    /// Translates a plan, whose root is reached in `context`. If the buffer is full, it is emptied instead.
+    pub fn add(&mut self, plan: &Plan, context: u32) {
         let origin = self.buffer.used();
-        let emitted = emit(plan, &self.target, origin, &mut self.exits);
+        let emitted = emit(plan, context, &self.target, origin, &mut self.exits);
         if !self.buffer.append(&emitted.code) {
             (0..self.list.len()).for_each(|region| self.give_up(region));
             self.buffer.truncate(self.start);
@@ -85,8 +106,9 @@ impl Regions {
             self.list.clear();
             return self.dependents.clear();
         }
-        for &(pc, offset) in &emitted.entries {
-            self.entries[source_index(pc) / 4] = offset;
+        // Of two contexts that share an entry, the root's is the one in use.
+        for &(index, offset) in emitted.entries.iter().rev() {
+            self.entries[index] = offset;
         }
         for pc in plan.addresses() {
             let dependents = self.dependents.entry(self.line(pc)).or_default();
@@ -96,7 +118,7 @@ impl Regions {
         }
         self.list.push(Region {
             code: origin as u32..self.buffer.used() as u32,
-            heads: emitted.entries.iter().map(|&(pc, _)| pc).collect(),
+            heads: emitted.entries.iter().map(|&(index, _)| index).collect(),
             instructions: plan.steps.len(),
         });
     }
@@ -111,8 +133,8 @@ impl Regions {
     fn give_up(&mut self, region: usize) {
         let region = &mut self.list[region];
         self.wasted += std::mem::take(&mut region.instructions);
-        for pc in std::mem::take(&mut region.heads) {
-            let entry = &mut self.entries[source_index(pc) / 4];
+        for index in std::mem::take(&mut region.heads) {
+            let entry = &mut self.entries[index];
             if region.code.contains(entry) {
                 *entry = 0;
             }

@@ -50,6 +50,8 @@ impl Cpu {
 
     #[inline(always)]
     fn serve_fetch(&mut self, frame: &mut Frame, pc: u32) -> Option<bool> {
+        // A pipeline streams the line, instruction by instruction.
+        self.thread.pipeline.is_table().then_some(())?;
         let (_, stall) = self.fill_code(pc)?;
         Some(frame.stall(stall.into()) && self.code.changed.is_empty())
     }
@@ -73,6 +75,7 @@ impl Cpu {
         if self.memory.is_checked() {
             self.name_exit(frame);
         }
+        self.time_stores(frame);
         // A store's run has paid for the stall of a hit.
         let (stall, prepaid) = match stored {
             Some(value) => (
@@ -85,7 +88,11 @@ impl Cpu {
                 (stall, 0)
             }
         };
-        if !frame.stall(i64::from(stall) - i64::from(prepaid)) {
+        if !self.thread.pipeline.is_table() {
+            if !self.time_served(frame, stall) {
+                return Some(false);
+            }
+        } else if !frame.stall(i64::from(stall) - i64::from(prepaid)) {
             frame.beyond -= i64::from(prepaid);
             return Some(false);
         }

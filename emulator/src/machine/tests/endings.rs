@@ -90,6 +90,9 @@ fn polling_the_other_boards_uart_ends_the_run_but_computing_there_does_not() {
         let code = [&set(0x8000_0104, G1)[..], &poll].concat();
         let mut machine = Rig::at_reset(&Config::new(Board::Ajit), &code).machine;
         assert_eq!(machine.run(Some(17_000_000)), stop);
+        if stop == Stop::Limit {
+            assert!(machine.hint_at_other_board());
+        }
         assert!(machine.host_mut().notes()[0].contains("--board leon3"));
     }
 }

@@ -6,7 +6,7 @@ use super::asm::*;
 use super::random::{self, pick};
 use super::sequences::sequence;
 use super::stepping::facts;
-use crate::{Board, Config, Engine, Machine, Program};
+use crate::{Board, Config, Engine, Machine, Pipeline, Program};
 
 /// Whether this host can translate at all.
 const TRANSLATES: bool = cfg!(all(target_arch = "x86_64", target_os = "linux"));
@@ -59,8 +59,14 @@ fn random_programs_on_random_machines() {
 
 #[test]
 fn the_workloads_run_nearly_all_translated() {
-    for name in ["sort", "calls", "stencil", "chase", "flushes"] {
-        let config = Config::new(Board::Leon3);
+    let names = ["sort", "calls", "stencil", "chase", "flushes"];
+    let pipelines = [Pipeline::Table, Pipeline::Leon3];
+    for (name, pipeline) in names
+        .iter()
+        .flat_map(|name| pipelines.map(|one| (name, one)))
+    {
+        let mut config = Config::new(Board::Leon3);
+        config.pipeline = pipeline;
         let program = Program::open(format!("demo:{name}"), &config).unwrap();
         let mut machine = Machine::new(&config, &program).unwrap();
         let (all, translated) = compare(name, &mut machine, Engine::Auto, &[1_500_001, 99]);

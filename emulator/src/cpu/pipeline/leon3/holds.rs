@@ -156,6 +156,12 @@ impl Holds {
         self.stream.is_some()
     }
 
+    /// For how long the write buffer will still be busy.
+    #[inline(always)]
+    pub fn backlog(&self) -> u64 {
+        self.buffer_free.saturating_sub(self.now())
+    }
+
     /// Makes a step in which the I-cache does not miss.
     #[inline(always)]
     pub fn advance(&mut self, fetch: Fetch, ledger: &mut Ledger) {

@@ -36,6 +36,11 @@ impl Parameters {
             word_bits: config.icache_geometry().line - 4,
         }
     }
+
+    /// The bytes in a line of the I-cache.
+    pub fn line(self) -> u32 {
+        self.word_bits + 4
+    }
 }
 
 const DIVIDE: u16 = 35;

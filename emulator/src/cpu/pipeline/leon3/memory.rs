@@ -103,6 +103,11 @@ impl Memory {
         )
     }
 
+    /// The longest write of a store that hits.
+    pub fn longest_store(&self) -> u32 {
+        self.ram.cycles(2)
+    }
+
     /// The write of a store that listed none, having taken the short path.
     #[inline(always)]
     pub fn short_store(&self, word: Word) -> Option<Job> {
@@ -231,8 +236,19 @@ impl ValidWords {
 
     #[inline(always)]
     fn place(&self, va: u32) -> (usize, u32) {
-        let line = (va % SPAN) >> self.line_shift;
-        (line as usize, (va % SPAN - (line << self.line_shift)) / 4)
+        Self::place_in(self.line_shift, va)
+    }
+
+    /// The entry for `va`, and its bit.
+    #[inline(always)]
+    pub fn place_in(line_shift: u32, va: u32) -> (usize, u32) {
+        let line = (va % SPAN) >> line_shift;
+        (line as usize, (va % SPAN - (line << line_shift)) / 4)
+    }
+
+    /// The host's address of the entries.
+    pub fn address(&self) -> usize {
+        self.missing.as_ptr().expose_provenance()
     }
 
     /// Whether the word at `va` is valid, given that its line is in the cache.

@@ -6,14 +6,15 @@ mod memory;
 
 use sparcache_memsys::Reason;
 
-use super::Model;
+use super::{Access, Model, Pace, Rules};
 use crate::config::Config;
 use crate::cpu::Cpu;
 use crate::cpu::execute::Flow;
 use crate::isa::Word;
 use holds::{Burst, Fetch, Holds, Job, Ledger, MEMORY_STAGE};
-use interlocks::{Interlocks, Parameters};
-use memory::{Memory, ValidWords};
+pub(super) use interlocks::{Interlocks, Parameters};
+use memory::Memory;
+pub(super) use memory::ValidWords;
 
 /// From an instruction's fetch to the exception stage, where it traps.
 const EXCEPTION_STAGE: u64 = 5;
@@ -59,6 +60,36 @@ impl Leon3 {
     fn enter(&mut self, cpu: &mut Cpu) {
         let port = &cpu.arbiter.ports[cpu.thread.id.core];
         self.holds.catch_up(port.own_time(cpu.thread.cycles));
+    }
+
+    pub(super) fn pace(&self) -> Pace {
+        Pace {
+            backlog: self.holds.backlog(),
+            // A store takes two steps, and can hold the next for as long as it writes.
+            slowest: u64::from(1 + self.memory.longest_store() / 2),
+        }
+    }
+
+    /// What [`Model::executed`] does for an access that comes while the pipeline is steady.
+    #[inline(always)]
+    pub(super) fn time_access(&mut self, cpu: &mut Cpu, access: Access) -> bool {
+        let port = &cpu.arbiter.ports[cpu.thread.id.core];
+        self.holds
+            .catch_up(port.own_time(cpu.thread.cycles) + access.steps);
+        let step = self.holds.step() + u64::from(access.interlock) + MEMORY_STAGE;
+        self.reach_memory(cpu, access.word, step, true);
+        self.after_read > step
+    }
+
+    #[inline(always)]
+    fn reach_memory(&mut self, cpu: &mut Cpu, word: Word, step: u64, is_steady: bool) {
+        if !(is_steady && cpu.memory.waits().is_empty()) {
+            self.access(cpu, word, step);
+        } else if let Some(write) = self.memory.short_store(word) {
+            self.time(cpu, |holds, _, ledger| {
+                holds.store(step, write.cycles, ledger)
+            });
+        }
     }
 
     /// Runs `time` on the holds, and moves the thread's clock as far as they do.
@@ -225,6 +256,12 @@ impl Leon3 {
 
 impl Model for Leon3 {
     #[inline(always)]
+    fn context(&mut self, cpu: &mut Cpu) -> Option<(Rules, u32)> {
+        self.enter(cpu);
+        (self.is_steady()).then_some((Rules(self.parameters), self.interlocks.0))
+    }
+
+    #[inline(always)]
     fn fetched(&mut self, cpu: &mut Cpu) {
         self.enter(cpu);
         let pc = cpu.thread.registers.pc;
@@ -251,13 +288,7 @@ impl Model for Leon3 {
         (self.interlocks, cost) = self.interlocks.issue(self.parameters, word, pc, taken);
         if word.op() == 3 {
             let step = self.holds.step() - 1 + u64::from(cost.interlock) + MEMORY_STAGE;
-            if !(self.was_steady && cpu.memory.waits().is_empty()) {
-                self.access(cpu, word, step);
-            } else if let Some(write) = self.memory.short_store(word) {
-                self.time(cpu, |holds, _, ledger| {
-                    holds.store(step, write.cycles, ledger)
-                });
-            }
+            self.reach_memory(cpu, word, step, self.was_steady);
         }
         if Memory::may_flush(word) {
             if !cpu.memory.waits().is_empty() {

@@ -4,11 +4,11 @@ use dynasmrt::{DynamicLabel, DynasmApi};
 use sparcache_memsys::TableLayout;
 
 use super::host::{Copies, RAX, RDX, Value};
-use super::{Emitter, State, x64};
+use super::{Emitter, State, Target, x64};
 use crate::cpu::WINDOWS;
 use crate::cpu::decode::Operands;
 use crate::cpu::execute::fcc_values;
-use crate::cpu::place::{CAPACITY, source_index};
+use crate::cpu::place::CAPACITY;
 use crate::cpu::translate::class::{Class, Condition, Transfer};
 use crate::cpu::translate::frame::{FETCH_SERVICE, FPU_ENABLED, Place, RETT_SERVICE, Tally, at};
 use crate::cpu::translate::plan::{Instruction, Step};
@@ -34,10 +34,13 @@ impl Emitter<'_> {
     /// `following` is the run whose code comes next.
     pub(super) fn transfer(&mut self, transfer: Transfer, step: &Step, following: usize) {
         let op = &step.first.op;
+        if self.target.rules.is_some() && transfer.annuls(op) {
+            // A pipeline fetches even an annulled slot.
+            self.fetch(op.pc.wrapping_add(4));
+        }
         match transfer {
             Transfer::Conditional(condition) => self.branch(condition, step),
             Transfer::Always => {
-                self.count(1);
                 self.take(step, Some(following));
             }
             Transfer::Call => {
@@ -47,7 +50,7 @@ impl Emitter<'_> {
             Transfer::Jump
                 if let Some(rett) = step.slot.filter(|slot| slot.class == Class::Rett) =>
             {
-                self.return_from_trap(op, &rett);
+                self.return_from_trap(&step.first, &rett);
             }
             Transfer::Jump => {
                 self.sum(op);
@@ -55,6 +58,7 @@ impl Emitter<'_> {
                 x64!(self; test al, 3; jnz =>unusual; mov [BYTE rbx + at::TARGET], eax);
                 self.state.flags_are_live = false;
                 self.link(op.rd, op.pc);
+                self.count(&step.first, false);
                 self.slot(step, Place::BeforeTarget(op.pc.wrapping_add(4)));
                 self.pay(Tally::default());
                 self.go_to_target();
@@ -63,18 +67,18 @@ impl Emitter<'_> {
     }
 
     /// `jmp` with `rett` in its slot.
-    fn return_from_trap(&mut self, jump: &Operands, rett: &Instruction) {
+    fn return_from_trap(&mut self, jump: &Instruction, rett: &Instruction) {
         if !self.is_in_line(rett.op.pc) {
             let unusual = self.unusual();
             return x64!(self; jmp =>unusual);
         }
         let (a, b) = self.operands(&rett.op);
         self.add(RDX, a, b);
-        self.sum(jump);
+        self.sum(&jump.op);
         self.serve_or_leave(RETT_SERVICE);
         self.move_window(1, None);
-        self.count(1);
-        self.count(rett.cycles);
+        self.count(jump, false);
+        self.count(rett, false);
         self.pay(Tally::default());
         self.go_to_target();
     }
@@ -83,7 +87,6 @@ impl Emitter<'_> {
         let host = self.destination(rd);
         self.copy(host, Value::Constant(pc as i32));
         self.store_guest(rd, host);
-        self.count(1);
     }
 
     fn branch(&mut self, condition: Condition, step: &Step) {
@@ -104,7 +107,6 @@ impl Emitter<'_> {
                 CARRY
             }
         };
-        self.count(1);
         let (label, state) = (self.asm.new_dynamic_label(), self.state);
         if op.imm <= op.pc {
             // A loop's one taken jump is the one to its head.
@@ -120,6 +122,7 @@ impl Emitter<'_> {
                 step: *step,
             });
         }
+        self.count(&step.first, false);
         match Transfer::Conditional(condition).annuls(op) {
             true => self.annul(),
             false => self.slot(
@@ -144,9 +147,10 @@ impl Emitter<'_> {
         self.take(&branch.step, None);
     }
 
-    /// The delay slot, unless it is annulled, and then the fixed target.
+    /// Counts a transfer. Then its delay slot, unless it is annulled, and its fixed target.
     fn take(&mut self, step: &Step, following: Option<usize>) {
         let op = &step.first.op;
+        self.count(&step.first, true);
         self.state.ahead = self.run_at(op.imm).map(|run| self.plan.runs[run].steps[0]);
         match step.slot {
             Some(_) => self.slot(step, Place::Fixed(op.pc.wrapping_add(4), op.imm)),
@@ -164,16 +168,19 @@ impl Emitter<'_> {
 
     fn annul(&mut self) {
         x64!(self; inc DWORD [BYTE rbx + at::ANNULLED]);
-        self.state.owed = self.state.owed + Tally::of_cycles(-1);
+        if self.target.rules.is_none() {
+            self.state.owed = self.state.owed + Tally::of_cycles(-1);
+        }
         self.state.flags_are_live = false;
     }
 
-    fn run_at(&self, pc: u32) -> Option<usize> {
+    pub(super) fn run_at(&self, pc: u32) -> Option<usize> {
         self.plan.runs.binary_search_by_key(&pc, |run| run.pc).ok()
     }
 
     /// Adds what is owed to the tally, but for `owed`. The host's sign says if it is overdrawn.
     fn pay(&mut self, owed: Tally) {
+        self.pay_stalls();
         x64!(self; mov rax, QWORD self.state.owed.0 - owed.0; add r15, rax);
         self.state.owed = owed;
     }
@@ -181,32 +188,40 @@ impl Emitter<'_> {
     /// Goes on at `pc`. `following` is the run whose code comes next, which needs no jump.
     pub(super) fn go_to(&mut self, pc: u32, following: Option<usize>) {
         self.state.place = Place::Fixed(pc, pc.wrapping_add(4));
-        let Some(run) = self.run_at(pc) else {
+        let context = self.state.beat.context;
+        let Some(index) = self.run_at(pc).and_then(|run| self.head(run, context)) else {
             self.pay(Tally::default());
             self.fetch(pc);
+            self.pass_context();
+            let entry = self.target.entries + 4 * self.target.entry_index(pc, context);
             return x64!(self
                 ; mov DWORD [BYTE rbx + at::TARGET], pc as i32
-                ; movabs eax, (self.target.entries + source_index(pc)) as i64
+                ; movabs eax, entry as i64
                 ; add rax, [BYTE rbx + at::CODE]
                 ; jmp rax
             );
         };
-        let copies = self.copies_of(run, self.state.copies);
+        let copies = self.copies_of(index, self.state.copies);
         self.arrange(copies);
-        self.pay(Tally::of_cycles(self.plan.runs[run].cycles.into()));
-        let (label, too_late) = (self.heads[run].label, self.heads[run].too_late);
-        if self.is_in_line(pc) && following != Some(run) {
-            return x64!(self; jns =>label; jmp =>too_late);
+        let head = self.heads[index];
+        self.pay(Tally::of_cycles(head.cycles.into()));
+        let falls = following == Some(head.run) && !head.is_written;
+        if self.is_in_line(pc) && !falls {
+            return x64!(self; jns =>head.label; jmp =>head.too_late);
         }
-        x64!(self; js =>too_late);
+        x64!(self; js =>head.too_late);
         self.fetch(pc);
-        if following != Some(run) {
-            x64!(self; jmp =>label);
+        match falls {
+            true => self.following = Some(index),
+            false => x64!(self; jmp =>head.label),
         }
     }
 
     /// Goes on at the frame's target. Each jump has its own copy, for the host to predict.
     fn go_to_target(&mut self) {
+        self.pass_context();
+        let way = self.target.entry_index(0, self.state.beat.context);
+        let ways = Target::ways(self.target.rules);
         let (layout, retry) = (&self.target.layout, self.here());
         let fill = self.aside(move |emitter| {
             x64!(emitter; mov eax, ecx);
@@ -230,8 +245,13 @@ impl Emitter<'_> {
             ; shl eax, 20
             ; xor eax, ecx
             ; and eax, CAPACITY as i32 - 4
+        );
+        if ways > 1 {
+            x64!(self; shl eax, ways.ilog2() as i8);
+        }
+        x64!(self
             ; add rax, [BYTE rbx + at::ENTRIES]
-            ; mov eax, [rax]
+            ; mov eax, [BYTE rax + 4 * way as i8]
             ; add rax, [BYTE rbx + at::CODE]
             ; jmp rax
         );

@@ -22,6 +22,7 @@ mod fpu;
 mod host;
 mod integer;
 mod memory;
+mod pipeline;
 mod routines;
 
 use dynasmrt::x64::X64Relocation;
@@ -29,8 +30,9 @@ use dynasmrt::{DynamicLabel, DynasmApi, VecAssembler};
 use sparcache_memsys::TableLayout;
 
 use super::class::Class;
-use super::frame::{Exit, FETCH_SERVICE, Place, Reason, Tally, at};
+use super::frame::{Beat, Exit, FETCH_SERVICE, Place, Reason, Tally, at};
 use super::plan::{Instruction, Plan};
+use crate::cpu::pipeline::Rules;
 use host::Copies;
 pub(super) use routines::Routines;
 
@@ -49,15 +51,17 @@ type Assembler = VecAssembler<X64Relocation>;
 /// What all of a core's translations are made for.
 pub(super) struct Target {
     pub layout: TableLayout,
+    /// Those of the pipeline, if there is one.
+    pub rules: Option<Rules>,
     pub routines: Routines,
     /// The host's address of the table of entries.
     pub entries: usize,
 }
 
-/// A region's code, and the offset at which each of its runs is entered.
+/// A region's code, and for each way in, its entry and its offset. The root's is the first.
 pub(super) struct Emitted {
     pub code: Vec<u8>,
-    pub entries: Vec<(u32, u32)>,
+    pub entries: Vec<(usize, u32)>,
 }
 
 /// What is known of the condition codes as they lie in the frame.
@@ -84,10 +88,17 @@ struct State {
     line: u32,
     place: Place,
     owed: Tally,
+    beat: Beat,
 }
 
-/// The head of a run.
+/// The head of a run. Under a pipeline, a run is written once for each context that reaches it.
+#[derive(Clone, Copy)]
 struct Head {
+    run: usize,
+    context: u32,
+    /// The most cycles that it takes if everything hits.
+    cycles: u32,
+    is_written: bool,
     label: DynamicLabel,
     /// The way out if the run does not fit.
     too_late: DynamicLabel,
@@ -106,39 +117,43 @@ struct Emitter<'a> {
     exits: &'a mut Vec<Exit>,
     state: State,
     heads: Vec<Head>,
+    /// For each run, its heads.
+    versions: Vec<Vec<usize>>,
+    /// The head that the code so far falls into.
+    following: Option<usize>,
     /// The taken sides of forward branches, and then what is rarer.
     branches: Vec<control::Branch>,
     asides: Vec<(DynamicLabel, Aside)>,
 }
 
 /// Translates a plan, to run at the offset `origin` of the buffer, and adds its exits.
-pub(super) fn emit(plan: &Plan, target: &Target, origin: usize, exits: &mut Vec<Exit>) -> Emitted {
+pub(super) fn emit(
+    plan: &Plan,
+    context: u32,
+    target: &Target,
+    origin: usize,
+    exits: &mut Vec<Exit>,
+) -> Emitted {
     let size = 96 * plan.steps.len();
-    let mut asm = Assembler::new_with_capacity(0, size, 0, 0, size / 32, 0, size / 32);
-    let mut head = |_| Head {
-        label: asm.new_dynamic_label(),
-        too_late: asm.new_dynamic_label(),
-        copies: None,
-    };
-    let heads = plan.runs.iter().map(&mut head).collect();
     let mut emitter = Emitter {
-        asm,
+        asm: Assembler::new_with_capacity(0, size, 0, 0, size / 32, 0, size / 32),
         origin,
         target,
         plan,
         exits,
-        state: State::entering(0, Copies::default()),
-        heads,
+        state: State::entering(0, 0, Copies::default()),
+        heads: Vec::new(),
+        versions: vec![Vec::new(); plan.runs.len()],
+        following: None,
         branches: Vec::new(),
         asides: Vec::new(),
     };
-    for run in 0..plan.runs.len() {
-        emitter.run(run);
+    if let Some(root) = emitter.run_at(plan.root) {
+        emitter.head(root, context);
     }
-    for branch in std::mem::take(&mut emitter.branches) {
-        emitter.taken_side(branch);
-    }
-    let entries = (0..plan.runs.len()).map(|run| emitter.entry(run)).collect();
+    emitter.runs();
+    let heads = 0..emitter.heads.len();
+    let entries = heads.map(|head| emitter.entry(head)).collect();
     while let Some((label, aside)) = emitter.asides.pop() {
         x64!(emitter; =>label);
         aside(&mut emitter);
@@ -151,7 +166,7 @@ pub(super) fn emit(plan: &Plan, target: &Target, origin: usize, exits: &mut Vec<
 }
 
 impl State {
-    fn entering(pc: u32, copies: Copies) -> Self {
+    fn entering(pc: u32, context: u32, copies: Copies) -> Self {
         Self {
             copies,
             reading: 0,
@@ -162,56 +177,112 @@ impl State {
             line: pc,
             place: Place::Fixed(pc, pc.wrapping_add(4)),
             owed: Tally::default(),
+            beat: Beat::in_context(context),
         }
     }
 }
 
 impl Emitter<'_> {
+    /// Writes every run, and the taken sides of their branches.
+    fn runs(&mut self) {
+        let runs = 0..self.plan.runs.len();
+        if self.target.rules.is_none() {
+            runs.clone().for_each(|run| _ = self.head(run, 0));
+        }
+        loop {
+            runs.clone().for_each(|run| self.versions_of(run));
+            for branch in std::mem::take(&mut self.branches) {
+                self.taken_side(branch);
+            }
+            if self.heads.iter().all(|head| head.is_written) {
+                // What nothing here leads to follows a call, and a return leaves no interlock.
+                let Some(run) = self.versions.iter().position(Vec::is_empty) else {
+                    break;
+                };
+                self.head(run, 0);
+            }
+        }
+    }
+
+    /// Writes what is still to be written of a run, and whatever that falls into.
+    fn versions_of(&mut self, run: usize) {
+        while let Some(head) = self.following.take().or_else(|| {
+            let mut heads = self.versions[run].iter().copied();
+            heads.find(|&head| !self.heads[head].is_written)
+        }) {
+            self.run(head);
+        }
+    }
+
+    /// The head of a run in a context, unless the run has too many already.
+    fn head(&mut self, run: usize, context: u32) -> Option<usize> {
+        let mut known = self.versions[run].iter().copied();
+        if let Some(head) = known.find(|&head| self.heads[head].context == context) {
+            return Some(head);
+        }
+        (self.versions[run].len() < pipeline::MAX_VERSIONS).then_some(())?;
+        self.versions[run].push(self.heads.len());
+        self.heads.push(Head {
+            run,
+            context,
+            cycles: self.most_cycles(&self.plan.runs[run], context),
+            is_written: false,
+            label: self.asm.new_dynamic_label(),
+            too_late: self.asm.new_dynamic_label(),
+            copies: None,
+        });
+        Some(self.heads.len() - 1)
+    }
+
     fn run(&mut self, index: usize) {
-        let run = &self.plan.runs[index];
+        let head = self.heads[index];
+        let run = &self.plan.runs[head.run];
         let before = self
             .branches
             .iter()
             .find_map(|branch| branch.copies_if_to(run.pc));
         let copies = self.copies_of(index, before.unwrap_or_default());
-        let label = self.heads[index].label;
-        x64!(self; =>label);
-        self.state = State::entering(run.pc, copies);
-        self.state.owed = Tally::of_cycles(run.cycles.into());
+        x64!(self; =>head.label);
+        self.heads[index].is_written = true;
+        self.state = State::entering(run.pc, head.context, copies);
+        self.state.owed = Tally::of_cycles(head.cycles.into());
         for &step in &run.steps {
             let step = &self.plan.steps[step];
             let pc = step.first.op.pc;
             self.state.ahead = step.likely;
             self.begin(&step.first, Place::Fixed(pc, pc.wrapping_add(4)));
             match step.first.class {
-                Class::Transfer(transfer) => self.transfer(transfer, step, index + 1),
+                Class::Transfer(transfer) => self.transfer(transfer, step, head.run + 1),
                 _ => self.execute(&step.first),
             }
         }
         let last = run.steps.last().map(|&step| &self.plan.steps[step]);
         if let Some(next) = last.and_then(|step| step.next()) {
-            self.go_to(next, Some(index + 1));
+            self.go_to(next, Some(head.run + 1));
         }
     }
 
     /// The copies that a run begins with, which the first way into it decides.
     fn copies_of(&mut self, index: usize, before: Copies) -> Copies {
-        let (run, known) = (&self.plan.runs[index], self.heads[index].copies);
+        let head = self.heads[index];
+        let (run, known) = (&self.plan.runs[head.run], head.copies);
         let copies = known.unwrap_or_else(|| self.copies_for(run.steps[0], before, run.is_loop));
         *self.heads[index].copies.insert(copies)
     }
 
     /// The way into a run from another region or from the interpreter.
-    fn entry(&mut self, index: usize) -> (u32, u32) {
-        let (run, offset) = (&self.plan.runs[index], self.origin + self.asm.offset().0);
-        let too_late = self.heads[index].too_late;
-        self.state = State::entering(run.pc, Copies::default());
-        self.go_to(run.pc, None);
-        x64!(self; =>too_late);
-        self.state.owed = Tally::of_cycles(run.cycles.into());
+    fn entry(&mut self, index: usize) -> (usize, u32) {
+        let head = self.heads[index];
+        let (pc, offset) = (self.plan.runs[head.run].pc, self.asm.offset().0);
+        self.state = State::entering(pc, head.context, Copies::default());
+        self.admit(pc);
+        self.go_to(pc, None);
+        x64!(self; =>head.too_late);
+        self.state.owed = Tally::of_cycles(head.cycles.into());
         let exit = self.exit(Reason::Deadline);
         self.leave(exit);
-        (run.pc, offset as u32)
+        let entry = self.target.entry_index(pc, head.context);
+        (entry, (self.origin + offset) as u32)
     }
 
     /// Fetches an instruction: if it begins another line, sees that that has a shortcut.
@@ -219,10 +290,13 @@ impl Emitter<'_> {
         self.state.place = place;
         self.state.reading = instruction.class.uses(&instruction.op).0;
         self.fetch(instruction.op.pc);
+        self.foresee(instruction);
     }
 
     fn is_in_line(&self, pc: u32) -> bool {
+        // A pipeline may have filled the line only from that word on.
         (pc ^ self.state.line) >> self.target.layout.fetch_line_shift == 0
+            && (self.target.rules.is_none() || pc >= self.state.line)
     }
 
     fn fetch(&mut self, pc: u32) {
@@ -240,8 +314,9 @@ impl Emitter<'_> {
             ; xor eax, [BYTE rbx + at::FETCH_KEY]
             ; cmp eax, tag as i32
             ; jne =>fill
-            ; =>fetched
         );
+        self.require_words(pc, fill);
+        x64!(self; =>fetched);
         (self.state.line, self.state.flags_are_live) = (pc, false);
     }
 
@@ -270,10 +345,16 @@ impl Emitter<'_> {
             }
             Class::Fpop(fpop, double) => self.fpop(op, fpop, double),
         }
-        self.count(instruction.cycles);
+        self.count(instruction, false);
     }
 
-    fn count(&mut self, cycles: u32) {
+    /// Owes the tally an instruction. `taken` matters only to a branch.
+    fn count(&mut self, instruction: &Instruction, taken: bool) {
+        let cycles = match (self.target.rules, instruction.class) {
+            (Some(rules), _) => self.issue(rules, instruction, taken),
+            (None, Class::Transfer(_)) => 1,
+            (None, _) => instruction.cycles,
+        };
         self.state.owed =
             self.state.owed + Tally::INSTRUCTION + Tally::of_cycles(-i64::from(cycles));
     }
@@ -301,11 +382,11 @@ impl Emitter<'_> {
 
     /// The number of a new exit, before the current instruction.
     fn exit(&mut self, reason: Reason) -> i32 {
-        let State { place, owed, .. } = self.state;
         self.exits.push(Exit {
-            place,
-            owed,
+            place: self.state.place,
+            owed: self.state.owed,
             reason,
+            beat: self.state.beat,
         });
         self.exits.len() as i32 - 1
     }
