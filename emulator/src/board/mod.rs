@@ -101,6 +101,7 @@ pub(crate) struct Progress {
     pub thread: ThreadId,
     pub instructions: u64,
     pub annulled: u64,
+    pub mispredictions: u64,
     pub traps: u64,
 }
 

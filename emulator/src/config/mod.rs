@@ -92,10 +92,12 @@ pub struct Timing {
     pub rlut_lookup: u32,
     /// Its lookup and insertion for a miss, under a pipeline.
     pub rlut_insert: u32,
+    /// What a wrong prediction adds, in AJIT's pipeline.
+    pub mispredict: u32,
 }
 
 impl Default for Timing {
-    /// The figures of AJIT's manual, and of the paper.
+    /// The figures of AJIT's manual and of the paper, but for `mispredict`, which was fitted.
     fn default() -> Self {
         Self {
             divide: 21,
@@ -107,6 +109,7 @@ impl Default for Timing {
             float_divide_double: 24,
             rlut_lookup: 1,
             rlut_insert: 2,
+            mispredict: 2,
         }
     }
 }
@@ -179,7 +182,7 @@ pub struct Config {
     pub wait_states: WaitStates,
     /// The cycles of a multiply in LEON3's pipeline.
     pub multiplier: u32,
-    /// How many instructions after a load must wait to use it, in LEON3's pipeline.
+    /// How many instructions after a load must wait to use it, under a pipeline.
     pub load_delay: u32,
     /// Makes LEON3's branches wait for their condition.
     pub no_prediction: bool,

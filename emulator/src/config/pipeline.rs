@@ -18,6 +18,8 @@ pub enum Pipeline {
     Table,
     /// Gaisler's LEON3, on a bus that the cores share.
     Leon3,
+    /// IIT Bombay's AJIT, on such a bus.
+    Ajit,
 }
 
 /// The cycles that memory adds to the beats of a transfer, each up to 10,000.

@@ -13,6 +13,8 @@ pub enum Preset {
     None,
     /// GRLIB's reference design.
     Leon3mp,
+    /// AJIT on the KC705 board of its published results.
+    AjitFpga,
 }
 
 /// What a [`Preset`] stands for.
@@ -24,24 +26,38 @@ pub(crate) struct Design {
     pub options: &'static [(&'static str, &'static str)],
 }
 
-pub(super) const NAMES: &[&str] = &["none", DESIGNS[0].name];
+pub(super) const NAMES: &[&str] = &["none", DESIGNS[0].name, DESIGNS[1].name];
 
-pub(crate) const DESIGNS: &[Design] = &[Design {
-    preset: Preset::Leon3mp,
-    name: "leon3mp",
-    about: "Gaisler's LEON3, as in GRLIB's reference design, with memory that never waits",
-    options: &[
-        ("board", "leon3"),
-        ("pipeline", "leon3"),
-        ("icache", "4K"),
-        ("dcache", "4K"),
-        ("line", "32"),
-        ("replacement", "lru"),
-        ("write-policy", "through-no-allocate"),
-        ("tlb", "8"),
-        ("boot", "loader"),
-        ("uart-irq", "2"),
-        ("timer-irq", "8"),
-        ("quantum", "20"),
-    ],
-}];
+pub(crate) const DESIGNS: &[Design] = &[
+    Design {
+        preset: Preset::Leon3mp,
+        name: "leon3mp",
+        about: "Gaisler's LEON3, as in GRLIB's reference design, with memory that never waits",
+        options: &[
+            ("board", "leon3"),
+            ("pipeline", "leon3"),
+            ("icache", "4K"),
+            ("dcache", "4K"),
+            ("line", "32"),
+            ("replacement", "lru"),
+            ("write-policy", "through-no-allocate"),
+            ("tlb", "8"),
+            ("boot", "loader"),
+            ("uart-irq", "2"),
+            ("timer-irq", "8"),
+            ("quantum", "20"),
+        ],
+    },
+    Design {
+        preset: Preset::AjitFpga,
+        name: "ajit-fpga",
+        about: "IIT Bombay's AJIT, as on the KC705 board with DRAM and no L2",
+        options: &[
+            ("board", "ajit"),
+            ("pipeline", "ajit"),
+            ("wait-states", "18:3"),
+            ("timing.float", "3"),
+            ("quantum", "20"),
+        ],
+    },
+];

@@ -67,10 +67,10 @@ static SETTINGS: &[Setting] = &[
     setting("halt", Kind::Choice(&["all", "first", "rtems"]), "Which halt ends the run, unless the program's symbols say"),
     setting("write-policy", Kind::Choice(&["through", "through-no-allocate"]), "What a store does"),
     setting("tlb", Kind::Number("N", 0, 64), "Entries in each of two split TLBs (0 is AJIT's shared ones)"),
-    setting("pipeline", Kind::Choice(&["table", "leon3"]), "The timing model"),
+    setting("pipeline", Kind::Choice(&["table", "leon3", "ajit"]), "The timing model"),
     setting("wait-states", Kind::WaitStates, "Of memory under a pipeline, on a transfer's first beat and on each later one"),
     setting("multiplier", Kind::Number("CYCLES", 1, 35), "A multiply in the leon3 pipeline"),
-    setting("load-delay", Kind::Number("CYCLES", 1, 2), "The wait for a load's result in the leon3 pipeline"),
+    setting("load-delay", Kind::Number("CYCLES", 1, 2), "The wait for a load's result, under a pipeline"),
     setting("no-prediction", Kind::Switch, "Make branches wait for their condition in the leon3 pipeline"),
     setting("timing.divide", CYCLES, "An integer divide"),
     setting("timing.window", CYCLES, "SAVE or RESTORE"),
@@ -81,6 +81,7 @@ static SETTINGS: &[Setting] = &[
     setting("timing.float-divide-double", CYCLES, "A double-precision divide or square root"),
     setting("timing.rlut-lookup", CYCLES, "The RLUT's lookup of a snoop, under a pipeline"),
     setting("timing.rlut-insert", CYCLES, "The RLUT's lookup and insertion for a miss, under a pipeline"),
+    setting("timing.mispredict", CYCLES, "What a wrong prediction adds in the ajit pipeline"),
 ];
 
 impl Setting {

@@ -28,6 +28,8 @@ pub(crate) struct Thread {
     pub instructions: u64,
     /// Delay slots that it skipped.
     pub annulled: u64,
+    /// Control transfers that AJIT's pipeline did not foresee.
+    pub mispredictions: u64,
     /// Traps taken, interrupts included.
     pub traps: u64,
     /// The trap that it entered last, until the RETT.
@@ -51,6 +53,7 @@ impl Thread {
             idle_cycles: 0,
             instructions: 0,
             annulled: 0,
+            mispredictions: 0,
             traps: 0,
             handling: None,
             passes_breakpoint: None,
@@ -65,6 +68,7 @@ impl Thread {
             thread: self.id,
             instructions: self.instructions,
             annulled: self.annulled,
+            mispredictions: self.mispredictions,
             traps: self.traps,
         }
     }

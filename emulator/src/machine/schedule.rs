@@ -27,6 +27,8 @@ impl Schedule {
         Self {
             quantum: match config.pipeline {
                 Pipeline::Table => config.quantum,
+                // Threads contend for their caches cycle by cycle.
+                _ if config.threads > 1 => 1,
                 _ => config.quantum.min(LONGEST_LOGGED_TURN),
             },
             random: (config.seed != 0).then(|| fastrand::Rng::with_seed(config.seed)),

@@ -40,6 +40,7 @@ pub(crate) fn describe_machine(config: &Config) -> String {
     };
     let pipeline = match config.pipeline {
         Pipeline::Table => String::new(),
+        Pipeline::Ajit => format!(", AJIT's pipeline, wait states {}", config.wait_states),
         Pipeline::Leon3 => format!(", LEON3's pipeline, wait states {}", config.wait_states),
     };
     format!(

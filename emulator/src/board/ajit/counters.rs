@@ -5,7 +5,7 @@ use sparcache_memsys::{MemorySystem, Width};
 use super::{THREADS, number};
 use crate::board::{Progress, lanes};
 
-/// The counters in their order. No branch is predicted, so none is mispredicted.
+/// The counters in their order.
 type Row = [u64; 10];
 
 #[derive(Clone, Default)]
@@ -29,7 +29,7 @@ impl Counters {
             dcache.read_misses - other[3],
             dcache.write_hits + dcache.write_misses - other[4],
             dcache.write_misses - other[5],
-            0,
+            progress.mispredictions,
             progress.traps,
             icache.hits() + icache.misses() - other[8],
             icache.misses() - other[9],

@@ -66,6 +66,10 @@ pub(crate) struct Port {
     /// When its RLUT answered the last few snoops.
     snoops: [u64; 8],
     pub held_snoops: u64,
+    /// On AJIT, in its own time: when its queued transfers end, and when each cache is next free
+    /// for each thread.
+    pub bus_free: u64,
+    pub cache_free: [[u64; 2]; 2],
 }
 
 impl Port {

@@ -3,6 +3,7 @@
 //! The loop takes one instruction at a time, and is the definition of their cycles. The memory
 //! system lists its transfers instead of charging for them, and the model times those too.
 
+mod ajit;
 mod bus;
 mod leon3;
 mod steady;
@@ -18,6 +19,7 @@ use super::translate::{Entry, Handover};
 use super::{Cpu, Trap};
 use crate::config::{self, Config};
 use crate::isa::Word;
+use ajit::Ajit;
 use leon3::Leon3;
 
 /// A thread's timing model, with its state.
@@ -27,6 +29,7 @@ pub(crate) enum Pipeline {
     #[default]
     Table,
     Leon3(Box<Leon3>),
+    Ajit(Box<Ajit>),
 }
 
 impl Pipeline {
@@ -34,6 +37,7 @@ impl Pipeline {
         match config.pipeline {
             config::Pipeline::Table => Self::Table,
             config::Pipeline::Leon3 => Self::Leon3(Box::new(Leon3::new(config))),
+            config::Pipeline::Ajit => Self::Ajit(Box::new(Ajit::new(config))),
         }
     }
 
@@ -146,6 +150,7 @@ impl Cpu {
             let pause = match &mut pipeline {
                 Pipeline::Table => unreachable!("the chain runs it"),
                 Pipeline::Leon3(model) => self.run_under(&mut **model, deadline, handover),
+                Pipeline::Ajit(model) => self.run_under(&mut **model, deadline, handover),
             };
             self.thread.pipeline = pipeline;
             match pause {
@@ -162,6 +167,7 @@ impl Cpu {
         match &mut pipeline {
             Pipeline::Table => {}
             Pipeline::Leon3(model) => model.interrupted(self),
+            Pipeline::Ajit(model) => model.interrupted(self),
         }
         self.thread.pipeline = pipeline;
     }

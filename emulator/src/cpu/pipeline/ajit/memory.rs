@@ -1,0 +1,136 @@
+//! What AJIT's memory unit makes of the transfers that the memory system lists.
+//!
+//! The threads of a core run in lock-step, so whichever asks first is served first.
+
+use sparcache_memsys::{Reason, Side, Wait, WritePolicy};
+
+use crate::config::{Config, WaitStates};
+use crate::cpu::Cpu;
+use crate::cpu::pipeline::bus::{Port, Use};
+use crate::isa::Word;
+
+/// How many words may wait to be written. Fitted.
+const QUEUE: u32 = 16;
+/// From one thread's access of a cache to the other's. Fitted.
+const SWITCH: u64 = 3;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Memory {
+    ram: WaitStates,
+    miss_penalty: u32,
+    writes_through: bool,
+    is_shared: bool,
+}
+
+impl Memory {
+    pub fn new(config: &Config) -> Self {
+        Self {
+            ram: config.wait_states,
+            miss_penalty: config.miss_penalty,
+            writes_through: config.write_policy != WritePolicy::Back,
+            is_shared: config.threads > 1,
+        }
+    }
+
+    /// Times a fetch that has listed transfers.
+    #[inline(never)]
+    pub fn fetch(&self, cpu: &mut Cpu) {
+        self.in_cache(cpu, Side::Instruction, |cpu| self.transfers(cpu));
+    }
+
+    /// Times a load, a store, an atomic or a flush. On a lone thread a load that hits takes no
+    /// time, and a store that hits is a [`write`](Self::write).
+    #[inline(always)]
+    pub fn access(&self, cpu: &mut Cpu, word: Word) {
+        self.in_cache(cpu, Side::Data, |cpu| {
+            // A store that takes the short path lists no write.
+            let mut writes = self.writes_through && word.op() == 3 && word.op3() & 0x14 == 4;
+            if !cpu.memory.waits().is_empty() {
+                writes &= (cpu.memory.waits().last()).is_some_and(|w| w.reason != Reason::Write);
+                self.transfers(cpu);
+            }
+            if writes {
+                self.write(cpu, 1 + u32::from(word.op3() & 0xf == 7));
+            }
+        });
+    }
+
+    /// Runs `access` once the other thread has left the cache, which a miss blocks.
+    #[inline(always)]
+    fn in_cache(&self, cpu: &mut Cpu, side: Side, access: impl FnOnce(&mut Cpu)) {
+        let (side, thread) = (side as usize, cpu.thread.id.thread);
+        if self.is_shared {
+            let (port, now) = port(cpu);
+            let wait = port.cache_free[side][thread].saturating_sub(now);
+            cpu.thread.cycles += wait;
+            cpu.thread.stalls.bus += wait;
+        }
+        access(cpu);
+        if self.is_shared {
+            let (port, now) = port(cpu);
+            port.cache_free[side][thread ^ 1] = now + SWITCH;
+        }
+    }
+
+    /// Times all that is listed.
+    #[inline(never)]
+    pub fn transfers(&self, cpu: &mut Cpu) {
+        for index in 0..cpu.memory.waits().len() {
+            let wait = cpu.memory.waits()[index];
+            match wait.reason {
+                Reason::Write => self.write(cpu, wait.size.div_ceil(4)),
+                _ => self.wait_for(cpu, wait),
+            }
+        }
+        cpu.memory.clear_waits();
+    }
+
+    /// Queues a write. The thread waits only for room.
+    #[inline(always)]
+    pub fn write(&self, cpu: &mut Cpu, words: u32) {
+        let word = self.ram.next + 1;
+        let ahead = take_bus(cpu, words * word, Use::Write);
+        let wait = ahead.saturating_sub((QUEUE * word).into());
+        stall(cpu, Reason::Write, wait);
+    }
+
+    /// Makes a transfer behind the queued writes, and waits for its end.
+    fn wait_for(&self, cpu: &mut Cpu, wait: Wait) {
+        let words = wait.size.div_ceil(4);
+        let is_device = wait.size <= 8 && !cpu.memory.ram().contains(wait.pa..wait.pa + 1);
+        let (latency, speed) = match wait.reason {
+            Reason::L2 => (cpu.memory.config().l2_latency, WaitStates::default()),
+            _ if is_device => (self.miss_penalty, WaitStates::default()),
+            _ => (self.miss_penalty, self.ram),
+        };
+        let busy = speed.cycles(words);
+        let ahead = take_bus(cpu, busy, Use::of(wait.reason));
+        // The penalty is that of memory which gives a word in each cycle.
+        let cycles = busy + latency.saturating_sub(words);
+        stall(cpu, wait.reason, ahead + u64::from(cycles));
+    }
+}
+
+/// The core's port, and the thread's time by that.
+#[inline(always)]
+fn port(cpu: &mut Cpu) -> (&mut Port, u64) {
+    let port = &mut cpu.arbiter.ports[cpu.thread.id.core];
+    let now = port.own_time(cpu.thread.cycles) + 1;
+    (port, now)
+}
+
+/// Puts a transfer behind the core's earlier ones. Gives the cycles until it starts.
+#[inline(always)]
+fn take_bus(cpu: &mut Cpu, cycles: u32, purpose: Use) -> u64 {
+    let (port, now) = port(cpu);
+    let start = port.bus_free.max(now);
+    port.bus_free = start + u64::from(cycles);
+    port.log(start, cycles, purpose);
+    start - now
+}
+
+#[inline(always)]
+fn stall(cpu: &mut Cpu, reason: Reason, cycles: u64) {
+    cpu.thread.cycles += cycles;
+    cpu.thread.stalls.memory[reason] += cycles;
+}
