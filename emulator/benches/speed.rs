@@ -1,7 +1,7 @@
-//! The benchmark: `cargo bench`, or `cargo bench -- qemu cliffs observing footprint linux` for some parts.
+//! The benchmark: `cargo bench`, or `cargo bench -- qemu linux` for some of its parts.
 //!
-//! Every time is the wall-clock time of a whole process, the median of `ROUNDS` runs taken in
-//! turn with whatever it is compared with. It prints Markdown, for docs/performance.md.
+//! Every time is the wall-clock time of a whole process, the median of five runs (or of
+//! `SPARCACHE_ROUNDS`) taken in turn with whatever it is compared with. It prints Markdown, for docs/performance.md.
 
 #[path = "../tests/common/mod.rs"]
 mod common;
@@ -11,8 +11,8 @@ use std::process::Command;
 use std::time::Instant;
 
 use common::{qemu, root, run_with_stats, sparcache, succeed};
+use sparcache::{Board, Config, Machine, Program};
 
-const ROUNDS: usize = 5;
 const WORKLOADS: [&str; 8] = [
     "sort", "compress", "calls", "hash", "stencil", "chase", "big-code", "flushes",
 ];
@@ -25,8 +25,10 @@ type Variant = fn(&Path, &str) -> (u64, Command);
 
 fn main() {
     type Part = fn(&Path);
-    let parts: [(&str, Part); 5] = [
+    let parts: [(&str, Part); 7] = [
         ("qemu", against_qemu),
+        ("presets", presets),
+        ("rewriting", rewriting),
         ("cliffs", cliffs),
         ("observing", observing),
         ("footprint", footprint),
@@ -58,10 +60,17 @@ fn main() {
     }
 }
 
+/// The board is LEON3's, which QEMU has too, unless `options` name one.
+fn on_leon3(options: &[&str]) -> Option<&'static str> {
+    let names_one = options.iter().any(|one| one.starts_with("--board"));
+    (!names_one).then_some("--board=leon3")
+}
+
 fn compile(source: &Path, elf: PathBuf, flags: &[&str]) -> PathBuf {
     succeed(
         sparcache()
-            .args(["cc", "--board", "leon3", "-O2"])
+            .args(["cc", "-O2"])
+            .args(on_leon3(flags))
             .args(flags)
             .arg(source)
             .arg("-o")
@@ -83,12 +92,8 @@ fn workload(folder: &Path, name: &str, scale: u32, flags: &[&str]) -> PathBuf {
 /// How many instructions a run takes, and the command for it.
 fn run(elf: &Path, options: &[&str]) -> (u64, Command) {
     let args = [
-        &[
-            elf.to_str().expect("a UTF-8 path"),
-            "--quiet",
-            "--board",
-            "leon3",
-        ],
+        &[elf.to_str().expect("a UTF-8 path"), "--quiet"],
+        on_leon3(options).as_slice(),
         options,
     ]
     .concat();
@@ -104,17 +109,20 @@ fn run(elf: &Path, options: &[&str]) -> (u64, Command) {
 /// Each command's median seconds, and its output.
 fn race<const N: usize>(mut commands: [Command; N]) -> [(f64, String); N] {
     let mut results = [(); N].map(|()| (Vec::new(), String::new()));
-    for _ in 0..ROUNDS {
+    let rounds = std::env::var("SPARCACHE_ROUNDS").map_or(Ok(5), |text| text.parse());
+    for _ in 0..rounds.expect("a number of rounds") {
         for (command, (times, output)) in commands.iter_mut().zip(&mut results) {
             let start = Instant::now();
             *output = succeed(command);
             times.push(start.elapsed().as_secs_f64());
         }
     }
-    results.map(|(mut times, output)| {
-        times.sort_by(f64::total_cmp);
-        (times[ROUNDS / 2], output)
-    })
+    results.map(|(times, output)| (median(times), output))
+}
+
+fn median(mut times: Vec<f64>) -> f64 {
+    times.sort_by(f64::total_cmp);
+    times[times.len() / 2]
 }
 
 fn geometric_mean(ratios: &[f64]) -> f64 {
@@ -145,6 +153,68 @@ fn against_qemu(folder: &Path) {
         ratio
     });
     println!("| geometric mean | | | | {:.2} |", geometric_mean(&ratios));
+}
+
+/// The real designs, whose pipelines are timed, against QEMU and against the table.
+fn presets(folder: &Path) {
+    println!("| Speed | Against QEMU, mean | Worst | Against `--pipeline table`, mean |");
+    println!("|---|--:|--:|--:|");
+    for (preset, board) in [("leon3mp", "--board=leon3"), ("ajit-fpga", "--board=ajit")] {
+        let ratios = WORKLOADS.map(|name| {
+            let elf = workload(folder, name, SHORT, &[board]);
+            let options = [board, "--machine", preset, "--pipeline=table"];
+            let [(ours, output), (table, _), (theirs, their_output)] = race([
+                run(&elf, &options[..3]).1,
+                run(&elf, &options).1,
+                qemu(&workload(folder, name, SHORT, &[])),
+            ]);
+            assert_eq!(output, their_output, "{name}: the outputs differ");
+            (theirs / ours, table / ours)
+        });
+        let against_qemu = ratios.map(|ratio| ratio.0);
+        println!(
+            "| `--machine {preset}` | {:.2} | {} | {:.2} |",
+            geometric_mean(&against_qemu),
+            worst(against_qemu),
+            geometric_mean(&ratios.map(|ratio| ratio.1))
+        );
+    }
+}
+
+/// A guest that changes a loop, and then runs it so many times: too few to repay a translation,
+/// just enough to cause one, and many.
+fn rewriting(folder: &Path) {
+    let source = folder.join("rewriting.c");
+    let text = r#"
+        static volatile unsigned code[] = {0x90a22001, 0x14bfffff, 0x92026000, 0x81c3e008, 1 << 24};
+        int main(void) {
+            for (int i = 0; i < 30000000 / (TURNS + 100); i++) {
+                code[2] ^= 1;
+                __asm__ volatile("flush %0; nop; nop; nop; nop; nop" : : "r"(code) : "memory");
+                ((void (*)(int))code)(TURNS);
+            }
+        }"#;
+    std::fs::write(&source, text).expect("a source file");
+    println!("| Turns of a loop between rewrites | Speed against the interpreter's | MB |");
+    println!("|--:|--:|--:|");
+    for turns in [10, 1000, 100_000] {
+        let flag = format!("-DTURNS={turns}");
+        let elf = compile(&source, source.with_extension("elf"), &[&flag]);
+        let commands = [run(&elf, &[]).1, run(&elf, &["--engine=interpreter"]).1];
+        let memory = megabytes(folder, &commands[0]);
+        let [(translated, _), (interpreted, _)] = race(commands);
+        println!(
+            "| {turns} | {:.2} | {memory:.1} |",
+            interpreted / translated
+        );
+    }
+}
+
+/// The least of the workloads' ratios, with its name.
+fn worst(ratios: [f64; WORKLOADS.len()]) -> String {
+    let named = ratios.into_iter().zip(WORKLOADS);
+    let (ratio, name) = named.min_by(|a, b| a.0.total_cmp(&b.0)).expect("eight");
+    format!("{ratio:.2} ({name})")
 }
 
 fn plain(folder: &Path, name: &str, options: &[&str]) -> (u64, Command) {
@@ -225,15 +295,8 @@ fn against_default(folder: &Path, variants: &[(&str, Variant)]) {
             assert!(output.contains("checksum"), "{name}, {title}: {output}");
             (instructions as f64 / time) / (base_instructions as f64 / base_time)
         });
-        let (worst, name) = ratios
-            .into_iter()
-            .zip(WORKLOADS)
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-            .expect("eight");
-        println!(
-            "| {title} | {:.2} | {worst:.2} ({name}) |",
-            geometric_mean(&ratios)
-        );
+        let (mean, worst) = (geometric_mean(&ratios), worst(ratios));
+        println!("| {title} | {mean:.2} | {worst} |");
     }
 }
 
@@ -315,4 +378,23 @@ fn linux(_: &Path) {
             ours / theirs
         );
     }
+    let config = Config::new(Board::Leon3);
+    let program = Program::open(format!("{images}/boot.elf"), &config).expect("an image");
+    let start = Instant::now();
+    let mut machine = Machine::new(&config, &program).expect("a machine");
+    machine.run(None);
+    let boot = start.elapsed().as_secs_f64();
+    let clones = (0..21).map(|_| {
+        let start = Instant::now();
+        let _copy = std::hint::black_box(machine.clone());
+        start.elapsed().as_secs_f64()
+    });
+    let clones: Vec<f64> = clones.collect();
+    let (first, later) = (clones[0], median(clones));
+    println!(
+        "\nThe first clone of the booted machine takes {:.1} ms, and a later one {:.2} ms: {:.4} of the boot.",
+        1000.0 * first,
+        1000.0 * later,
+        later / boot
+    );
 }
