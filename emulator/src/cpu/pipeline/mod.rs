@@ -9,7 +9,7 @@ mod leon3;
 mod steady;
 
 pub(crate) use bus::Arbiter;
-pub(super) use steady::{Access, Issued, Pace, Rules};
+pub(super) use steady::{Event, Issued, Pace, Rules};
 
 use super::decode::Operands;
 use super::execute::operation::{self, Operation};
@@ -51,9 +51,7 @@ impl Pipeline {
 /// counts as stalls all cycles but one for each instruction.
 trait Model {
     /// The context of the instruction at the PC, if translated code could take over. See `steady`.
-    fn context(&mut self, _: &mut Cpu) -> Option<(Rules, u32)> {
-        None
-    }
+    fn context(&mut self, cpu: &mut Cpu) -> Option<(Rules, u32)>;
     /// The instruction at the PC has been fetched, or has failed to be.
     fn fetched(&mut self, cpu: &mut Cpu);
     /// It has been executed. The PC has not moved yet.

@@ -1,16 +1,20 @@
 //! What translated code needs of a pipeline.
 //!
 //! While every fetch hits, an instruction's steps follow from a small *context* and its own word,
-//! so the translator sums them ahead of time. It tells the model only of stores and misses.
+//! so the translator sums them ahead of time. It tells the model only of the [`Event`]s whose cost
+//! depends on more: stores, misses and, where there is a predictor, transfers of control.
 
-use super::Pipeline;
-use super::leon3::{Interlocks, Parameters, ValidWords};
+use super::{Pipeline, ajit, leon3};
 use crate::cpu::Cpu;
+use crate::cpu::execute::Flow;
 use crate::isa::Word;
 
 /// The part of a model that does not change.
 #[derive(Clone, Copy)]
-pub(in crate::cpu) struct Rules(pub(super) Parameters);
+pub(in crate::cpu) enum Rules {
+    Leon3(leon3::Parameters),
+    Ajit(ajit::Parameters),
+}
 
 /// An instruction's steps beyond its first, by reason, and the context of the next.
 #[derive(Clone, Copy, Debug, Default)]
@@ -23,25 +27,51 @@ pub(in crate::cpu) struct Issued {
 
 impl Issued {
     pub fn steps(self) -> u32 {
-        1 + u32::from(self.interlock + self.execute + self.branch)
+        1 + u32::from(self.interlock) + u32::from(self.execute) + u32::from(self.branch)
     }
 }
 
 impl Rules {
-    /// Where [`Pipeline::missing_words`] tells of `va`: an offset in bytes, and a bit.
-    pub fn missing_word(self, va: u32) -> (usize, u32) {
-        let (line, word) = ValidWords::place_in(self.0.line().ilog2(), va);
-        (8 * line, word)
+    pub fn issue(self, context: u32, word: Word, pc: u32, taken: bool) -> Issued {
+        let (context, interlock, execute, branch) = match self {
+            Self::Leon3(with) => {
+                let (next, cost) = leon3::Interlocks(context).issue(with, word, pc, taken);
+                (next.0, cost.interlock, cost.execute, cost.branch())
+            }
+            Self::Ajit(with) => {
+                let (next, cost) = ajit::Interlocks::unpack(context).issue(with, word, taken);
+                (next.pack(), cost.interlock, cost.execute, cost.branch)
+            }
+        };
+        Issued {
+            context,
+            interlock,
+            execute,
+            branch,
+        }
     }
 
-    pub fn issue(self, context: u32, word: Word, pc: u32, taken: bool) -> Issued {
-        let (next, cost) = Interlocks(context).issue(self.0, word, pc, taken);
-        Issued {
-            context: next.0,
-            interlock: cost.interlock,
-            execute: cost.execute,
-            branch: cost.branch(),
-        }
+    /// Whether the I-cache keeps a valid bit for each word, and is asked for annulled slots.
+    pub fn streams(self) -> bool {
+        matches!(self, Self::Leon3(_))
+    }
+
+    /// Where [`Pipeline::missing_words`] tells of `va`, if it does: an offset in bytes, and a bit.
+    pub fn missing_word(self, va: u32) -> Option<(usize, u32)> {
+        let Self::Leon3(with) = self else {
+            return None;
+        };
+        let (line, word) = leon3::ValidWords::place_in(with.line().ilog2(), va);
+        Some((8 * line, word))
+    }
+
+    /// Whether the instruction is an event for a predictor.
+    pub fn predicts(self, word: Word) -> bool {
+        matches!(self, Self::Ajit(_))
+            && matches!(
+                (word.op(), word.op2(), word.op3()),
+                (0, 2 | 6, _) | (1, ..) | (2, _, 0x38 | 0x39)
+            )
     }
 }
 
@@ -65,16 +95,20 @@ impl Pipeline {
     }
 
     pub(in crate::cpu) fn resume(&mut self, context: u32) {
-        if let Self::Leon3(model) = self {
-            model.interlocks = Interlocks(context);
+        match self {
+            Self::Table => {}
+            Self::Leon3(model) => model.interlocks = leon3::Interlocks(context),
+            Self::Ajit(model) => model.interlocks = ajit::Interlocks::unpack(context),
         }
     }
 }
 
-/// A load or store of translated code.
+/// An instruction that translated code has run.
 #[derive(Clone, Copy)]
-pub(in crate::cpu) struct Access {
+pub(in crate::cpu) struct Event {
     pub word: Word,
+    pub pc: u32,
+    pub flow: Flow,
     /// How far its fetch is ahead of the thread's clock.
     pub steps: u64,
     pub interlock: u16,
@@ -86,24 +120,32 @@ impl Cpu {
     /// `None` without a pipeline.
     #[inline(always)]
     pub(in crate::cpu) fn pace(&self) -> Option<Pace> {
-        let Pipeline::Leon3(model) = &self.thread.pipeline else {
-            return None;
+        let mut pace = match &self.thread.pipeline {
+            Pipeline::Table => return None,
+            Pipeline::Leon3(model) => model.pace(),
+            Pipeline::Ajit(model) => model.pace(self),
         };
-        let mut pace = model.pace();
         pace.slowest += u64::from(self.memory.store_hit_cycles());
         Some(pace)
     }
 
-    /// Moves the clock by what `accesses` hold the pipeline for. The waits that the memory system
-    /// has listed belong to the first. Gives whether an access in the very next step would be held.
+    /// Moves the clock by what `events` hold the pipeline for. The waits that the memory system has
+    /// listed belong to the first. Gives whether even a load that hits would be an event next.
     #[inline(always)]
-    pub(in crate::cpu) fn time_accesses(&mut self, accesses: impl Iterator<Item = Access>) -> bool {
+    pub(in crate::cpu) fn time_events(&mut self, events: impl Iterator<Item = Event>) -> bool {
         let mut pipeline = std::mem::take(&mut self.thread.pipeline);
         let mut holds_next = false;
-        if let Pipeline::Leon3(model) = &mut pipeline {
-            for access in accesses {
-                holds_next = model.time_access(self, access);
-                self.thread.cycles += u64::from(access.stall);
+        match &mut pipeline {
+            Pipeline::Table => {}
+            Pipeline::Leon3(model) => {
+                for event in events {
+                    holds_next = model.time_event(self, event);
+                }
+            }
+            Pipeline::Ajit(model) => {
+                for event in events {
+                    model.time_event(self, event);
+                }
             }
         }
         self.thread.pipeline = pipeline;

@@ -1,7 +1,7 @@
 //! Runs translated code.
 //!
 //! Translated code reaches only its frame, the thread's windows, the table of entries, the log of
-//! stores, a pipeline's missing words, and the memory that [`MemorySystem::tables`](sparcache_memsys::MemorySystem::tables) describes. Every
+//! events, a pipeline's missing words, and the memory that [`MemorySystem::tables`](sparcache_memsys::MemorySystem::tables) describes. Every
 //! index into those is masked, or comes from a shortcut whose tag has just matched.
 
 #![allow(unsafe_code, reason = "calling generated code is unsafe")]
@@ -69,12 +69,12 @@ impl Cpu {
             enter(&raw mut frame, code);
         }
 
-        let exit = self.exit(&frame);
+        let exit = *self.exit(&frame);
         let tally = frame.tally + exit.owed;
         let [instructions, loads, stores] = tally.counts();
         frame.store(&mut self.thread.registers, exit.place);
         if pace.is_some() {
-            self.time_stores(&mut frame);
+            self.time_logged(&mut frame);
             let steps = (budget - tally.cycles()) as u64;
             self.leave_pipeline(&frame, &exit, steps - instructions);
         }
@@ -110,9 +110,9 @@ impl Cpu {
     }
 
     #[inline(always)]
-    pub(super) fn exit(&self, frame: &Frame) -> Exit {
+    pub(super) fn exit(&self, frame: &Frame) -> &Exit {
         let regions = self.translators[self.thread.id.core].regions.as_deref();
-        regions.expect("its code is running").exits[frame.exit as usize]
+        &regions.expect("its code is running").exits[frame.exit as usize]
     }
 
     /// The rest of a load or store that was served, but whose stall passed the deadline.

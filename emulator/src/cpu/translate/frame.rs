@@ -6,9 +6,10 @@ use sparcache_memsys::{Tables, Width};
 
 use super::class::{Class, Fpop};
 use crate::cpu::Registers;
+use crate::cpu::execute::Flow;
 use crate::cpu::float::{INEXACT, Mode, Native, soft};
 use crate::cpu::icc::Icc;
-use crate::cpu::pipeline::Issued;
+use crate::cpu::pipeline::{Event, Issued};
 use crate::cpu::registers::{FSR_FTT, FSR_RD_SHIFT};
 use crate::isa::Word;
 
@@ -66,6 +67,9 @@ pub(super) struct Beat {
     pub stalls: u32,
     /// The instruction, and what it costs if it is a load or a store.
     pub word: Word,
+    pub pc: u32,
+    /// A jump's address is relative to [`Frame::target`].
+    pub flow: Flow,
     pub issued: Issued,
 }
 
@@ -75,6 +79,8 @@ impl Beat {
             context,
             stalls: 0,
             word: Word(0),
+            pc: 0,
+            flow: Flow::Next,
             issued: Issued {
                 context,
                 interlock: 0,
@@ -201,9 +207,11 @@ pub(super) struct Frame {
     pub context: u32,
     /// Steps lost to branches, above those lost to interlocks.
     pub stalls: u32,
-    /// How many stores are in the log, and its address.
+    /// How many events are in the log, and its address.
     pub logged: u32,
     pub log: usize,
+    /// A load that follows a miss, and is an event although it is not logged.
+    pub follower: Option<Event>,
     /// See `Pipeline::missing_words`.
     pub missing_words: usize,
 }

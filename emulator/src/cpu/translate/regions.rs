@@ -7,8 +7,8 @@ use sparcache_memsys::TableLayout;
 
 use super::buffer::Buffer;
 use super::emit::{Routines, Target, emit};
-use super::frame::{AT_TARGET, Exit, SERVICES, Service, Tally};
-use super::paced::LOG_ENTRIES;
+use super::frame::{AT_TARGET, Exit, SERVICES, Service};
+use super::paced::{LOG_ENTRIES, Logged};
 use super::plan::Plan;
 use crate::cpu::pipeline::Rules;
 use crate::cpu::place::{CAPACITY, source_index};
@@ -36,8 +36,8 @@ pub(super) struct Regions {
     /// the line can be fetched by the short path, as a decoded line is.
     entries: Box<[u32]>,
     pub exits: Vec<Exit>,
-    /// Where the code logs its stores, under a pipeline.
-    pub log: Vec<Tally>,
+    /// Where the code logs its events, under a pipeline.
+    pub log: Vec<Logged>,
     list: Vec<Region>,
     /// For each line, by its `source_index`, the regions that hold some of it.
     dependents: HashMap<usize, Vec<usize>>,
@@ -67,7 +67,7 @@ impl Regions {
             },
             entries,
             exits: vec![AT_TARGET],
-            log: vec![Tally(0); rules.map_or(0, |_| LOG_ENTRIES)],
+            log: vec![Logged::default(); rules.map_or(0, |_| LOG_ENTRIES)],
             list: Vec::new(),
             dependents: HashMap::default(),
             wasted: 0,

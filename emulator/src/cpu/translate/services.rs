@@ -75,7 +75,7 @@ impl Cpu {
         if self.memory.is_checked() {
             self.name_exit(frame);
         }
-        self.time_stores(frame);
+        self.time_logged(frame);
         // A store's run has paid for the stall of a hit.
         let (stall, prepaid) = match stored {
             Some(value) => (

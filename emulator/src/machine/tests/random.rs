@@ -61,7 +61,15 @@ pub fn config(rng: &mut Rng, board: Board) -> Config {
         config.seed = pick(rng, &[0, 1, 99]);
         config.timing.window = rng.u32(1..5);
         config.timing.divide = pick(rng, &[1, 21, 3000]);
-        config.pipeline = pick(rng, &[Pipeline::Table, Pipeline::Table, Pipeline::Leon3]);
+        config.pipeline = pick(
+            rng,
+            &[
+                Pipeline::Table,
+                Pipeline::Table,
+                Pipeline::Leon3,
+                Pipeline::Ajit,
+            ],
+        );
         config.write_policy = pick(rng, WritePolicy::ALL);
         config.tlb = pick(rng, &[0, 0, 2, 8]);
         (config.wait_states.first, config.wait_states.next) = (rng.u32(..7), rng.u32(..3));

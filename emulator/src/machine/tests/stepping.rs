@@ -132,7 +132,10 @@ fn describe(thread: &Thread) -> Vec<String> {
         format!("{id:?} PC, nPC, PSR, WIM, TBR, Y: {state:x?}"),
         format!("{id:?} instructions, annulled, cycles, idle: {counts:?}"),
         format!("{id:?} {:x?} after {} traps", thread.state, thread.traps),
-        format!("{id:?} {:?}", thread.stalls),
+        format!(
+            "{id:?} {:?}, {} mispredicted",
+            thread.stalls, thread.mispredictions
+        ),
         format!("{id:?} FSR {:x}, f: {floats:x?}", registers.fsr),
     ];
     lines.extend(windows);

@@ -60,7 +60,7 @@ fn random_programs_on_random_machines() {
 #[test]
 fn the_workloads_run_nearly_all_translated() {
     let names = ["sort", "calls", "stencil", "chase", "flushes"];
-    let pipelines = [Pipeline::Table, Pipeline::Leon3];
+    let pipelines = [Pipeline::Table, Pipeline::Leon3, Pipeline::Ajit];
     for (name, pipeline) in names
         .iter()
         .flat_map(|name| pipelines.map(|one| (name, one)))

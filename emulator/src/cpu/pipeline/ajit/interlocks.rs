@@ -111,6 +111,37 @@ impl Interlocks {
     }
 }
 
+impl Parameters {
+    /// Whether every wait fits into the three bits that [`Interlocks::pack`] has for it.
+    pub fn can_pack(self) -> bool {
+        self.load.max(self.float) <= 8
+    }
+}
+
+impl Interlocks {
+    /// Ten bits for each result: its wait, whether it is a pair, and its first register.
+    #[inline(always)]
+    pub fn pack(self) -> u32 {
+        let results = self.registers.into_iter().zip(self.waits).rev();
+        results.fold(0, |packed, (registers, wait)| {
+            let is_pair = u32::from(registers & registers >> 1 != 0);
+            packed << 10 | u32::from(wait) << 7 | is_pair << 6 | (registers.trailing_zeros() % 64)
+        })
+    }
+
+    pub fn unpack(packed: u32) -> Self {
+        let results = [0, 10, 20].map(|shift| packed >> shift & 0x3ff);
+        let registers = |result: u32| match result >> 7 {
+            0 => 0,
+            _ => Registers::from(1 | result >> 5 & 2) << (result % 64),
+        };
+        Self {
+            registers: results.map(registers),
+            waits: results.map(|result| (result >> 7) as u16),
+        }
+    }
+}
+
 /// All that operand fetch must know of an instruction.
 #[derive(Clone, Copy, Debug, Default)]
 struct Needs {

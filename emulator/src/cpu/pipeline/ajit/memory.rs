@@ -19,7 +19,7 @@ pub(crate) struct Memory {
     ram: WaitStates,
     miss_penalty: u32,
     writes_through: bool,
-    is_shared: bool,
+    pub is_shared: bool,
 }
 
 impl Memory {
@@ -30,6 +30,11 @@ impl Memory {
             writes_through: config.write_policy != WritePolicy::Back,
             is_shared: config.threads > 1,
         }
+    }
+
+    /// The longest write of a store that hits.
+    pub fn longest_store(&self) -> u32 {
+        2 * (self.ram.next + 1)
     }
 
     /// Times a fetch that has listed transfers.

@@ -5,12 +5,12 @@ mod interlocks;
 mod memory;
 mod predictor;
 
-use super::Model;
+use super::{Event, Model, Pace, Rules};
 use crate::config::Config;
 use crate::cpu::Cpu;
 use crate::cpu::execute::Flow;
 use crate::isa::Word;
-use interlocks::{Interlocks, Parameters};
+pub(super) use interlocks::{Interlocks, Parameters};
 use memory::Memory;
 use predictor::Predictor;
 
@@ -51,6 +51,29 @@ impl Ajit {
         }
     }
 
+    pub(super) fn pace(&self, cpu: &Cpu) -> Pace {
+        let port = &cpu.arbiter.ports[cpu.thread.id.core];
+        Pace {
+            backlog: (port.bus_free).saturating_sub(port.own_time(cpu.thread.cycles)),
+            slowest: u64::from(1 + self.mispredict.max(self.memory.longest_store())),
+        }
+    }
+
+    /// What [`Model::executed`] does beyond the costs of [`Interlocks::issue`].
+    #[inline(always)]
+    pub(super) fn time_event(&mut self, cpu: &mut Cpu, event: Event) {
+        if event.word.op() == 3 {
+            let ahead = event.steps + u64::from(event.interlock);
+            cpu.thread.cycles += ahead + u64::from(event.stall);
+            self.memory.access(cpu, event.word);
+            cpu.thread.cycles -= ahead;
+        } else if !self.foresees(event.word, event.pc, event.flow) {
+            cpu.thread.mispredictions += 1;
+            cpu.thread.stalls.branch += u64::from(self.mispredict);
+            cpu.thread.cycles += u64::from(self.mispredict);
+        }
+    }
+
     /// Empties the pipeline for a trap.
     fn abandon(&mut self, cpu: &mut Cpu) {
         self.interlocks = Interlocks::default();
@@ -62,6 +85,13 @@ impl Ajit {
 const SETHI: u32 = 4;
 
 impl Model for Ajit {
+    #[inline(always)]
+    fn context(&mut self, _: &mut Cpu) -> Option<(Rules, u32)> {
+        // Where two threads share the cache, even a hit depends on the time.
+        (!self.memory.is_shared && self.parameters.can_pack())
+            .then(|| (Rules::Ajit(self.parameters), self.interlocks.pack()))
+    }
+
     #[inline(always)]
     fn fetched(&mut self, cpu: &mut Cpu) {
         if !cpu.memory.waits().is_empty() {

@@ -6,7 +6,7 @@ mod memory;
 
 use sparcache_memsys::Reason;
 
-use super::{Access, Model, Pace, Rules};
+use super::{Event, Model, Pace, Rules};
 use crate::config::Config;
 use crate::cpu::Cpu;
 use crate::cpu::execute::Flow;
@@ -70,14 +70,15 @@ impl Leon3 {
         }
     }
 
-    /// What [`Model::executed`] does for an access that comes while the pipeline is steady.
+    /// What [`Model::executed`] does for an access. Gives whether the next would be held too.
     #[inline(always)]
-    pub(super) fn time_access(&mut self, cpu: &mut Cpu, access: Access) -> bool {
+    pub(super) fn time_event(&mut self, cpu: &mut Cpu, event: Event) -> bool {
         let port = &cpu.arbiter.ports[cpu.thread.id.core];
         self.holds
-            .catch_up(port.own_time(cpu.thread.cycles) + access.steps);
-        let step = self.holds.step() + u64::from(access.interlock) + MEMORY_STAGE;
-        self.reach_memory(cpu, access.word, step, true);
+            .catch_up(port.own_time(cpu.thread.cycles) + event.steps);
+        let step = self.holds.step() + u64::from(event.interlock) + MEMORY_STAGE;
+        self.reach_memory(cpu, event.word, step, step != self.after_read);
+        cpu.thread.cycles += u64::from(event.stall);
         self.after_read > step
     }
 
@@ -258,7 +259,7 @@ impl Model for Leon3 {
     #[inline(always)]
     fn context(&mut self, cpu: &mut Cpu) -> Option<(Rules, u32)> {
         self.enter(cpu);
-        (self.is_steady()).then_some((Rules(self.parameters), self.interlocks.0))
+        (self.is_steady()).then_some((Rules::Leon3(self.parameters), self.interlocks.0))
     }
 
     #[inline(always)]

@@ -34,8 +34,8 @@ impl Emitter<'_> {
     /// `following` is the run whose code comes next.
     pub(super) fn transfer(&mut self, transfer: Transfer, step: &Step, following: usize) {
         let op = &step.first.op;
-        if self.target.rules.is_some() && transfer.annuls(op) {
-            // A pipeline fetches even an annulled slot.
+        if self.target.streams() && transfer.annuls(op) {
+            // Even an annulled slot is fetched.
             self.fetch(op.pc.wrapping_add(4));
         }
         match transfer {

@@ -106,7 +106,7 @@ impl Emitter<'_> {
         self.look_up_store(width, slow);
         self.gather(stored);
         self.write_through(width);
-        self.log_store(exit);
+        self.log(exit);
         x64!(self; =>done);
         self.state.owed = self.state.owed + Tally::STORE;
     }

@@ -296,7 +296,7 @@ impl Emitter<'_> {
     fn is_in_line(&self, pc: u32) -> bool {
         // A pipeline may have filled the line only from that word on.
         (pc ^ self.state.line) >> self.target.layout.fetch_line_shift == 0
-            && (self.target.rules.is_none() || pc >= self.state.line)
+            && (!self.target.streams() || pc >= self.state.line)
     }
 
     fn fetch(&mut self, pc: u32) {

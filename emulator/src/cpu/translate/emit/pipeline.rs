@@ -1,12 +1,13 @@
-//! What the code does only under a pipeline: it sums interlocks, logs stores and passes contexts.
+//! What the code does only under a pipeline: it sums interlocks, logs events and passes contexts.
 
 use dynasmrt::DynamicLabel;
 
 use super::{Emitter, Target, x64};
+use crate::cpu::execute::Flow;
 use crate::cpu::pipeline::Rules;
 use crate::cpu::place::source_index;
 use crate::cpu::translate::class::{Class, Transfer};
-use crate::cpu::translate::frame::at;
+use crate::cpu::translate::frame::{Reason, at};
 use crate::cpu::translate::paced::LOG_ENTRIES;
 use crate::cpu::translate::plan::{Instruction, Run};
 
@@ -16,6 +17,11 @@ pub(super) const MAX_VERSIONS: usize = 6;
 const WAYS: usize = 8;
 
 impl Target {
+    /// See [`Rules::streams`].
+    pub(super) fn streams(&self) -> bool {
+        self.rules.is_some_and(Rules::streams)
+    }
+
     pub fn ways(rules: Option<Rules>) -> usize {
         rules.map_or(1, |_| WAYS)
     }
@@ -61,14 +67,26 @@ impl Emitter<'_> {
     pub(super) fn foresee(&mut self, instruction: &Instruction) {
         if let Some(rules) = self.target.rules {
             let beat = &mut self.state.beat;
-            beat.word = instruction.word;
+            (beat.word, beat.pc) = (instruction.word, instruction.op.pc);
+            beat.flow = Flow::Next;
             beat.issued = rules.issue(beat.context, beat.word, instruction.op.pc, false);
         }
     }
 
     /// Passes an instruction through the pipeline. Gives its steps.
     pub(super) fn issue(&mut self, rules: Rules, instruction: &Instruction, taken: bool) -> u32 {
-        let taken = taken && instruction.class != Class::Transfer(Transfer::Call);
+        if rules.predicts(instruction.word) {
+            let beat = &mut self.state.beat;
+            (beat.word, beat.pc) = (instruction.word, instruction.op.pc);
+            beat.flow = match instruction.class {
+                Class::Transfer(Transfer::Jump) => Flow::Jump(0),
+                Class::Rett => Flow::Jump(4),
+                _ if taken => Flow::Branch,
+                _ => Flow::Next,
+            };
+            let exit = self.exit(Reason::Unusual);
+            self.log(exit);
+        }
         let beat = &mut self.state.beat;
         let issued = rules.issue(beat.context, instruction.word, instruction.op.pc, taken);
         beat.context = issued.context;
@@ -104,8 +122,7 @@ impl Emitter<'_> {
 
     /// Goes to `otherwise` unless the words from `pc` to the end of its line are valid.
     pub(super) fn require_words(&mut self, pc: u32, otherwise: DynamicLabel) {
-        if let Some(rules) = self.target.rules {
-            let (offset, bit) = rules.missing_word(pc);
+        if let Some((offset, bit)) = self.target.rules.and_then(|rules| rules.missing_word(pc)) {
             x64!(self
                 ; mov rax, [rbx + at::MISSING_WORDS]
                 ; mov rax, [rax + offset as i32]
@@ -116,17 +133,22 @@ impl Emitter<'_> {
         }
     }
 
-    pub(super) fn log_store(&mut self, exit: i32) {
+    /// Logs the instruction at `exit`, as a `Logged`.
+    pub(super) fn log(&mut self, exit: i32) {
         if self.target.rules.is_some() {
             x64!(self
                 ; mov eax, [rbx + at::LOGGED]
                 ; lea ecx, [rax + 1]
                 ; mov [rbx + at::LOGGED], ecx
                 ; and eax, LOG_ENTRIES as i32 - 1
-                ; mov rdx, [rbx + at::LOG]
-                ; mov [rdx + 8 * rax], r15
-                ; mov DWORD [rdx + 8 * rax], exit
+                ; shl eax, 4
+                ; add rax, [rbx + at::LOG]
+                ; mov ecx, [BYTE rbx + at::TARGET]
+                ; mov [rax], r15
+                ; mov DWORD [BYTE rax + 8], exit
+                ; mov [BYTE rax + 12], ecx
             );
+            self.state.flags_are_live = false;
         }
     }
 }
