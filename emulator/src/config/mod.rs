@@ -109,7 +109,7 @@ impl Default for Timing {
             float_divide_double: 24,
             rlut_lookup: 1,
             rlut_insert: 2,
-            mispredict: 2,
+            mispredict: 3,
         }
     }
 }

@@ -1,9 +1,11 @@
 //! The pipelines' cycles, against those of the hardware.
 
+mod ajit;
 #[path = "../common/mod.rs"]
 mod common;
 
 use std::collections::BTreeMap;
+use std::path::Path;
 use std::process::Command;
 
 use common::scratch::Scratch;
@@ -23,11 +25,16 @@ fn count(value: &Value) -> u64 {
 }
 
 fn assemble(scratch: &Scratch, kernel: &str) -> String {
-    let elf = scratch.path(kernel);
+    let source = root().join(format!("emulator/tests/timing/kernels/{kernel}.S"));
+    link(scratch, &source, kernel)
+}
+
+fn link(scratch: &Scratch, source: &Path, name: &str) -> String {
+    let elf = scratch.path(name);
     let mut gcc = Command::new("sparc64-linux-gnu-gcc");
     gcc.args("-m32 -mcpu=v8 -fno-pie -no-pie -nostdlib -static".split(' '))
         .arg("-Wl,-Ttext=0x40000000,--build-id=none")
-        .arg(root().join(format!("emulator/tests/timing/kernels/{kernel}.S")));
+        .arg(source);
     succeed(gcc.arg("-o").arg(&elf));
     elf.to_str().unwrap().into()
 }
@@ -69,6 +76,8 @@ fn stalls_add_up_and_runs_repeat() {
         "--pipeline table",
         "--pipeline leon3 --wait-states 3:1",
         "--machine leon3mp",
+        "--pipeline ajit",
+        "--machine ajit-fpga",
     ] {
         for demo in ["demo:spinlock", "demo:timer", "demo:write-read"] {
             let all = cores(demo, options);
