@@ -222,7 +222,7 @@ fn plain(folder: &Path, name: &str, options: &[&str]) -> (u64, Command) {
 }
 
 fn cliffs(folder: &Path) {
-    let variants: [(&str, Variant); 7] = [
+    let variants: [(&str, Variant); 16] = [
         ("8-way caches", |folder, name| {
             plain(folder, name, &["--dcache-ways=8", "--icache-ways=8"])
         }),
@@ -235,6 +235,41 @@ fn cliffs(folder: &Path) {
         }),
         ("S = 2", |folder, name| {
             plain(folder, name, &["--synonyms=2"])
+        }),
+        ("write-back", |folder, name| {
+            plain(folder, name, &["--write-policy=back"])
+        }),
+        ("no allocation", |folder, name| {
+            plain(folder, name, &["--write-policy=through-no-allocate"])
+        }),
+        ("256K L2", |folder, name| {
+            plain(folder, name, &["--l2=256K"])
+        }),
+        ("PIPT", |folder, name| {
+            plain(folder, name, &["--tagging=pipt"])
+        }),
+        ("no caches", |folder, name| {
+            plain(folder, name, &["--dcache=0", "--icache=0"])
+        }),
+        ("fully associative, LRU", |folder, name| {
+            plain(
+                folder,
+                name,
+                &[
+                    "--dcache-ways=512",
+                    "--icache-ways=512",
+                    "--replacement=lru",
+                ],
+            )
+        }),
+        ("`ucache`", |folder, name| {
+            plain(folder, name, &["--scheme=ucache"])
+        }),
+        ("`inclusive`", |folder, name| {
+            plain(folder, name, &["--scheme=inclusive"])
+        }),
+        ("`remap`", |folder, name| {
+            plain(folder, name, &["--scheme=remap"])
         }),
         ("four cores, in total", |folder, name| {
             run(

@@ -42,6 +42,7 @@ mod config;
 mod cpu;
 #[cfg(feature = "cli")]
 mod debug;
+mod energy;
 mod experiment;
 mod files;
 mod host;
@@ -51,6 +52,8 @@ mod load;
 mod machine;
 mod observe;
 mod outcome;
+#[cfg(feature = "cli")]
+mod replay;
 mod stats;
 mod table;
 
@@ -58,13 +61,17 @@ pub use board::{Device, ThreadId};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main;
-pub use config::{Board, Boot, Config, Halt, Isa, Pipeline, Preset, Timing, WaitStates};
+pub use config::{
+    Board, Boot, Config, EnergyTable, Halt, Isa, Pipeline, Preset, Timing, WaitStates,
+};
 pub use cpu::Engine;
+pub use energy::Energy;
 pub use files::Error;
 pub use library::{Access, AccessKind, Event, Invalidation, Observer, Sweep, Trap};
 pub use load::Program;
 pub use machine::{Machine, Stop};
 pub use sparcache_memsys::{
-    CacheCounters, Cause, Contexts, MmuCounters, Outcome, Replacement, Side, Tagging, WritePolicy,
+    Activity, CacheCounters, Cause, Contexts, MmuCounters, Outcome, Replacement, Scheme, Side,
+    Tagging, Traffic, WritePolicy,
 };
 pub use stats::{CacheStats, CoreStats, Stalls, Stats, StopStats};

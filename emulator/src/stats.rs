@@ -4,9 +4,10 @@ use std::ops::{Add, Sub};
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use sparcache_memsys::{CacheCounters, MmuCounters, Reason, Side};
+use sparcache_memsys::{Activity, CacheCounters, Counters, MmuCounters, Reason, Side, Traffic};
 
 use crate::config::Config;
+use crate::energy::Energy;
 use crate::table::count;
 
 /// The version of the stored form. Adding a field does not change it.
@@ -35,6 +36,9 @@ pub struct Stats {
     pub region: bool,
     /// Each core's counters.
     pub cores: Vec<CoreStats>,
+    /// The shared second-level cache's: the sum of what the cores met there.
+    #[serde(default)]
+    pub l2: CacheCounters,
     /// Misses over time, if they were collected.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) timeline: Vec<Sample>,
@@ -67,7 +71,7 @@ pub struct CoreStats {
     pub idle_cycles: u64,
     /// Traps taken, interrupts included.
     pub traps: u64,
-    /// Writes to RAM by other cores, each of which both its RLUTs looked up.
+    /// Requests of other cores that its caches looked up: with write-through, their writes to RAM.
     pub snoops: u64,
     /// TLB hits and misses together.
     pub tlb_lookups: u64,
@@ -81,6 +85,12 @@ pub struct CoreStats {
     pub dcache: CacheStats,
     /// Its MMU.
     pub mmu: MmuCounters,
+    /// What its transfers met in the second-level cache.
+    pub l2: CacheCounters,
+    /// Those that reached memory.
+    pub memory: Traffic,
+    /// An estimate of what its accesses cost.
+    pub energy: Energy,
 }
 
 /// Lost cycles, by reason.
@@ -174,6 +184,9 @@ pub struct CacheStats {
     /// Hits, misses and invalidations.
     #[serde(flatten)]
     pub counters: CacheCounters,
+    /// Fills, write-backs and the work of its scheme.
+    #[serde(flatten)]
+    pub activity: Activity,
     /// One for each way, for each hit or miss.
     pub tag_comparisons: u64,
     /// Why it missed, if that was collected.
@@ -247,6 +260,35 @@ pub(crate) struct Sample {
 }
 
 impl CoreStats {
+    /// All that follows from the memory system's counters.
+    pub(crate) fn of_memory(config: &Config, counters: &Counters, snoops: u64) -> Self {
+        let cache = |counters: CacheCounters, activity, ways: u32| CacheStats {
+            counters,
+            activity,
+            tag_comparisons: (counters.hits() + counters.misses()) * u64::from(ways),
+            ..CacheStats::default()
+        };
+        Self {
+            snoops,
+            tlb_lookups: counters.mmu.tlb_hits + counters.mmu.tlb_misses,
+            icache: cache(
+                counters.icache,
+                counters.icache_activity,
+                config.icache_ways,
+            ),
+            dcache: cache(
+                counters.dcache,
+                counters.dcache_activity,
+                config.dcache_ways,
+            ),
+            mmu: counters.mmu,
+            l2: counters.l2,
+            memory: counters.memory,
+            energy: Energy::of(config, counters, snoops),
+            ..Self::default()
+        }
+    }
+
     pub(crate) fn cache(&self, side: Side) -> &CacheStats {
         match side {
             Side::Instruction => &self.icache,
@@ -263,6 +305,22 @@ impl CoreStats {
 }
 
 impl Stats {
+    /// Those of a run that took no time, had no regions and has not said how it ended.
+    pub(crate) fn new(program: &str, config: &Config, cores: Vec<CoreStats>) -> Self {
+        Self {
+            format: FORMAT,
+            program: program.into(),
+            config: config.clone(),
+            stop: StopStats::default(),
+            host_seconds: 0.0,
+            total_instructions: 0,
+            region: false,
+            l2: (cores.iter()).fold(CacheCounters::default(), |sum, core| sum + core.l2),
+            cores,
+            timeline: Vec::new(),
+        }
+    }
+
     /// As JSON that a person can read: a field a line, but each row of numbers on one.
     pub(crate) fn to_json(&self) -> serde_json::Result<String> {
         Ok(indent(&serde_json::to_value(self)?, "\n") + "\n")

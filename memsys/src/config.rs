@@ -142,7 +142,8 @@ impl Config {
         })
     }
 
-    pub(crate) fn cache(&self, side: Side) -> Geometry {
+    /// The dimensions of each I-cache or each D-cache.
+    pub fn cache(&self, side: Side) -> Geometry {
         match side {
             Side::Instruction => self.icache,
             Side::Data => self.dcache,

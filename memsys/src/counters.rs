@@ -269,3 +269,29 @@ pub struct Counters {
     /// fill, upgrade and access past the caches.
     pub broadcasts: u64,
 }
+
+macro_rules! fieldwise {
+    ($trait:ident $method:ident $saturating:ident) => {
+        impl $trait for Counters {
+            type Output = Self;
+
+            fn $method(self, other: Self) -> Self {
+                Self {
+                    icache: self.icache.$method(other.icache),
+                    dcache: self.dcache.$method(other.dcache),
+                    mmu: self.mmu.$method(other.mmu),
+                    memory_writes: self.memory_writes.$saturating(other.memory_writes),
+                    icache_activity: self.icache_activity.$method(other.icache_activity),
+                    dcache_activity: self.dcache_activity.$method(other.dcache_activity),
+                    stalls: self.stalls.$method(other.stalls),
+                    memory: self.memory.$method(other.memory),
+                    l2: self.l2.$method(other.l2),
+                    broadcasts: self.broadcasts.$saturating(other.broadcasts),
+                }
+            }
+        }
+    };
+}
+
+fieldwise!(Add add saturating_add);
+fieldwise!(Sub sub saturating_sub);

@@ -70,7 +70,6 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     let runner = Runner {
         workers: args.workers.count(),
         max_instructions: Some(limit),
-        causes: kernel.is_some(),
         interrupt: super::interrupt_flag()?,
         ..Runner::default()
     };

@@ -1,6 +1,6 @@
 //! `sparcache cost`.
 
-use sparcache_memsys::Geometry;
+use sparcache_memsys::{Geometry, Side};
 
 use super::options::MachineOptions;
 use crate::config::{Config, size_text};
@@ -27,7 +27,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
          64-byte lines:\n\n{}\n{}:\n\n{}\n{LEGEND}",
         papers_table(),
         describe_machine(&config),
-        machines_table(&config).unwrap_or("This machine has no RLUT.\n".into()),
+        machines_table(&config),
     ))?;
     Ok(0)
 }
@@ -47,11 +47,47 @@ fn papers_table() -> String {
     table(rows.flatten())
 }
 
-fn machines_table(config: &Config) -> Option<String> {
-    Some(table([
-        row("I-cache", config, config.icache_geometry())?,
-        row("D-cache", config, config.dcache_geometry())?,
-    ]))
+fn machines_table(config: &Config) -> String {
+    let caches = [("I-cache", Side::Instruction), ("D-cache", Side::Data)];
+    let rluts = caches.map(|(name, side)| row(name, config, config.geometry(side)));
+    let mut others = Vec::new();
+    for (name, side) in caches {
+        for table in config
+            .tables(side)
+            .iter()
+            .filter(|table| table.name != "RLUT")
+        {
+            let bytes = table.bits().div_ceil(8);
+            others.push(vec![
+                format!("{name} {}", table.name),
+                table.entries.to_string(),
+                table.ways.to_string(),
+                table.entry_bits.to_string(),
+                bytes.to_string(),
+                share(bytes, config.geometry(side)),
+            ]);
+        }
+    }
+    let mut text = match rluts {
+        [None, None] => "This machine has no RLUT.\n".into(),
+        rluts => table(rluts.into_iter().flatten()),
+    };
+    if !others.is_empty() {
+        let heading = [
+            "table",
+            "entries",
+            "ways",
+            "bits each",
+            "bytes",
+            "of the cache",
+        ];
+        text = text + "\n" + &Table::new(heading, others).text();
+    }
+    text
+}
+
+fn share(bytes: u64, cache: Geometry) -> String {
+    format!("{:.1}%", 100.0 * bytes as f64 / f64::from(cache.size))
 }
 
 fn table(rows: impl IntoIterator<Item = Vec<String>>) -> String {
@@ -72,7 +108,7 @@ fn row(name: &str, config: &Config, cache: Geometry) -> Option<Vec<String>> {
         name.into(),
         config.synonyms.to_string(),
         bytes.to_string(),
-        format!("{:.1}%", 100.0 * bytes as f64 / f64::from(cache.size)),
+        share(bytes, cache),
         storage.needed_bits.div_ceil(8).to_string(),
     ])
 }

@@ -5,14 +5,13 @@ use std::path::Path;
 
 use anyhow::bail;
 use sparcache_firmware::{Demo, demos};
-use sparcache_memsys::Tagging;
 
 use super::options::MachineOptions;
 use super::print;
 use crate::config::Config;
 use crate::load::{Program, find_demo};
 use crate::machine::{Machine, Stop};
-use crate::outcome::summary::describe_machine;
+use crate::outcome::summary::{describe_machine, design_name};
 use crate::stats::Stats;
 use crate::table::{Table, count, wrap};
 
@@ -50,8 +49,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     };
     let config = args.machine.resolve(Some(demo.cores))?;
     let settings = args.machine.settings()?;
-    let is_chosen =
-        config.no_rlut || config.tagging == Tagging::Vipt || settings.get("synonyms").is_some();
+    let is_chosen = !config.has_rlut() || settings.get("synonyms").is_some();
     let designs = if is_chosen {
         vec![config.clone()]
     } else {
@@ -160,14 +158,6 @@ fn page(demo: &Demo, config: &Config, runs: &[Run]) -> String {
         machine.trim_end_matches(&format!(", {}", design_name(config))),
         wrap(demo.explanation, TEXT_WIDTH)
     )
-}
-
-fn design_name(config: &Config) -> String {
-    match config.tagging {
-        Tagging::Vipt => "VIPT".into(),
-        _ if config.no_rlut => "no RLUT".into(),
-        _ => format!("S = {}", config.synonyms),
-    }
 }
 
 fn row(label: &str, runs: &[Run], cell: impl Fn(&Run) -> String) -> Vec<String> {

@@ -9,6 +9,7 @@ mod gdb;
 mod libc;
 mod machines;
 mod options;
+mod replay;
 mod report;
 mod run;
 mod signals;
@@ -54,11 +55,13 @@ enum Command {
     Debug(debug::Args),
     /// Run programs on every combination of some machine options
     Sweep(sweep::Args),
+    /// Run a din or extended din trace through the caches alone
+    Replay(replay::Args),
     /// Make tables and charts from statistics or sweep files
     Report(report::Args),
     /// Put the claims of the RLUT paper to the test
     Claims(claims::Args),
-    /// Show the RLUT's storage by cache size and S
+    /// Show the storage of the RLUT and of its rivals
     Cost(cost::Args),
     /// List the real designs that --machine names, with their options
     Machines,
@@ -81,6 +84,7 @@ pub fn main() -> ExitCode {
         Command::Libc(args) => libc::run(args),
         Command::Debug(args) => debug::run(args),
         Command::Sweep(args) => sweep::run(args),
+        Command::Replay(args) => replay::run(args),
         Command::Report(args) => report::run(args),
         Command::Claims(args) => claims::run(args),
         Command::Cost(args) => cost::run(args),

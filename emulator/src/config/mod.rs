@@ -1,6 +1,8 @@
 //! What machine to build, and the ways in which a user says so.
 
+mod energy;
 mod file;
+mod memory;
 mod pipeline;
 mod platform;
 mod preset;
@@ -11,20 +13,16 @@ mod units;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
-use sparcache_memsys::{
-    ConfigError, Contexts, Geometry, PAGE_SIZE, Replacement, Storage, Tagging, WritePolicy,
-};
+use sparcache_memsys::{Contexts, Geometry, PAGE_SIZE, Replacement, Scheme, Tagging, WritePolicy};
 
 use crate::files::Error;
+pub use energy::EnergyTable;
 pub use pipeline::{Pipeline, WaitStates};
 pub use platform::{Boot, Halt, Isa};
 pub(crate) use preset::DESIGNS;
 pub use preset::Preset;
 pub(crate) use settings::{Setting, Settings};
 pub(crate) use units::{parse_number, size_text};
-
-/// The bits of a context in a tag, as on LEON3 and AJIT's multi-context unit.
-const CONTEXT_BITS: u32 = 8;
 
 /// The platform around the cores: memory map, devices and reset state.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -115,7 +113,7 @@ impl Default for Timing {
 }
 
 /// Every machine option, with its effective value.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Config {
     /// The design that it started from.
@@ -130,11 +128,11 @@ pub struct Config {
     pub quantum: u64,
     /// Bytes of RAM, in whole pages.
     pub ram: u64,
-    /// Bytes in each data cache.
+    /// Bytes in each data cache; 0 for none.
     pub dcache: u32,
     /// Ways of each data cache.
     pub dcache_ways: u32,
-    /// Bytes in each instruction cache.
+    /// Bytes in each instruction cache; 0 for none.
     pub icache: u32,
     /// Ways of each instruction cache.
     pub icache_ways: u32,
@@ -186,8 +184,39 @@ pub struct Config {
     pub load_delay: u32,
     /// Makes LEON3's branches wait for their condition.
     pub no_prediction: bool,
+    /// Bytes in a line of the data cache; 0 stands for `line`.
+    pub dcache_line: u32,
+    /// Bytes in a line of the instruction cache; 0 stands for `line`.
+    pub icache_line: u32,
+    /// How synonyms and snoops are resolved, unless `no_rlut` is set. Options and files that say
+    /// `none` set that instead.
+    pub scheme: Scheme,
+    /// Entries in each U-cache.
+    pub ucache_entries: u32,
+    /// Entries in each of `remap`'s tables of frames.
+    pub remap_frames: u32,
+    /// Entries in each of its tables of synonyms.
+    pub remap_synonyms: u32,
+    /// Bytes in the shared second-level cache; 0 for none.
+    pub l2: u32,
+    /// Its ways.
+    pub l2_ways: u32,
+    /// Cycles for a read of it.
+    pub l2_latency: u32,
+    /// Entries in the shared TLB for mappings of a whole context.
+    pub tlb_level0: u32,
+    /// Entries in the one for 16 MB regions.
+    pub tlb_level1: u32,
+    /// Entries in the one for 256 KB segments.
+    pub tlb_level2: u32,
+    /// Entries in the one for 4 KB pages.
+    pub tlb_entries: u32,
+    /// The ways of that one.
+    pub tlb_ways: u32,
     /// Cycles of the slower instructions.
     pub timing: Timing,
+    /// The energy of each event.
+    pub energy: EnergyTable,
 }
 
 impl Default for Config {
@@ -199,7 +228,7 @@ impl Default for Config {
 impl Config {
     /// The defaults of `board`: one core with the paper's caches.
     pub fn new(board: Board) -> Self {
-        let cache = Geometry::default();
+        let (cache, memory) = (Geometry::default(), sparcache_memsys::Config::default());
         let (ram, contexts) = match board {
             Board::Ajit => (board.max_ram(), Contexts::Flush),
             Board::Leon3 => (128 << 20, Contexts::Tag),
@@ -239,7 +268,22 @@ impl Config {
             multiplier: 1,
             load_delay: 1,
             no_prediction: false,
+            dcache_line: 0,
+            icache_line: 0,
+            scheme: memory.scheme,
+            ucache_entries: memory.ucache_entries,
+            remap_frames: memory.remap_frames,
+            remap_synonyms: memory.remap_synonyms,
+            l2: memory.l2_size,
+            l2_ways: memory.l2_ways,
+            l2_latency: memory.l2_latency,
+            tlb_level0: memory.tlb_entries[0],
+            tlb_level1: memory.tlb_entries[1],
+            tlb_level2: memory.tlb_entries[2],
+            tlb_entries: memory.tlb_entries[3],
+            tlb_ways: memory.tlb_ways,
             timing: Timing::default(),
+            energy: EnergyTable::default(),
         }
     }
 
@@ -250,32 +294,6 @@ impl Config {
         (settings.set("machine", design.map_or("none", |design| design.name)))
             .expect("it is listed");
         settings.apply(None)
-    }
-
-    pub(crate) fn icache_geometry(&self) -> Geometry {
-        self.geometry(self.icache, self.icache_ways)
-    }
-
-    pub(crate) fn dcache_geometry(&self) -> Geometry {
-        self.geometry(self.dcache, self.dcache_ways)
-    }
-
-    /// What the RLUT of such a cache costs, if the machine has RLUTs.
-    pub(crate) fn rlut_storage(&self, cache: Geometry) -> Option<Storage> {
-        let context_bits = match self.contexts {
-            Contexts::Tag => CONTEXT_BITS,
-            _ => 0,
-        };
-        (self.has_rlut()).then(|| Storage::of(cache, self.synonyms, context_bits))
-    }
-
-    pub(crate) fn has_rlut(&self) -> bool {
-        !self.no_rlut && self.tagging == Tagging::Vivt
-    }
-
-    fn geometry(&self, size: u32, ways: u32) -> Geometry {
-        let line = self.line;
-        Geometry { size, ways, line }
     }
 
     /// Checks that such a machine can be built; the error names the option and its valid range.
@@ -316,19 +334,7 @@ impl Config {
                 size_text(self.board.max_ram())
             )));
         }
-        for (name, cache) in [
-            ("dcache", self.dcache_geometry()),
-            ("icache", self.icache_geometry()),
-        ] {
-            cache.validate(self.tagging).map_err(|error| {
-                let flags = match error {
-                    ConfigError::Line(_) => "--line".into(),
-                    _ => format!("--{name} and --{name}-ways"),
-                };
-                Error::new(error.to_string()).at(flags)
-            })?;
-        }
-        Ok(())
+        self.validate_memory()
     }
 }
 
@@ -339,7 +345,7 @@ mod tests {
     #[test]
     fn impossible_machines_name_the_flag_and_the_range() {
         type Change = fn(&mut Config);
-        let cases: [(Change, &str, &str); 11] = [
+        let cases: [(Change, &str, &str); 17] = [
             (|c| c.cores = 9, "--cores", "1 to 8"),
             (|c| c.isa = Isa::Ajit64, "--isa", "--board ajit"),
             (|c| c.timer_irq = 15, "--timer-irq", "1 to 14"),
@@ -350,6 +356,16 @@ mod tests {
             (|c| c.line = 48, "--line", "16, 32, 64"),
             (|c| c.icache = 24 << 10, "--icache", "power of two"),
             (|c| c.tagging = Tagging::Vipt, "--dcache-ways", "8 ways"),
+            (|c| c.dcache = 512, "--dcache", "1K to 1M"),
+            (|c| c.icache_line = 48, "--icache-line", "16, 32, 64"),
+            (|c| c.l2 = 24 << 10, "--l2 and --l2-ways", "power of two"),
+            (
+                |c| c.scheme = Scheme::Inclusive,
+                "--scheme and --l2",
+                "a size",
+            ),
+            (|c| c.remap_frames = 12, "--remap-frames", "power of two"),
+            (|c| c.tlb_entries = 24, "--tlb-entries", "power of two"),
             (|c| c.timing.trap = 0, "--timing.trap", "1 to 10000"),
         ];
         for (change, flag, range) in cases {

@@ -2,8 +2,7 @@
 
 use serde::Deserialize;
 use serde_json::Value;
-use sparcache_memsys::Contexts;
-use sparcache_memsys::Replacement;
+use sparcache_memsys::{Contexts, Replacement, Scheme, WritePolicy};
 
 use super::units::{parse_number, parse_size, size_text};
 use super::{Board, Config, WaitStates, preset};
@@ -25,12 +24,21 @@ enum Kind {
     /// What the help calls it, and its least and greatest value.
     Number(&'static str, u64, u64),
     Size(u64, u64),
+    /// Or 0.
+    OptionalSize(u64, u64),
     WaitStates,
 }
 
-const CACHE: Kind = Kind::Size(1 << 10, 1 << 20);
-const WAYS: Kind = Kind::Number("N", 1, 16);
+const CACHE: Kind = Kind::OptionalSize(1 << 10, 1 << 20);
+const OWN_LINE: Kind = Kind::OptionalSize(16, 256);
+const WAYS: Kind = Kind::Number("N", 1, 1 << 16);
+const ENTRIES: Kind = Kind::Number("N", 1, 4096);
+const FEW_ENTRIES: Kind = Kind::Number("N", 1, 64);
+const ENERGY: Kind = Kind::Number("FJ", 0, 1_000_000_000);
 const CYCLES: Kind = Kind::Number("CYCLES", 1, 10_000);
+
+/// The L2 that `--scheme inclusive` brings along, unless `--l2` is given.
+const INCLUSIVE_L2: u32 = 256 << 10;
 
 const fn setting(name: &'static str, kind: Kind, help: &'static str) -> Setting {
     Setting { name, kind, help }
@@ -49,11 +57,14 @@ static SETTINGS: &[Setting] = &[
     setting("icache", CACHE, "Size of the instruction cache"),
     setting("icache-ways", WAYS, "Ways of the instruction cache"),
     setting("line", Kind::Size(16, 256), "Line size of both caches"),
+    setting("dcache-line", OWN_LINE, "Line size of the data cache (0 is --line)"),
+    setting("icache-line", OWN_LINE, "Line size of the instruction cache (0 is --line)"),
     setting("replacement", Kind::Choice(Replacement::NAMES), "The victim of a full set"),
     setting("synonyms", Kind::Number("S", 1, 8), "Cached copies allowed of one physical line"),
+    setting("scheme", Kind::Choice(Scheme::NAMES), "What resolves synonyms and snoops"),
     setting("no-rlut", Kind::Switch, "Remove the reverse lookup table, so that data goes stale"),
     setting("contexts", Kind::Choice(&["flush", "tag"]), "What keeps contexts apart in the caches"),
-    setting("tagging", Kind::Choice(&["vivt", "vipt"]), "Virtual or physical tags"),
+    setting("tagging", Kind::Choice(&["vivt", "vipt", "pipt"]), "Virtual or physical tags"),
     setting("cold-boot", Kind::Switch, "Start with the caches off, as the hardware does"),
     setting("miss-penalty", Kind::Number("CYCLES", 0, 10_000), "One read of memory"),
     setting("seed", Kind::Number("N", 0, u64::MAX), "Varies interleaving and random replacement"),
@@ -65,8 +76,19 @@ static SETTINGS: &[Setting] = &[
     setting("timer-irq", Kind::Number("N", 1, 14), "The interrupt line of leon3's first timer"),
     setting("snoop-control", Kind::Switch, "Let leon3's cache control register turn snooping off"),
     setting("halt", Kind::Choice(&["all", "first", "rtems"]), "Which halt ends the run, unless the program's symbols say"),
-    setting("write-policy", Kind::Choice(&["through", "through-no-allocate"]), "What a store does"),
+    setting("write-policy", Kind::Choice(WritePolicy::NAMES), "What a store does"),
     setting("tlb", Kind::Number("N", 0, 64), "Entries in each of two split TLBs (0 is AJIT's shared ones)"),
+    setting("tlb-entries", ENTRIES, "Entries in the shared TLB for 4K pages"),
+    setting("tlb-ways", ENTRIES, "Its ways"),
+    setting("tlb-level0", FEW_ENTRIES, "Entries in the shared TLB for mappings of 4G"),
+    setting("tlb-level1", FEW_ENTRIES, "Entries in the shared TLB for mappings of 16M"),
+    setting("tlb-level2", FEW_ENTRIES, "Entries in the shared TLB for mappings of 256K"),
+    setting("l2", Kind::OptionalSize(1 << 10, 16 << 20), "Size of a shared second-level cache (256K with --scheme inclusive)"),
+    setting("l2-ways", WAYS, "Its ways"),
+    setting("l2-latency", Kind::Number("CYCLES", 0, 10_000), "One read of it"),
+    setting("ucache-entries", ENTRIES, "Entries in each table of the ucache scheme"),
+    setting("remap-frames", ENTRIES, "Entries in each table of frames of the remap scheme"),
+    setting("remap-synonyms", ENTRIES, "Entries in each of its tables of synonyms"),
     setting("pipeline", Kind::Choice(&["table", "leon3", "ajit"]), "The timing model"),
     setting("wait-states", Kind::WaitStates, "Of memory under a pipeline, on a transfer's first beat and on each later one"),
     setting("multiplier", Kind::Number("CYCLES", 1, 35), "A multiply in the leon3 pipeline"),
@@ -82,6 +104,12 @@ static SETTINGS: &[Setting] = &[
     setting("timing.rlut-lookup", CYCLES, "The RLUT's lookup of a snoop, under a pipeline"),
     setting("timing.rlut-insert", CYCLES, "The RLUT's lookup and insertion for a miss, under a pipeline"),
     setting("timing.mispredict", CYCLES, "What a wrong prediction adds in the ajit pipeline"),
+    setting("energy.tags", ENERGY, "Femtojoules for a tag check (0 is CACTI's estimate)"),
+    setting("energy.data", ENERGY, "The same for 8 bytes of a cache's data"),
+    setting("energy.tlb", ENERGY, "The same for a TLB lookup"),
+    setting("energy.tables", ENERGY, "The same for an access to one of the scheme's tables"),
+    setting("energy.l2", ENERGY, "The same for an access to the second-level cache"),
+    setting("energy.memory", ENERGY, "The same for up to 64 bytes of memory"),
 ];
 
 impl Setting {
@@ -105,13 +133,21 @@ impl Setting {
             Kind::Switch => None,
             Kind::Choice(_) => Some("NAME"),
             Kind::Number(name, ..) => Some(name),
-            Kind::Size(..) => Some("SIZE"),
+            Kind::Size(..) | Kind::OptionalSize(..) => Some("SIZE"),
             Kind::WaitStates => Some("FIRST[:NEXT]"),
         }
     }
 
     pub(crate) fn is_size(&self) -> bool {
-        matches!(self.kind, Kind::Size(..))
+        matches!(self.kind, Kind::Size(..) | Kind::OptionalSize(..))
+    }
+
+    /// The value after `value`, in a range that doubles.
+    pub(crate) fn double(&self, value: u64) -> Option<u64> {
+        match self.kind {
+            Kind::OptionalSize(least, _) if value == 0 => Some(least),
+            _ => value.checked_mul(2),
+        }
     }
 
     /// The names that it takes, if it is a choice.
@@ -130,6 +166,9 @@ impl Setting {
             Kind::Number(_, least, u64::MAX) => format!("{least} to 2^64 - 1"),
             Kind::Number(_, least, most) => format!("{least} to {most}"),
             Kind::Size(least, most) => format!("{} to {}", size_text(least), size_text(most)),
+            Kind::OptionalSize(least, most) => {
+                format!("{} to {}, or 0", size_text(least), size_text(most))
+            }
             Kind::WaitStates => format!("0 to {}, or two such as 6:0", WaitStates::MOST),
         }
     }
@@ -145,7 +184,7 @@ impl Setting {
             },
             Kind::Choice(names) => names.contains(&word.as_str()).then(|| word.into()),
             Kind::Number(..) => parse_number(&word).map(Value::from),
-            Kind::Size(..) => parse_size(&word).map(Value::from),
+            Kind::Size(..) | Kind::OptionalSize(..) => parse_size(&word).map(Value::from),
             Kind::WaitStates => WaitStates::parse(&word).map(|both| serde_json::json!(both)),
         };
         let value = value.ok_or_else(|| {
@@ -161,9 +200,13 @@ impl Setting {
 
     pub(super) fn check(&self, value: &Value) -> Result<(), Error> {
         match (&self.kind, value.as_u64()) {
-            (&(Kind::Number(_, least, most) | Kind::Size(least, most)), Some(number))
-                if !(least..=most).contains(&number) =>
-            {
+            (Kind::OptionalSize(..), Some(0)) => Ok(()),
+            (
+                &(Kind::Number(_, least, most)
+                | Kind::Size(least, most)
+                | Kind::OptionalSize(least, most)),
+                Some(number),
+            ) if !(least..=most).contains(&number) => {
                 let (value, range) = (self.text(value), self.range());
                 Err(Error::new(format!("{value} is out of range; use {range}")))
             }
@@ -200,7 +243,7 @@ impl Setting {
     /// Writes a value as a user would: `32K`, `lru`, `true`.
     pub(crate) fn text(&self, value: &Value) -> String {
         match (&self.kind, value.as_u64(), value.as_str()) {
-            (Kind::Size(..), Some(bytes), _) => size_text(bytes),
+            (_, Some(bytes), _) if self.is_size() => size_text(bytes),
             (.., Some(name)) => name.into(),
             _ => value.to_string(),
         }
@@ -278,8 +321,16 @@ impl Settings {
         let mut config = json(&config);
         for (setting, value) in &self.0 {
             *setting.slot(&mut config) = value.clone();
+            if setting.name == "scheme" {
+                config["no_rlut"] = false.into();
+            }
         }
-        serde_json::from_value(config).expect("every value in a setting's range fits its field")
+        let mut config: Config = serde_json::from_value(config)
+            .expect("every value in a setting's range fits its field");
+        if config.virtual_scheme() == Some(Scheme::Inclusive) && self.get("l2").is_none() {
+            config.l2 = INCLUSIVE_L2;
+        }
+        config
     }
 }
 
@@ -311,14 +362,16 @@ mod tests {
         let count = |table: &Value| table.as_object().unwrap().len();
         assert_eq!(
             SETTINGS.len(),
-            count(&fields) - 1 + count(&fields["timing"])
+            count(&fields) - 2 + count(&fields["timing"]) + count(&fields["energy"])
         );
         for setting in Setting::all() {
             let texts = match setting.kind {
                 Kind::WaitStates => vec!["0".into(), "10000:0".into()],
                 Kind::Switch => vec!["TRUE".into(), "false".into()],
                 Kind::Choice(names) => names.iter().map(|name| name.to_uppercase()).collect(),
-                Kind::Number(_, least, most) | Kind::Size(least, most) => {
+                Kind::Number(_, least, most)
+                | Kind::Size(least, most)
+                | Kind::OptionalSize(least, most) => {
                     assert!(setting.parse(&(most as u128 + 1).to_string()).is_err());
                     vec![least.to_string(), most.to_string()]
                 }
@@ -330,6 +383,19 @@ mod tests {
                 assert_eq!(value.to_string().trim_matches('"'), text.to_lowercase());
             }
         }
+    }
+
+    #[test]
+    fn no_rlut_is_the_scheme_none_and_the_later_wins() {
+        let of = |options: &[_]| Config::from_options(options.iter().copied()).unwrap();
+        let (no_rlut, ucache) = (("no-rlut", "true"), ("scheme", "ucache"));
+        let none = of(&[("scheme", "none")]);
+        assert_eq!(of(&[no_rlut]), none);
+        assert_eq!(of(&[ucache, no_rlut]), none);
+        assert_eq!(of(&[no_rlut, ucache]).effective_scheme(), Scheme::UCache);
+        assert_eq!(json(&none)["scheme"], "none");
+        assert_eq!(json(&none)["no_rlut"], true);
+        assert_eq!(of(&[("scheme", "inclusive")]).l2, 256 << 10);
     }
 
     #[test]

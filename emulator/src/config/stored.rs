@@ -1,14 +1,14 @@
 //! A configuration as statistics and sweep files hold it.
 
 use serde::de::Error as _;
-use serde::{Deserialize, Deserializer};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::{Map, Value};
-use sparcache_memsys::{Contexts, Replacement, Tagging, WritePolicy};
+use sparcache_memsys::{Contexts, Replacement, Scheme, Tagging, WritePolicy};
 
-use super::{Board, Boot, Config, Halt, Isa, Pipeline, Preset, Timing, WaitStates};
+use super::{Board, Boot, Config, EnergyTable, Halt, Isa, Pipeline, Preset, Timing, WaitStates};
 
 /// With every key present.
-#[derive(Deserialize)]
+#[derive(Serialize, Deserialize)]
 #[serde(remote = "Config")]
 struct Whole {
     machine: Preset,
@@ -45,7 +45,38 @@ struct Whole {
     multiplier: u32,
     load_delay: u32,
     no_prediction: bool,
+    dcache_line: u32,
+    icache_line: u32,
+    scheme: Scheme,
+    ucache_entries: u32,
+    remap_frames: u32,
+    remap_synonyms: u32,
+    l2: u32,
+    l2_ways: u32,
+    l2_latency: u32,
+    tlb_level0: u32,
+    tlb_level1: u32,
+    tlb_level2: u32,
+    tlb_entries: u32,
+    tlb_ways: u32,
     timing: Timing,
+    energy: EnergyTable,
+}
+
+/// `no_rlut` and the scheme `none` are one thing, so a file has both or neither.
+impl Serialize for Config {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let scheme = self.effective_scheme();
+        let no_rlut = scheme == Scheme::None;
+        Whole::serialize(
+            &Self {
+                scheme,
+                no_rlut,
+                ..self.clone()
+            },
+            serializer,
+        )
+    }
 }
 
 /// A missing key takes its board's default, so that files outlive the addition of options.
@@ -60,7 +91,11 @@ impl<'de> Deserialize<'de> for Config {
             }
             Whole::deserialize(all)
         };
-        complete().map_err(D::Error::custom)
+        let mut config = complete().map_err(D::Error::custom)?;
+        if config.effective_scheme() == Scheme::None {
+            (config.no_rlut, config.scheme) = (true, Scheme::default());
+        }
+        Ok(config)
     }
 }
 

@@ -86,16 +86,7 @@ impl<'a> View<'a> {
     }
 
     pub fn geometry(self, side: Side) -> Geometry {
-        match side {
-            Side::Instruction => self.memory().config().icache,
-            Side::Data => self.memory().config().dcache,
-        }
-    }
-
-    /// The set that `va` selects.
-    pub fn set_of(self, side: Side, va: u32) -> u32 {
-        let geometry = self.geometry(side);
-        va / geometry.line % geometry.sets()
+        self.memory().config().cache(side)
     }
 
     /// "set 3", or "set 3 way 1" in a cache that has ways.
@@ -126,7 +117,7 @@ impl<'a> View<'a> {
     }
 
     pub fn physical_byte(self, pa: u64) -> Result<u8> {
-        match self.memory().ram().byte(pa) {
+        match self.memory().peek(pa) {
             Some(byte) => Ok(byte),
             None => refuse(format!(
                 "physical {pa:#010x} is not memory (reading a device could disturb it)"
@@ -161,14 +152,14 @@ impl<'a> View<'a> {
     pub fn is_stale_at(self, side: Side, va: u32) -> bool {
         self.line(side, va).is_some_and(|line| {
             let offset = va as usize % line.bytes.len();
-            self.memory().ram().byte(line.pa + offset as u64) != Some(line.bytes[offset])
+            self.memory().peek(line.pa + offset as u64) != Some(line.bytes[offset])
         })
     }
 
     /// Whether a line's bytes differ from memory's.
     pub fn is_stale(self, line: LineView<'_>) -> bool {
         let mut bytes = line.bytes.iter().zip(line.pa..);
-        bytes.any(|(&byte, pa)| self.memory().ram().byte(pa) != Some(byte))
+        bytes.any(|(&byte, pa)| self.memory().peek(pa) != Some(byte))
     }
 }
 

@@ -16,14 +16,17 @@ const MAX_PIPE: u64 = 256 << 20;
 
 /// Reads a file or a pipe of at most `limit` bytes.
 pub(crate) fn read(path: &Path, limit: u64) -> Result<Vec<u8>, Error> {
-    read_within(path, limit, PIPE_PATIENCE).map_err(|error| {
-        let cure = match error.kind() {
-            ErrorKind::NotFound => "no such file; check the name and the current folder".into(),
-            ErrorKind::PermissionDenied => "permission denied; make it readable".into(),
-            _ => error.to_string(),
-        };
-        Error::new(cure).at(path.display())
-    })
+    read_within(path, limit, PIPE_PATIENCE).map_err(|error| cannot_read(path, &error))
+}
+
+pub(crate) fn cannot_read(path: &Path, error: &io::Error) -> Error {
+    let cure = match error.kind() {
+        ErrorKind::NotFound => "no such file; check the name and the current folder".into(),
+        ErrorKind::PermissionDenied => "permission denied; make it readable".into(),
+        ErrorKind::IsADirectory => "is a folder; name a file in it".into(),
+        _ => error.to_string(),
+    };
+    Error::new(cure).at(path.display())
 }
 
 /// Reads a text file in any encoding that [`decode`] knows.

@@ -12,7 +12,7 @@ use std::time::Duration;
 
 pub use error::Error;
 pub(crate) use error::printable;
-pub(crate) use input::{read, read_text};
+pub(crate) use input::{cannot_read, read, read_text};
 pub(crate) use output::{Output, cannot_write, spare_inputs, without_drafts};
 pub(crate) use stream::write_stream;
 pub(crate) use text::{decode, excerpt, suggestion};

@@ -7,7 +7,7 @@ use sparcache_memsys::{MemorySystem, PAGE_SIZE};
 use super::schedule::Schedule;
 use super::{Machine, Stop};
 use crate::board::{self, ThreadId};
-use crate::config::{Board, Config, Pipeline, size_text};
+use crate::config::{Board, Config, size_text};
 use crate::cpu::{Cpu, Registers, State, Thread};
 use crate::files::Error;
 use crate::load::{Program, Segment};
@@ -26,7 +26,7 @@ impl Machine {
             );
         }
         let (board, ram) = board::build(config);
-        let mut memory = MemorySystem::new(&memory_config(config), ram)
+        let mut memory = MemorySystem::new(&config.memory(), ram)
             .map_err(|error| Error::new(error.to_string()))?;
         for core in (0..config.cores).rev() {
             memory.select(core);
@@ -87,25 +87,6 @@ impl Machine {
         machine.place_breakpoints();
         Ok(machine)
     }
-}
-
-fn memory_config(config: &Config) -> sparcache_memsys::Config {
-    let mut memory = sparcache_memsys::Config::default();
-    memory.cores = config.cores;
-    memory.icache = config.icache_geometry();
-    memory.dcache = config.dcache_geometry();
-    memory.replacement = config.replacement;
-    memory.synonyms = config.synonyms;
-    memory.rlut = !config.no_rlut;
-    memory.contexts = config.contexts;
-    memory.tagging = config.tagging;
-    memory.miss_penalty = config.miss_penalty;
-    memory.bus_bits = if config.board == Board::Ajit { 32 } else { 36 };
-    memory.seed = config.seed;
-    memory.write_policy = config.write_policy;
-    memory.tlb = config.tlb;
-    memory.lists_transfers = config.pipeline != Pipeline::Table;
-    memory
 }
 
 /// RAM starts as zeros, so neither .bss nor a page of zeros is written, and neither costs memory.

@@ -1,6 +1,6 @@
 //! What the checker has found, in words.
 
-use sparcache_memsys::{Finding, Route, Side, Staleness, Writer};
+use sparcache_memsys::{DirtyLine, Finding, Route, Side, Staleness, WritePolicy, Writer};
 
 use super::Machine;
 
@@ -106,11 +106,45 @@ impl Machine {
             Some(writer) => self.describe_writer(writer, target),
             None => format!("no store to {target} is on record"),
         };
+        let last_stored =
+            |seen, stored| format!("saw {}, but {} was stored last", hex(seen), hex(stored));
+        let dirty = |line: DirtyLine| {
+            let (DirtyLine { core, context, .. }, va) = (line, self.describe_address(line.va));
+            format!("core {core}'s dirty line at virtual {va}, context {context}")
+        };
         match &finding.staleness {
+            &Staleness::Unwritten {
+                seen, stored, line, ..
+            } => [
+                format!("stale {what} {by}"),
+                address,
+                last_stored(seen, stored),
+                culprit("it"),
+                format!("that store is still in {}", dirty(line)),
+                "without a scheme, an access does not find the dirty copy of its memory".into(),
+            ]
+            .join("\n  "),
+            &Staleness::Lost {
+                seen, stored, line, ..
+            } => [
+                format!("stale {what} {by}"),
+                address,
+                last_stored(seen, stored),
+                culprit("it"),
+                format!(
+                    "that store is lost: {} was written back over it",
+                    line.map_or("another copy".into(), dirty)
+                ),
+                "without a scheme, two copies of one line can both be dirty".into(),
+            ]
+            .join("\n  "),
             &Staleness::Value { seen, memory } => [
                 format!("stale {what} {by}"),
                 address,
-                format!("saw {}, but memory holds {}", hex(seen), hex(memory)),
+                match self.config.write_policy {
+                    WritePolicy::Back => last_stored(seen, memory),
+                    _ => format!("saw {}, but memory holds {}", hex(seen), hex(memory)),
+                },
                 culprit("it"),
                 why_stale(finding).into(),
             ]

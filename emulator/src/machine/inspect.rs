@@ -125,16 +125,16 @@ impl Machine {
     /// The word that a core would fetch from `pc`: its I-cache's, or else memory's.
     pub(crate) fn instruction_at(&self, core: usize, pc: u32) -> Option<u32> {
         let memory = self.memory();
-        let pa = memory.physical(core, pc)?;
-        let mut lines = memory.holders(core, Side::Instruction, pa);
-        let cached = lines.find_map(|line| {
-            line.bytes
-                .get(pc.wrapping_sub(line.va) as usize..)?
-                .first_chunk()
-        });
-        cached
-            .map(|bytes| u32::from_be_bytes(*bytes))
-            .or(memory.ram().word(pa))
+        let cached = memory
+            .find(core, Side::Instruction, pc)
+            .and_then(|(_, line)| line);
+        match cached {
+            Some(line) => {
+                let words = line.bytes.as_chunks().0;
+                Some(u32::from_be_bytes(words[pc as usize / 4 % words.len()]))
+            }
+            None => memory.peek_word(memory.physical(core, pc)?),
+        }
     }
 
     /// The text of an instruction, as this board's processor reads it.

@@ -1,6 +1,6 @@
 //! Memory from outside: as a thread would find it, or by physical address. Nothing is counted.
 
-use sparcache_memsys::{CacheState, Contexts, LineView, MmuRegister, Side, Tagging};
+use sparcache_memsys::{LineView, MmuRegister, Side};
 
 use super::Machine;
 use crate::board::ThreadId;
@@ -45,11 +45,11 @@ impl Machine {
         Ok(())
     }
 
-    /// Reads physical memory.
+    /// Reads physical memory, as it will be once any dirty lines are written back.
     pub fn read_physical(&self, address: u64, bytes: &mut [u8]) -> Result<(), Error> {
         for (offset, byte) in bytes.iter_mut().enumerate() {
             let pa = address.saturating_add(offset as u64);
-            *byte = self.memory().ram().byte(pa).ok_or_else(|| not_memory(pa))?;
+            *byte = self.memory().peek(pa).ok_or_else(|| not_memory(pa))?;
         }
         Ok(())
     }
@@ -77,26 +77,7 @@ impl Machine {
 
     /// The line whose tag the thread's access to `va` would match.
     pub(crate) fn line(&self, thread: ThreadId, side: Side, va: u32) -> Option<LineView<'_>> {
-        let (memory, core) = (self.memory(), thread.core);
-        if memory.cache_state(core, side) == CacheState::Disabled {
-            return None;
-        }
-        let config = memory.config();
-        let geometry = match side {
-            Side::Instruction => config.icache,
-            Side::Data => config.dcache,
-        };
-        let first = va / geometry.line % geometry.sets() * geometry.ways;
-        let start = va / geometry.line * geometry.line;
-        let slots = first..first + geometry.ways;
-        let mut lines = slots.filter_map(|slot| memory.line(core, side, slot));
-        lines.find(|line| match (config.tagging, config.contexts) {
-            (Tagging::Vipt, _) => memory.physical(core, start) == Some(line.pa),
-            (_, Contexts::Tag) => {
-                line.va == start && line.context == memory.register(core, MmuRegister::Context)
-            }
-            _ => line.va == start,
-        })
+        self.memory().find(thread.core, side, va)?.1
     }
 
     fn require_memory(&self, start: u64, length: usize) -> Result<(), Error> {

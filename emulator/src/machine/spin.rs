@@ -78,7 +78,7 @@ impl Machine {
         if attempt.steps > MAX_STEPS || self.awaits_interrupt() {
             return None;
         }
-        let doubleword = |pa: u64| [pa, pa + 4].map(|pa| self.memory().ram().word(pa));
+        let doubleword = |pa: u64| [pa, pa + 4].map(|pa| self.memory().peek_word(pa));
         let is_as_it_was = (attempt.stored.iter()).all(|(&pa, old)| doubleword(pa) == *old);
         let running = || self.threads().filter(|t| t.state == State::Running);
         // Another thread could see even a passing change.

@@ -3,12 +3,12 @@
 use std::ops::{Add, Sub};
 
 use foldhash::HashMap;
-use sparcache_memsys::{CacheCounters, MmuCounters, Side};
+use sparcache_memsys::{Counters, Side};
 
 use super::Machine;
 use crate::config::Pipeline;
 use crate::cpu::{RegionMark, State};
-use crate::stats::{CacheStats, CoreStats, FORMAT, Stalls, Stats};
+use crate::stats::{CoreStats, Stalls, Stats};
 
 /// One core's counters, which subtract.
 #[derive(Clone, Copy, Debug, Default)]
@@ -20,9 +20,7 @@ pub(crate) struct Tally {
     snoops: u64,
     held_snoops: u64,
     pub stalls: Stalls,
-    icache: CacheCounters,
-    dcache: CacheCounters,
-    mmu: MmuCounters,
+    memory: Counters,
 }
 
 impl Tally {
@@ -41,9 +39,7 @@ impl Tally {
             snoops: grow(self.snoops, start.snoops, end.snoops),
             held_snoops: grow(self.held_snoops, start.held_snoops, end.held_snoops),
             stalls: grow(self.stalls, start.stalls, end.stalls),
-            icache: grow(self.icache, start.icache, end.icache),
-            dcache: grow(self.dcache, start.dcache, end.dcache),
-            mmu: grow(self.mmu, start.mmu, end.mmu),
+            memory: grow(self.memory, start.memory, end.memory),
         }
     }
 }
@@ -151,13 +147,11 @@ impl Machine {
         let counters: Vec<_> = (0..self.config.cores)
             .map(|core| self.cpu.memory.counters(core))
             .collect();
-        let all_writes: u64 = counters.iter().map(|counters| counters.memory_writes).sum();
+        let broadcasts: u64 = counters.iter().map(|counters| counters.broadcasts).sum();
         let mut tallies: Vec<Tally> = (counters.iter())
             .map(|counters| Tally {
-                snoops: all_writes - counters.memory_writes,
-                icache: counters.icache,
-                dcache: counters.dcache,
-                mmu: counters.mmu,
+                snoops: broadcasts - counters.broadcasts,
+                memory: *counters,
                 ..Tally::default()
             })
             .collect();
@@ -200,34 +194,25 @@ impl Machine {
     }
 
     fn stats_of(&self, tallies: &[Tally], region: bool) -> Stats {
-        let cache = |counters: CacheCounters, ways: u32| CacheStats {
-            counters,
-            tag_comparisons: (counters.hits() + counters.misses()) * u64::from(ways),
-            ..CacheStats::default()
-        };
         let core = |tally: &Tally| CoreStats {
             instructions: tally.instructions,
             cycles: tally.cycles,
             idle_cycles: tally.idle_cycles,
             traps: tally.traps,
-            snoops: tally.snoops,
             stalls: tally.stalls,
             held_snoops: tally.held_snoops,
-            tlb_lookups: tally.mmu.tlb_hits + tally.mmu.tlb_misses,
-            icache: cache(tally.icache, self.config.icache_ways),
-            dcache: cache(tally.dcache, self.config.dcache_ways),
-            mmu: tally.mmu,
+            ..CoreStats::of_memory(&self.config, &tally.memory, tally.snoops)
         };
         Stats {
-            format: FORMAT,
-            program: self.program.name.clone(),
-            config: self.config.clone(),
             stop: self.stop_stats(self.last_stop),
             host_seconds: self.host_time.as_secs_f64(),
             total_instructions: self.instructions,
             region,
-            cores: tallies.iter().map(core).collect(),
-            timeline: Vec::new(),
+            ..Stats::new(
+                &self.program.name,
+                &self.config,
+                tallies.iter().map(core).collect(),
+            )
         }
     }
 }

@@ -7,7 +7,7 @@
 use std::collections::hash_map::Entry;
 
 use foldhash::HashMap;
-use sparcache_memsys::{Cause, Event, Geometry, Outcome, Side, Tagging};
+use sparcache_memsys::{Cause, Event, Geometry, Outcome, Side};
 
 use super::aliases::{Alias, Aliases};
 use super::reference::Reference;
@@ -19,7 +19,6 @@ use crate::stats::{Causes, MissCause};
 pub(super) struct Classifier {
     /// Each core's I-cache and D-cache.
     cores: Vec<[Shadow; 2]>,
-    line_shift: u32,
     /// Whether a write invalidates the other cores' lines.
     coherent: bool,
     /// The causes of the last step's misses.
@@ -29,6 +28,7 @@ pub(super) struct Classifier {
 
 /// What is known of one real cache.
 struct Shadow {
+    line_shift: u32,
     reference: Reference,
     /// The aliases under which it holds each physical line.
     held: HashMap<u64, Held>,
@@ -43,20 +43,26 @@ struct Held {
 impl Shadow {
     fn new(geometry: Geometry) -> Self {
         Self {
+            line_shift: geometry.line.ilog2(),
             reference: Reference::new(geometry.lines()),
             held: HashMap::default(),
             causes: Causes::default(),
         }
     }
 
-    fn fill(&mut self, line: u64, newest: Alias) {
+    fn fill(&mut self, pa: u64, newest: Alias) {
+        let line = pa >> self.line_shift;
         let held = self.held.entry(line).or_insert(Held { copies: 0, newest });
         (held.copies, held.newest) = (held.copies + 1, newest);
         self.reference.touch(line);
     }
 
-    fn drop_copy(&mut self, line: u64) {
-        if let Entry::Occupied(mut held) = self.held.entry(line) {
+    fn invalidate(&mut self, pa: u64) {
+        self.reference.invalidate(pa >> self.line_shift);
+    }
+
+    fn drop_copy(&mut self, pa: u64) {
+        if let Entry::Occupied(mut held) = self.held.entry(pa >> self.line_shift) {
             held.get_mut().copies -= 1;
             if held.get().copies == 0 {
                 held.remove();
@@ -70,8 +76,7 @@ impl Classifier {
         let core = |_| [config.icache_geometry(), config.dcache_geometry()].map(Shadow::new);
         Self {
             cores: (0..config.cores).map(core).collect(),
-            line_shift: config.line.ilog2(),
-            coherent: config.tagging == Tagging::Vipt || !config.no_rlut,
+            coherent: config.is_coherent(),
             latest: Vec::new(),
             aliases: Aliases::default(),
         }
@@ -110,7 +115,10 @@ impl Classifier {
                     };
                     match outcome {
                         Outcome::Hit => self.touch(core, access.side, pa),
-                        Outcome::Miss if counting => self.count_miss(core, access.side, pa, alias),
+                        Outcome::Miss if counting => {
+                            let changes = &events[first_change.unwrap_or(index)..index];
+                            self.count_miss(core, access.side, pa, alias, changes);
+                        }
                         _ => {}
                     }
                     if let Some(first) = first_change.take() {
@@ -121,10 +129,12 @@ impl Classifier {
                     core,
                     side,
                     pa,
-                    cause: Cause::Snoop | Cause::Bypass,
+                    cause: Cause::Snoop | Cause::Bypass | Cause::Inclusion,
                     ..
-                } => self.cores[core][side as usize].drop_copy(pa >> self.line_shift),
-                Event::Drop { .. } | Event::Fill { .. } => _ = first_change.get_or_insert(index),
+                } => self.cores[core][side as usize].drop_copy(pa),
+                Event::Drop { .. } | Event::Fill { .. } | Event::Move { .. } => {
+                    _ = first_change.get_or_insert(index)
+                }
                 Event::Write { pa, .. } if self.coherent => {
                     self.snoop(core, pa, is_cached_store(&events[index..], pa));
                 }
@@ -142,9 +152,12 @@ impl Classifier {
     pub fn follow_hits(&mut self, machine: &Machine, hits: &[Hit]) {
         let (core, memory) = (machine.current_thread().core, machine.memory());
         let others_snoop = self.coherent && self.cores.len() > 1;
-        let mut code_line = None;
+        let (mut code_line, shift) = (
+            None,
+            self.cores[core][Side::Instruction as usize].line_shift,
+        );
         for &Hit { pc, data, .. } in hits {
-            if code_line.replace(pc >> self.line_shift) != code_line {
+            if code_line.replace(pc >> shift) != code_line {
                 self.touch(
                     core,
                     Side::Instruction,
@@ -164,12 +177,22 @@ impl Classifier {
     #[inline]
     fn touch(&mut self, core: usize, side: Side, pa: u64) {
         let shadow = &mut self.cores[core][side as usize];
-        shadow.reference.touch(pa >> self.line_shift);
+        shadow.reference.touch(pa >> shadow.line_shift);
     }
 
-    fn count_miss(&mut self, core: usize, side: Side, pa: u64, alias: Alias) {
-        let (shadow, line) = (&mut self.cores[core][side as usize], pa >> self.line_shift);
-        let cause = match shadow.held.get(&line) {
+    fn count_miss(&mut self, core: usize, side: Side, pa: u64, alias: Alias, changes: &[Event]) {
+        let shadow = &mut self.cores[core][side as usize];
+        let (line, shift) = (pa >> shadow.line_shift, shadow.line_shift);
+        // An atomic may miss on purpose, and fetch its own line again.
+        let is_own = |event: &Event| {
+            matches!(*event, Event::Drop { va, context, .. }
+                if va >> shift == alias.va >> shift && context == alias.context)
+        };
+        let cause = match shadow
+            .held
+            .get(&line)
+            .filter(|_| !changes.iter().any(is_own))
+        {
             Some(held) => {
                 self.aliases.miss(pa, [held.newest, alias]);
                 MissCause::Synonym
@@ -189,17 +212,17 @@ impl Classifier {
                     va,
                     pa,
                     context,
-                    cause: cause @ (Cause::Eviction | Cause::Synonym),
+                    cause: cause @ (Cause::Eviction | Cause::Synonym | Cause::Table),
                     ..
                 } => {
-                    self.cores[core][side as usize].drop_copy(pa >> self.line_shift);
+                    self.cores[core][side as usize].drop_copy(pa);
                     if cause == Cause::Synonym && counting {
                         let dropped = Alias { context, va };
                         self.aliases.invalidation(pa, [dropped, alias]);
                     }
                 }
-                Event::Fill { side, pa, .. } => {
-                    self.cores[core][side as usize].fill(pa >> self.line_shift, alias);
+                Event::Fill { side, pa, .. } | Event::Move { side, pa, .. } => {
+                    self.cores[core][side as usize].fill(pa, alias);
                 }
                 _ => {}
             }
@@ -211,10 +234,10 @@ impl Classifier {
     fn snoop(&mut self, writer: usize, pa: u64, is_cached: bool) {
         for (core, [icache, dcache]) in self.cores.iter_mut().enumerate() {
             if core != writer {
-                icache.reference.invalidate(pa >> self.line_shift);
+                icache.invalidate(pa);
             }
             if core != writer || !is_cached {
-                dcache.reference.invalidate(pa >> self.line_shift);
+                dcache.invalidate(pa);
             }
         }
     }

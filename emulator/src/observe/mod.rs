@@ -212,7 +212,7 @@ impl Observer for Recorder {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Board, Config, Program, Replacement, Tagging};
+    use crate::{Board, Config, Program, Replacement, Scheme, Tagging, WritePolicy};
 
     /// Makes the memory system tell of every access, so that no hit is listed.
     struct ByEvents<'a>(&'a mut Recorder);
@@ -250,7 +250,10 @@ mod tests {
 
     #[test]
     fn listed_hits_record_what_events_do() {
-        let changes: [fn(&mut Config); 3] = [
+        let changes: [fn(&mut Config); 6] = [
+            |c| (c.scheme, c.write_policy, c.icache_line) = (Scheme::Remap, WritePolicy::Back, 16),
+            |c| (c.scheme, c.l2, c.dcache_line) = (Scheme::Inclusive, 4096, 32),
+            |c| (c.tagging, c.icache) = (Tagging::Pipt, 0),
             |c| {
                 *c = Config {
                     synonyms: 2,

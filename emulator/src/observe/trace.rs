@@ -103,7 +103,7 @@ impl Trace {
     /// The address as the cache knows it, so that a replay hits and misses alike.
     fn tag(&self, context: u32, va: u32, pa: impl FnOnce() -> u64) -> u64 {
         match (self.tagging, self.contexts) {
-            (Tagging::Vipt, _) => pa(),
+            (Tagging::Vipt | Tagging::Pipt, _) => pa(),
             (_, Contexts::Tag) => u64::from(context) << 32 | u64::from(va),
             _ => va.into(),
         }

@@ -88,7 +88,7 @@ fn read(machine: &Machine, id: ThreadId, location: Location) -> Option<u32> {
         Location::Memory {
             address,
             asi: 0x08..=0x0b,
-        } => memory.ram().word(memory.physical(id.core, address)?)?,
-        Location::Memory { address, .. } => memory.ram().word(address.into())?,
+        } => memory.peek_word(memory.physical(id.core, address)?)?,
+        Location::Memory { address, .. } => memory.peek_word(address.into())?,
     })
 }

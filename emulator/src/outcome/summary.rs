@@ -2,9 +2,10 @@
 
 use std::fmt::Write;
 
-use sparcache_memsys::{CacheCounters, Geometry, Side, Tagging};
+use sparcache_memsys::{Activity, CacheCounters, Geometry, Scheme, Side, WritePolicy};
 
 use crate::config::{Config, Pipeline, size_text};
+use crate::energy::Energy;
 use crate::machine::Machine;
 use crate::stats::{Causes, CoreStats, Stalls, Stats};
 use crate::table::{Table, count, percent};
@@ -14,24 +15,30 @@ const START_UP_INSTRUCTIONS: u64 = 100;
 
 /// The machine in one line.
 pub(crate) fn describe_machine(config: &Config) -> String {
-    let cache = |Geometry { size, ways, .. }| match ways {
-        1 => format!("{} direct-mapped", size_text(size.into())),
+    let [icache, dcache] = Side::BOTH.map(|side| config.geometry(side));
+    let shape = |Geometry { size, ways, .. }| match (size, ways) {
+        (0, _) => "no".into(),
+        (_, 1) => format!("{} direct-mapped", size_text(size.into())),
         _ => format!("{} {ways}-way", size_text(size.into())),
     };
-    let (icache, dcache) = (
-        cache(config.icache_geometry()),
-        cache(config.dcache_geometry()),
-    );
-    let (tagging, synonyms) = match config.tagging {
-        Tagging::Vipt => ("VIPT", String::new()),
-        _ if config.no_rlut => ("VIVT", ", no RLUT".into()),
-        _ => ("VIVT", format!(", S = {}", config.synonyms)),
+    let tagging = format!("{:?}", config.tagging).to_uppercase();
+    let mut caches = match (shape(icache), shape(dcache)) {
+        (icache, dcache) if icache == dcache => format!("{icache} {tagging} caches"),
+        (icache, dcache) => format!("{icache} I-cache, {dcache} D-cache, {tagging}"),
     };
-    let caches = if icache == dcache {
-        format!("{icache} {tagging} caches")
-    } else {
-        format!("{icache} I-cache, {dcache} D-cache, {tagging}")
+    caches += &match (icache.line, dcache.line) {
+        (code, data) if code == data => format!(", {code}-byte lines"),
+        (code, data) => format!(", {code}-byte I-lines and {data}-byte D-lines"),
     };
+    if config.write_policy != WritePolicy::Through {
+        caches += &format!(", write-{}", config.write_policy.name());
+    }
+    if config.l2 > 0 {
+        caches += &format!(", {} L2", shape(config.memory().l2()));
+    }
+    if config.virtual_scheme().is_some() {
+        caches += &format!(", {}", design_name(config));
+    }
     let cores = match (config.cores, config.threads) {
         (1, 1) => "1 core".into(),
         (cores, 1) => format!("{cores} cores"),
@@ -43,10 +50,17 @@ pub(crate) fn describe_machine(config: &Config) -> String {
         Pipeline::Ajit => format!(", AJIT's pipeline, wait states {}", config.wait_states),
         Pipeline::Leon3 => format!(", LEON3's pipeline, wait states {}", config.wait_states),
     };
-    format!(
-        "{}, {cores}, {caches}, {}-byte lines{synonyms}{pipeline}",
-        config.board, config.line
-    )
+    format!("{}, {cores}, {caches}{pipeline}", config.board)
+}
+
+/// What deals with synonyms, in a word or two.
+pub(crate) fn design_name(config: &Config) -> String {
+    match config.virtual_scheme() {
+        None => format!("{:?}", config.tagging).to_uppercase(),
+        Some(Scheme::None) => "no RLUT".into(),
+        Some(Scheme::Rlut) => format!("S = {}", config.synonyms),
+        Some(scheme) => scheme.name().into(),
+    }
 }
 
 /// The counters, without how the run ended or how fast the host was.
@@ -73,15 +87,41 @@ pub(crate) fn counters(stats: &Stats) -> String {
     text
 }
 
-/// The whole report of `run`, with any further `tables` after the counters.
-pub(crate) fn report(machine: &Machine, stats: &Stats, tables: &str) -> String {
-    let mut text = format!(
-        "{}\n{}{}{tables}\n{}\n",
-        describe_machine(&stats.config),
+/// The machine, its counters, and where its cycles and its energy went.
+pub(crate) fn overview(stats: &Stats) -> String {
+    let machine = describe_machine(&stats.config);
+    format!(
+        "{machine}\n{}{}{}",
         counters(stats),
         stalls(stats),
-        host_speed(stats)
-    );
+        energy(stats)
+    )
+}
+
+fn energy(stats: &Stats) -> String {
+    let mut parts = Energy::default().by_part();
+    for core in &stats.cores {
+        for (sum, part) in parts.iter_mut().zip(core.energy.by_part()) {
+            sum.1 += part.1;
+        }
+    }
+    parts.sort_by_key(|&(_, picojoules)| std::cmp::Reverse(picojoules));
+    let total: u64 = parts.iter().map(|part| part.1).sum();
+    let shares = parts.iter().filter(|part| part.1 > 0);
+    let shares = shares.map(|&(name, part)| format!("{} {name}", percent(part, total)));
+    match total {
+        0 => String::new(),
+        _ => format!(
+            "{} nJ, an estimate: {}\n",
+            count(total.div_ceil(1000)),
+            shares.collect::<Vec<_>>().join(", ")
+        ),
+    }
+}
+
+/// The whole report of `run`, with any further `tables` after the counters.
+pub(crate) fn report(machine: &Machine, stats: &Stats, tables: &str) -> String {
+    let mut text = format!("{}{tables}\n{}\n", overview(stats), host_speed(stats));
     let generous = machine.generously_cached();
     if generous > START_UP_INSTRUCTIONS {
         let _ = writeln!(
@@ -152,12 +192,34 @@ fn memory_table(stats: &Stats) -> String {
         vec![String::new(); 2],
         vec![count(mmu.flushes), String::new()],
     ];
-    let rows = [
+    let mut rows = vec![
         cache_row("I-cache", stats.icache()),
         cache_row("D-cache", stats.dcache()),
-        tlb.concat(),
     ];
+    if stats.config.l2 > 0 {
+        let cells = hit_cells("L2", stats.l2.hits(), stats.l2.misses());
+        rows.push([cells, vec![String::new(); 4]].concat());
+    }
+    rows.push(tlb.concat());
     let mut text = Table::new(heading, rows).text();
+    let caches = stats
+        .cores
+        .iter()
+        .flat_map(|core| [&core.icache, &core.dcache]);
+    let work = caches.fold(Activity::default(), |sum, cache| sum + cache.activity);
+    for (name, times) in [
+        ("Write-backs", work.write_backs),
+        (
+            "Lines that the scheme could not keep",
+            work.scheme_invalidations,
+        ),
+        ("Synonyms moved", work.moves),
+        ("Accesses renamed and repeated", work.replays),
+    ] {
+        if times > 0 {
+            let _ = writeln!(text, "{name}: {}", count(times));
+        }
+    }
     if mmu.faults > 0 {
         let _ = writeln!(text, "MMU faults: {}", count(mmu.faults));
     }

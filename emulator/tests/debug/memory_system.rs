@@ -15,6 +15,66 @@ fn at_the_load(options: &[&str], steps: &[&[&str]]) -> Vec<String> {
 }
 
 #[test]
+fn explain_and_cache_show_the_other_designs() {
+    at_the_load(
+        &["--write-policy=back", "--l2=64K"],
+        &[
+            &[
+                "cache 0xa0000000",
+                "Modified: it is newer than memory",
+                "the L2 holds it too",
+            ],
+            &["x 0xa0001000", "0x00000001"],
+            &["catch synonym"],
+            &[
+                "explain 10",
+                "write-back core 0's dirty set 0",
+                "L2 write hit",
+                "miss, 0x00000001",
+            ],
+        ],
+    );
+    at_the_load(
+        &["--scheme=inclusive"],
+        &[
+            &["explain 10", "move from set 0 to set 64"],
+            &["rlut", "scheme is inclusive", "L2 pointers"],
+        ],
+    );
+    at_the_load(
+        &["--scheme=remap"],
+        &[
+            &[
+                "explain 10",
+                "replay",
+                "rename 0xa0001000 is cached as 0xa0000000",
+                "hit, 0x00000001",
+            ],
+            &[
+                "cache 0xa0001000",
+                "is in the D-cache",
+                "renames 0xa0001000 in context 0 to 0xa0000000",
+            ],
+        ],
+    );
+    at_the_load(
+        &["--tagging=pipt"],
+        &[
+            &["cache 0xa0001000", "is in the D-cache"],
+            &["cache 0xb0000000", "not mapped"],
+        ],
+    );
+    at_the_load(
+        &["--dcache=0"],
+        &[
+            &["cache", "There is no D-cache"],
+            &["cache set 0", "no D-cache"],
+            &["rlut", "no D-cache"],
+        ],
+    );
+}
+
+#[test]
 fn explain_tells_the_time_line() {
     at_the_load(
         &[],

@@ -182,5 +182,7 @@ fn cost_gives_the_papers_table() {
     assert!(
         cost("--dcache-ways 8 --synonyms 2 --contexts tag").contains("D-cache 2 1920 5.9% 5248")
     );
+    // A valid bit, 36 - 6 - 2 of address in 4 sets, and 3 to name one of 8 slots.
+    assert!(cost("--scheme ucache").contains("D-cache U-cache 32 8 32 128 0.4%"));
     assert!(cost("--no-rlut").contains("has no RLUT"));
 }

@@ -125,7 +125,25 @@ impl Ram {
         if pages >= (1 << 20) - 1 {
             return Err(ConfigError::Ram);
         }
-        Ok(Self {
+        Ok(Self::of(regions, pages))
+    }
+
+    /// RAM at every 32-bit address that keeps nothing, for accesses whose values do not matter.
+    #[doc(hidden)]
+    pub fn without_contents() -> Self {
+        let all = Region {
+            size: 1 << 32,
+            writable: true,
+            ..Region::default()
+        };
+        Self {
+            ballast: None,
+            ..Self::of(vec![all], 1 << 20)
+        }
+    }
+
+    fn of(regions: Vec<Region>, pages: usize) -> Self {
+        Self {
             first_region: regions.first().copied().unwrap_or_default(),
             regions,
             blocks: vec![0; pages.div_ceil(BLOCK)],
@@ -134,7 +152,7 @@ impl Ram {
             private_pages: Vec::new(),
             shared: Vec::new(),
             ballast: Some(Vec::with_capacity(BALLAST)),
-        })
+        }
     }
 
     /// Whether `range` lies within one of the ranges given to [`new`](Self::new).

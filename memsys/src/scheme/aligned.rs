@@ -56,6 +56,7 @@ impl Finder for Aligned {
             entries: geometry.lines(),
             ways: geometry.ways,
             entry_bits: 36 - (geometry.rlut_sets() * geometry.line).ilog2(),
+            is_before_cache: false,
         };
         Vec::from_iter((*self == Self::ByAddress).then_some(addresses))
     }

@@ -45,6 +45,7 @@ impl Finder for Pointers {
             entries: design.l2_size / design.geometry.line,
             ways: 1,
             entry_bits: 1 + design.slot_bits(),
+            is_before_cache: false,
         }]
     }
 

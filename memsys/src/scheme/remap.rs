@@ -148,7 +148,10 @@ impl Finder for Remap {
         let entry = self.frames.len().ilog2();
         vec![
             size_of(FRAMES, &self.frame_tags, 36, page + acc + count),
-            size_of(SYNONYMS, &self.synonym_tags, tag, page + acc + entry),
+            Table {
+                is_before_cache: true,
+                ..size_of(SYNONYMS, &self.synonym_tags, tag, page + acc + entry)
+            },
         ]
     }
 

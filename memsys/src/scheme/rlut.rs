@@ -166,6 +166,7 @@ impl Finder for Rlut {
             entries,
             ways: self.ways as u32,
             entry_bits: (storage.needed_bits / u64::from(entries)) as u32,
+            is_before_cache: false,
         }]
     }
 

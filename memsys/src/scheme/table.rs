@@ -15,6 +15,8 @@ pub struct Table {
     pub ways: u32,
     /// The bits of one entry, valid bits included.
     pub entry_bits: u32,
+    /// Whether it stands before the cache, so that every access reads it, and no reverse lookup.
+    pub is_before_cache: bool,
 }
 
 impl Table {
@@ -84,5 +86,6 @@ pub(super) fn size_of(name: &'static str, tags: &Tags, address_bits: u32, data_b
         entries,
         ways,
         entry_bits: 1 + tag_bits + data_bits,
+        is_before_cache: false,
     }
 }

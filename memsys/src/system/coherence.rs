@@ -169,9 +169,13 @@ impl MemorySystem {
                 },
             );
         }
-        let cache = self.unit_mut(core).cache_mut(side);
-        cache.invalidate(slot, cause);
-        let line = cache.lines[slot];
+        self.unit_mut(core).cache_mut(side).invalidate(slot, cause);
+        self.tell_of_drop(core, side, slot, cause);
+    }
+
+    #[inline(always)]
+    pub(super) fn tell_of_drop(&mut self, core: usize, side: Side, slot: Slot, cause: Cause) {
+        let line = self.unit_mut(core).cache(side).lines[slot];
         self.log.tell(|| Event::Drop {
             core,
             side,

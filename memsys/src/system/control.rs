@@ -4,6 +4,7 @@ use super::MemorySystem;
 use crate::access::Side;
 use crate::cache::CacheState;
 use crate::config::Contexts;
+use crate::counters::Reason;
 use crate::event::Event;
 use crate::geometry::Tagging;
 use crate::mmu::MmuRegister;
@@ -23,6 +24,29 @@ impl MemorySystem {
         Side::BOTH
             .into_iter()
             .for_each(|side| self.flush_cache(side));
+    }
+
+    /// Writes back the dirty lines of the D-cache, which keeps them: those that hold `pa`, or all.
+    #[doc(hidden)]
+    pub fn copy_back(&mut self, pa: Option<u64>) {
+        let slots = match pa {
+            Some(pa) => self.unit.dcache.lines.holders(pa).collect(),
+            None => self.unit.dcache.dirty_slots(),
+        };
+        for slot in slots {
+            self.clean(self.unit.core, slot, Reason::WriteBack);
+        }
+    }
+
+    /// Drops the lines of both caches that hold `pa`, dirty or not. Nothing is counted.
+    #[doc(hidden)]
+    pub fn discard(&mut self, pa: u64) {
+        for side in Side::BOTH {
+            let cache = self.unit.cache_mut(side);
+            for slot in cache.lines.holders(pa).collect::<Vec<_>>() {
+                cache.discard(slot);
+            }
+        }
     }
 
     /// Flushes the TLBs. `address` carries the type in bits 11:8; 0x400 flushes everything.

@@ -7,6 +7,7 @@ use crate::access::{Access, Devices, Outcome, Side, Space, Width};
 use crate::cache::CacheState;
 use crate::check::Route;
 use crate::config::WritePolicy;
+use crate::event::Cause;
 use crate::mmu::fault::Fault;
 
 /// The accesses. One that fails is recorded in the MMU's fault registers and returned as a
@@ -166,8 +167,10 @@ impl MemorySystem {
         let refills = self.config.write_policy == WritePolicy::ThroughNoAllocate
             && self.unit.dcache.state == CacheState::Enabled;
         let (old, outcome) = if refills {
-            hit.into_iter()
-                .for_each(|slot| self.unit.dcache.discard(slot));
+            if let Some(slot) = hit {
+                self.unit.dcache.discard(slot);
+                self.tell_of_drop(self.unit.core, Side::Data, slot, Cause::Eviction);
+            }
             let slot = self.fill(access, to, place);
             self.check_fill(Side::Data, to.pa);
             (self.unit.dcache.read(slot, access), Outcome::Miss)

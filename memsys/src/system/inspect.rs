@@ -114,6 +114,21 @@ impl MemorySystem {
         self.unit_of(core).cache(side).view(slot as usize)
     }
 
+    /// The set in which a core would look for `va`, and the line there whose tag would match.
+    /// Nothing, if there is no such cache or its tags are physical and `va` is not mapped.
+    pub fn find(&self, core: usize, side: Side, va: u32) -> Option<(u32, Option<LineView<'_>>)> {
+        let unit = self.unit_of(core);
+        let cache = Some(unit.cache(side)).filter(|cache| cache.exists)?;
+        let tag = match cache.physical_tags {
+            true => self.peek_translation(core, side, va)?.pa,
+            false => u64::from(unit.mmu.context & self.context_mask) << 32 | u64::from(va),
+        };
+        let tag = cache.rename(tag).map_or(tag, |renaming| renaming.tag);
+        let slot = (cache.lines.tags.find(tag)).filter(|_| cache.state != CacheState::Disabled);
+        let line = slot.and_then(|slot| cache.view(slot));
+        Some((cache.lines.tags.set(tag) as u32, line))
+    }
+
     /// The lines that hold `pa`, whether or not an RLUT knows them.
     pub fn holders(&self, core: usize, side: Side, pa: u64) -> impl Iterator<Item = LineView<'_>> {
         let cache = self.unit_of(core).cache(side);

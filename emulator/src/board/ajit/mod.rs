@@ -109,7 +109,7 @@ fn number(id: ThreadId) -> usize {
 
 /// ASR 28 as the hardware has it. A size that its field cannot hold reads as the nearest.
 fn configuration_word(config: &Config) -> u32 {
-    let size = |bytes: u32| (bytes.ilog2().clamp(12, 15)) - 12;
+    let size = |bytes: u32| bytes.clamp(4 << 10, 32 << 10).ilog2() - 12;
     let ways = |ways: u32| ways.ilog2().min(3);
     let hit_latencies = 1 << 20 | 1 << 16;
     let log2_tlb_entries = 8 << 12 | 4 << 9 | 2 << 7 | 1 << 5;
@@ -381,7 +381,7 @@ impl Board for Ajit {
 
     fn seems_foreign(&self, memory: &MemorySystem) -> bool {
         let uart_was_written =
-            (0..4).any(|word| memory.ram().word(LEON3_UART + 4 * word).unwrap_or(0) != 0);
+            (0..4).any(|word| memory.peek_word(LEON3_UART + 4 * word).unwrap_or(0) != 0);
         let uart_was_read = memory.holders(0, Side::Data, LEON3_UART).next().is_some();
         self.used_leon3_asi || uart_was_written || uart_was_read
     }

@@ -37,6 +37,10 @@ pub(super) fn reported_way_size(geometry: Geometry) -> u32 {
 }
 
 fn configuration(geometry: Geometry, replacement: Replacement) -> u32 {
+    if geometry.size == 0 {
+        // Software finds the MMU here, and divides by the line size.
+        return (geometry.line / 4).ilog2() << 16 | MMU_FITTED;
+    }
     let way_size = reported_way_size(geometry);
     let ways = (geometry.size / way_size).min(8);
     let policy = match replacement {

@@ -19,7 +19,7 @@ impl Diagnostic {
             0 => (Side::Instruction, memory.config().icache),
             _ => (Side::Data, memory.config().dcache),
         };
-        let way_size = geometry.size / geometry.ways;
+        let way_size = (geometry.size / geometry.ways).max(geometry.line);
         let (set, way) = (address % way_size / geometry.line, address / way_size);
         Self {
             side,

@@ -3,7 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use sparcache_memsys::{CacheState, LineView, Side, Tagging};
+use sparcache_memsys::{
+    CacheState, LineState, LineView, PAGE_SIZE, Scheme, Side, VirtualPage, WritePolicy,
+};
 
 use super::arguments::rows;
 use super::{Arguments, columns, counted, mmu};
@@ -37,28 +39,41 @@ pub(super) fn cache(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> 
     }
     let side = side(instruction);
     let (cache, geometry) = (cache_name(side), view.geometry(side));
+    if geometry.size == 0 {
+        return Ok(format!("There is no {cache}."));
+    }
     if arguments.take("set") {
         let set = arguments.number("set", 0..=u64::from(geometry.sets()) - 1)? as u32;
         return arguments.end().map(|()| show_set(view, side, set));
     }
     let va = arguments.address(session)?;
     arguments.end()?;
-    let (address, set) = (view.machine.describe_address(va), view.set_of(side, va));
-    Ok(match view.line(side, va) {
-        Some(line) => format!(
-            "{address} is in the {cache}.\n{}",
-            show_line(view, side, line)
+    let address = view.machine.describe_address(va);
+    Ok(match view.memory().find(view.thread.core, side, va) {
+        Some((_, Some(line))) => format!(
+            "{address} is in the {cache}.\n{}{}",
+            show_line(view, side, line),
+            match view.machine.config().has_rlut() {
+                true => String::new(),
+                false => table_entries(view, side, Some(line.pa), false),
+            }
         ),
-        None => format!(
+        Some((set, None)) => format!(
             "{address} is not in the {cache}.\n{}",
             show_set(view, side, set)
         ),
+        None => {
+            format!("{address} is not in the {cache}, whose tags are physical: it is not mapped.")
+        }
     })
 }
 
 /// A mark for each set, or for each few of a large cache.
 fn picture(view: View<'_>, side: Side) -> String {
     let (memory, core, geometry) = (view.memory(), view.thread.core, view.geometry(side));
+    if geometry.size == 0 {
+        return format!("There is no {}.\n", cache_name(side));
+    }
     let slots: Vec<_> = (0..geometry.lines())
         .map(|slot| memory.line(core, side, slot))
         .collect();
@@ -99,10 +114,75 @@ fn picture(view: View<'_>, side: Side) -> String {
         let first = row * MARKS_PER_ROW * sets_per_mark;
         text += &format!("{first:>6} {}\n", String::from_iter(marks));
     }
+    let dirty = slots
+        .iter()
+        .flatten()
+        .filter(|line| line.state == LineState::Modified);
+    if has_states(view, side) {
+        text += &format!("dirty: {}\n", counted(dirty.count(), "line", "lines"));
+    }
+    if !view.machine.config().has_rlut() {
+        text += &table_use(view, side);
+    }
     for line in stale.into_iter().take(LISTED_STALE_LINES) {
         text += &format!("stale: {}\n", name_line(view, side, *line));
     }
     text
+}
+
+fn has_states(view: View<'_>, side: Side) -> bool {
+    side == Side::Data && view.machine.config().write_policy == WritePolicy::Back
+}
+
+/// How full each table of a scheme is.
+fn table_use(view: View<'_>, side: Side) -> String {
+    let entries = view.memory().table_entries(view.thread.core, side);
+    let tables = view.machine.config().tables(side).into_iter();
+    let uses = tables.filter_map(|table| {
+        let used = entries
+            .iter()
+            .filter(|entry| entry.table == table.name)
+            .count();
+        (used > 0).then(|| {
+            format!(
+                "{}: {used} of {} entries in use\n",
+                table.name, table.entries
+            )
+        })
+    });
+    uses.collect()
+}
+
+/// The entries of a rival scheme's tables: all, or those for the line or frame of `pa`.
+fn table_entries(view: View<'_>, side: Side, pa: Option<u64>, all: bool) -> String {
+    let mut entries = view.memory().table_entries(view.thread.core, side);
+    entries.retain(|entry| {
+        let size = entry
+            .leading
+            .map_or(view.geometry(side).line, |_| PAGE_SIZE);
+        pa.is_none_or(|pa| entry.pa == pa & !u64::from(size - 1))
+    });
+    entries.sort_by_key(|entry| (entry.synonym.is_none(), entry.pa));
+    let page = |page: VirtualPage| format!("{:#010x} in context {}", page.va, page.context);
+    let table = entries.iter().map(|entry| {
+        let slots = entry.slots.iter().map(|&slot| view.slot_name(side, slot));
+        let content = match (entry.synonym, entry.leading) {
+            (Some(from), Some(to)) => format!("renames {} to {}", page(from), page(to)),
+            (_, Some(leading)) => {
+                format!(
+                    "{} under {}",
+                    counted(slots.len(), "line", "lines"),
+                    page(leading)
+                )
+            }
+            _ => slots.collect::<Vec<_>>().join(", "),
+        };
+        vec![entry.table.into(), format!("{:#010x}", entry.pa), content]
+    });
+    match entries.is_empty() {
+        true => String::new(),
+        false => columns("table|physical|entry", table, rows(all)),
+    }
 }
 
 fn name_line(view: View<'_>, side: Side, line: LineView<'_>) -> String {
@@ -145,11 +225,18 @@ fn show_line(view: View<'_>, side: Side, line: LineView<'_>) -> String {
         }
         text += "\n";
     }
-    text + if view.is_stale(line) {
-        "  STALE: it differs from memory\n"
-    } else {
-        "  it equals memory\n"
+    text += match line.state {
+        _ if view.is_stale(line) => "  STALE: it differs from memory\n",
+        _ if !has_states(view, side) => "  it equals memory\n",
+        LineState::Modified => "  Modified: it is newer than memory\n",
+        LineState::Exclusive => "  Exclusive: it equals memory, and no other core holds it\n",
+        LineState::Shared => "  Shared: it equals memory\n",
+    };
+    if let Some(below) = view.memory().l2_line(line.pa) {
+        let state = if below.dirty { "dirty" } else { "clean" };
+        text += &format!("  the L2 holds it too, {state}\n");
     }
+    text
 }
 
 pub(super) fn rlut(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<String> {
@@ -161,11 +248,22 @@ pub(super) fn rlut(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> R
     arguments.end()?;
     let (memory, core, side) = (view.memory(), view.thread.core, side(instruction));
     let (cache, geometry) = (cache_name(side), view.geometry(side));
-    let Some(mut entries) = memory.rlut(core, side) else {
-        let reason = match memory.config() {
-            config if config.tagging == Tagging::Vipt => "its tags are physical",
-            config if !config.rlut => "--no-rlut leaves it out",
-            _ => "it is direct-mapped and no larger than a page, so synonyms share a slot",
+    let config = view.machine.config();
+    let Some(mut entries) = memory.rlut(core, side).filter(|_| config.has_rlut()) else {
+        let reason = match config.virtual_scheme() {
+            _ if geometry.size == 0 => return Ok(format!("There is no {cache}.")),
+            None => "its tags are physical",
+            Some(Scheme::None) => "--no-rlut leaves it out",
+            Some(Scheme::Rlut) => {
+                "it is direct-mapped and no larger than a page, so synonyms share a slot"
+            }
+            Some(rival) => {
+                let (uses, entries) = (table_use(view, side), table_entries(view, side, pa, all));
+                let (name, about) = (rival.name(), rival.about());
+                return Ok(format!(
+                    "The {cache}'s scheme is {name}. {about}\n{uses}{entries}"
+                ));
+            }
         };
         return Ok(format!("The {cache} has no RLUT: {reason}."));
     };
@@ -219,7 +317,7 @@ fn copies(view: View<'_>, pa: u64) -> BTreeMap<u32, Vec<String>> {
             let offset = (pa - line.pa) as usize;
             let word = u32::from_be_bytes(line.bytes.as_chunks().0[offset / 4]);
             let verdict = match view.is_stale(line) {
-                _ if memory.ram().word(pa & !3) != Some(word) => ", STALE",
+                _ if memory.peek_word(pa & !3) != Some(word) => ", STALE",
                 true => ", STALE elsewhere in the line",
                 false => "",
             };
@@ -258,7 +356,7 @@ pub(super) fn synonyms(session: &mut Session<'_>, mut arguments: Arguments<'_>) 
     };
     let text = format!(
         "Physical {pa:#010x} {} and has {}.\n",
-        match view.memory().ram().word(pa & !3) {
+        match view.memory().peek_word(pa & !3) {
             Some(word) => format!("holds {word:#010x}"),
             None => "is not memory".into(),
         },

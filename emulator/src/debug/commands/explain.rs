@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow::Continue;
 
-use sparcache_memsys::{Access, Cause, Event, Outcome, Side};
+use sparcache_memsys::{Access, Cause, Event, Outcome, Scheme, Side, WritePolicy};
 
 use super::{Arguments, control, counted, mmu};
 use crate::debug::history::Record;
@@ -91,7 +91,14 @@ fn tell(view: View<'_>, record: &Record) -> String {
                 && events
                     .iter()
                     .any(|e| matches!(e, Event::Translation { .. }));
-            if let Some((stage, what)) = stage(view, event, by_mmu, wrote) {
+            let stays_in_line = view.machine.config().write_policy == WritePolicy::Back
+                && matches!(events.last(), Some(Event::Done { outcome, .. }) if *outcome != Outcome::Uncached);
+            let write = match (by_mmu, stays_in_line) {
+                (true, _) => "R and M bits",
+                (_, true) => "write to line",
+                _ => "write-through",
+            };
+            if let Some((stage, what)) = stage(view, event, write, wrote) {
                 text += &format!("    {stage:<16}{what}\n");
             }
         }
@@ -107,7 +114,7 @@ fn tell(view: View<'_>, record: &Record) -> String {
 fn stage(
     view: View<'_>,
     event: &Event,
-    by_mmu: bool,
+    write: &'static str,
     wrote: bool,
 ) -> Option<(&'static str, String)> {
     Some(match *event {
@@ -149,9 +156,13 @@ fn stage(
         }
         Event::ReverseLookup { pa, copies, .. } => {
             let copies = counted(copies as usize, "copy", "copies");
+            let table = match view.machine.config().effective_scheme() {
+                Scheme::Rlut => "the RLUT",
+                rival => rival.name(),
+            };
             (
                 "reverse lookup",
-                format!("the RLUT knows {copies} of physical {pa:#010x}"),
+                format!("{table} knows {copies} of physical {pa:#010x}"),
             )
         }
         Event::Drop {
@@ -173,6 +184,17 @@ fn stage(
                     "snoop",
                     format!("core {core} invalidates {} {line}", cache_name(side)),
                 ),
+                Cause::Table => (
+                    "invalidation",
+                    format!("{line}, whose entry in the scheme's table is needed"),
+                ),
+                Cause::Inclusion => (
+                    "inclusion",
+                    format!(
+                        "the L2's victim takes along core {core}'s {} {line}",
+                        cache_name(side)
+                    ),
+                ),
                 _ => (
                     "invalidation",
                     format!("{line}, now written past the cache"),
@@ -190,12 +212,44 @@ fn stage(
             new,
         } => {
             let (old, new) = (hex(old, width.bytes()), hex(new, width.bytes()));
-            let stage = if by_mmu {
-                "R and M bits"
-            } else {
-                "write-through"
-            };
-            (stage, format!("{new} over {old} at physical {pa:#010x}"))
+            (write, format!("{new} over {old} at physical {pa:#010x}"))
+        }
+        Event::Rename { va, leading, .. } => {
+            ("rename", format!("{va:#010x} is cached as {leading:#010x}"))
+        }
+        Event::Replay { pa, .. } => (
+            "replay",
+            format!("physical {pa:#010x} is cached under another page"),
+        ),
+        Event::Move {
+            side, from, slot, ..
+        } => {
+            let [from, to] = [from, slot].map(|slot| view.slot_name(side, slot));
+            ("move", format!("from {from} to {to}, in place of a fill"))
+        }
+        Event::WriteBack { core, slot, pa, .. } => {
+            let slot = view.slot_name(Side::Data, slot);
+            (
+                "write-back",
+                format!("core {core}'s dirty {slot} to physical {pa:#010x}"),
+            )
+        }
+        Event::Upgrade { slot } => {
+            let slot = view.slot_name(Side::Data, slot);
+            (
+                "upgrade",
+                format!("{slot} is Shared, so the other cores must give it up"),
+            )
+        }
+        Event::L2(access) => {
+            let transfer = if access.write { "write" } else { "read" };
+            let outcome = if access.hit { "hit" } else { "miss" };
+            let mut text = format!("{transfer} {outcome} at physical {:#010x}", access.pa);
+            if let Some(victim) = access.victim {
+                let state = if victim.dirty { "dirty" } else { "clean" };
+                text += &format!(", which evicts {state} {:#010x}", victim.pa);
+            }
+            ("L2", text)
         }
         Event::Flush { side } => ("flush", format!("the {} is emptied", cache_name(side))),
         Event::Fault(fault) => ("fault", fault.to_string()),

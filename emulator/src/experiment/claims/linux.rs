@@ -1,6 +1,6 @@
 //! Synonyms under an operating system.
 
-use super::{Claim, Evidence, Lab, bars, extremes, job, measure, misses, table};
+use super::{Claim, Evidence, Lab, bars, busy_cycles, extremes, job, measure, misses, table};
 use crate::experiment::report::Run;
 use crate::files::Error;
 use crate::table::count;
@@ -23,6 +23,7 @@ const MACHINES: [&str; 4] = [
 ];
 
 fn test(lab: &mut Lab) -> Result<Evidence, Error> {
+    lab.runner.causes = true;
     let kernel = lab.kernel.as_ref().ok_or_else(|| Error::new("no kernel"))?;
     let jobs = MACHINES.iter().flat_map(|machine| {
         [1, 2].map(|s| job(kernel, &format!("board=leon3 {machine} synonyms={s}")))
@@ -35,7 +36,6 @@ fn test(lab: &mut Lab) -> Result<Evidence, Error> {
     let synonym_misses = |run: &Run| run.in_both(&["causes.synonym"]);
     let rate = |run: &Run| 1000.0 * run.per_thousand_instructions(synonym_misses(run));
     let share = |run: &Run| 100.0 * synonym_misses(run) as f64 / misses(run) as f64;
-    let busy = |run: &Run| run.cycles() * run.config.cores as u64 - run.sum(["idle_cycles"]);
     let change = |[one, two]: &[Run; 2], count: fn(&Run) -> u64| {
         100.0 * (count(two) as f64 / count(one) as f64 - 1.0)
     };
@@ -47,7 +47,7 @@ fn test(lab: &mut Lab) -> Result<Evidence, Error> {
             format!("{:.1}", two.per_thousand_instructions(misses(two))),
             count(synonym_misses(one)),
             count(synonym_misses(two)),
-            format!("{:+.1}%", change(pair, busy)),
+            format!("{:+.1}%", change(pair, busy_cycles)),
         ]
     });
     let header = [
@@ -60,11 +60,12 @@ fn test(lab: &mut Lab) -> Result<Evidence, Error> {
         "busy cycles, S = 2",
     ];
     let cost = |run: &Run| {
-        100.0 * synonym_misses(run) as f64 * run.config.miss_penalty as f64 / busy(run) as f64
+        100.0 * synonym_misses(run) as f64 * run.config.miss_penalty as f64
+            / busy_cycles(run) as f64
     };
     let (_, most) = extremes(pairs.iter().map(|(_, [one, _])| share(one)));
     let (_, dearest) = extremes(pairs.iter().map(|(_, [one, _])| cost(one)));
-    let (best, worst) = extremes(pairs.iter().map(|(_, pair)| change(pair, busy)));
+    let (best, worst) = extremes(pairs.iter().map(|(_, pair)| change(pair, busy_cycles)));
     Ok(Evidence {
         table: table(header, rows),
         finding: format!(

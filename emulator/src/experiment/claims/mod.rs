@@ -3,6 +3,7 @@
 mod coherence;
 mod cost;
 mod linux;
+mod rivals;
 mod synonyms;
 mod vipt;
 
@@ -42,7 +43,7 @@ pub(crate) struct Evidence {
     pub(crate) chart: Option<String>,
 }
 
-pub(crate) const CLAIMS: [Claim; 7] = [
+pub(crate) const CLAIMS: [Claim; 8] = [
     cost::STORAGE,
     cost::LATENCY,
     synonyms::RARE,
@@ -50,10 +51,11 @@ pub(crate) const CLAIMS: [Claim; 7] = [
     vipt::CLAIM,
     coherence::SNOOPS,
     coherence::ASSOCIATIVITY,
+    rivals::CLAIM,
 ];
 
-/// The claim that needs a kernel.
-pub(crate) const LINUX: [Claim; 1] = [linux::CLAIM];
+/// The claims that need a kernel.
+pub(crate) const LINUX: [Claim; 2] = [rivals::UNDER_LINUX, linux::CLAIM];
 
 /// Runs demos, each at most once on any one machine.
 pub(crate) struct Lab {
@@ -157,6 +159,16 @@ fn cycle_ratio(run: &Run, baseline: &Run) -> f64 {
 /// How many more cycles `run` takes than `baseline`: `+4.9%`.
 fn cycle_change(run: &Run, baseline: &Run) -> String {
     format!("{:+.1}%", 100.0 * (cycle_ratio(run, baseline) - 1.0))
+}
+
+fn geometric_mean(ratios: impl ExactSizeIterator<Item = f64>) -> f64 {
+    let count = ratios.len() as f64;
+    (ratios.map(f64::ln).sum::<f64>() / count).exp()
+}
+
+/// The cycles of all cores, but for those that they slept.
+fn busy_cycles(run: &Run) -> u64 {
+    run.cycles() * run.config.cores as u64 - run.sum(["idle_cycles"])
 }
 
 /// The least and the greatest.

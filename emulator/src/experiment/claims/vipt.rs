@@ -1,7 +1,8 @@
 //! The paper's cache against the usual one.
 
 use super::{
-    Claim, Evidence, Lab, WORKLOADS, bars, cycle_change, cycle_ratio, extremes, misses, table,
+    Claim, Evidence, Lab, WORKLOADS, bars, cycle_change, cycle_ratio, extremes, geometric_mean,
+    misses, table,
 };
 use crate::experiment::report::Run;
 use crate::files::Error;
@@ -12,7 +13,7 @@ pub(super) const CLAIM: Claim = Claim {
                 VIVT cache may miss more, but is faster on a hit and spends less power.",
     assumption: "The model gives both the same hit time and clock, which leaves out the advantage \
                  that the paper claims, so the cycles favour VIPT. Lookups and comparisons are \
-                 counted; they stand in for power, which is not modelled.",
+                 counted; [their energy](#the-rlut-among-its-rivals) is estimated below.",
     chart: Some("vipt.svg"),
     test,
 };
@@ -48,7 +49,7 @@ fn test(lab: &mut Lab) -> Result<Evidence, Error> {
         100.0 * vivt as f64 / vipt as f64
     };
     let ratios = pairs.clone().map(|(vivt, vipt)| cycle_ratio(vivt, vipt));
-    let mean = (ratios.clone().map(f64::ln).sum::<f64>() / vivt.len() as f64).exp();
+    let mean = geometric_mean(ratios.clone());
     let (least, most) = extremes(ratios);
     let finding = format!(
         "VIVT takes {least:.2} to {most:.2} times VIPT's cycles, with a geometric mean of \

@@ -24,6 +24,7 @@ impl Report {
             "rlut_bytes",
             "host_seconds",
             "other_answer",
+            "table_bytes",
         ];
         let names = ["program"].into_iter().chain(options).chain(ending);
         let names = names.chain(counters.iter().copied()).chain(derived);
@@ -43,6 +44,7 @@ impl Report {
             row.push(number(run.rlut_bytes()));
             row.push(number(run.host_seconds));
             row.push((run.standing == Standing::OtherAnswer).to_string());
+            row.push(run.config.table_bytes().to_string());
             csv.write_record(row)?;
         }
         csv.into_inner().map_err(|error| error.into_error().into())

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use sparcache_memsys::Scheme;
+
 use super::Run;
 use super::run::Standing;
 use super::standing::comparable;
@@ -10,7 +12,8 @@ use crate::table::count;
 
 /// Whether an option's values go by powers of two.
 pub(crate) fn doubles(setting: &Setting) -> bool {
-    setting.is_size() || setting.name.ends_with("-ways")
+    let endings = ["-ways", "-entries", "-frames", "-synonyms"];
+    setting.is_size() || endings.iter().any(|end| setting.name.ends_with(end))
 }
 
 /// How an option's values lie along an axis.
@@ -27,6 +30,8 @@ pub(super) enum Spacing {
 pub(super) struct Dimension {
     /// Indices into [`Setting::all`].
     options: Vec<usize>,
+    /// Whether the first is ever 0, which has no place on a logarithmic axis.
+    has_zero: bool,
 }
 
 impl Dimension {
@@ -54,6 +59,7 @@ impl Dimension {
             "quantum" => "Quantum (cycles)",
             "miss-penalty" => "Miss penalty (cycles)",
             "no-rlut" => "No RLUT",
+            "l2" => "L2 size (bytes)",
             "ram" => "RAM (bytes)",
             _ => return name[..1].to_uppercase() + &name[1..],
         };
@@ -68,6 +74,7 @@ impl Dimension {
         };
         match &Setting::all()[self.options[0]] {
             _ if self.options.iter().any(is_unordered) => Spacing::Unordered,
+            leader if doubles(leader) && self.has_zero => Spacing::Unordered,
             leader if doubles(leader) || leader.name == "quantum" => Spacing::Logarithmic,
             _ => Spacing::Linear,
         }
@@ -105,7 +112,15 @@ pub(super) fn dimensions(runs: &[Run]) -> Vec<Dimension> {
         pairs.collect::<BTreeSet<_>>().len()
     };
     let mut dimensions: Vec<Dimension> = Vec::new();
-    for option in 0..Setting::all().len() {
+    // One of these two says all that both do.
+    let has_rival = |run: &Run| run.config.scheme != Scheme::Rlut;
+    let implied = if runs.iter().any(has_rival) {
+        "no-rlut"
+    } else {
+        "scheme"
+    };
+    for option in (0..Setting::all().len()).filter(|&option| Setting::all()[option].name != implied)
+    {
         let values = distinct(option, option);
         let in_step = |dimension: &&mut Dimension| {
             let leader = dimension.options[0];
@@ -116,6 +131,7 @@ pub(super) fn dimensions(runs: &[Run]) -> Vec<Dimension> {
                 Some(dimension) => dimension.options.push(option),
                 None => dimensions.push(Dimension {
                     options: vec![option],
+                    has_zero: runs.iter().any(|run| run.options[option].0 == 0),
                 }),
             }
         }

@@ -2,8 +2,6 @@
 
 use std::collections::{HashMap, HashSet};
 
-use sparcache_memsys::Tagging;
-
 use super::run::{Run, Standing};
 
 pub(super) fn comparable(runs: &[Run]) -> Vec<&Run> {
@@ -39,7 +37,7 @@ pub(super) fn judge(runs: &mut [Run]) {
 }
 
 fn is_coherent(run: &Run) -> bool {
-    !run.config.no_rlut || run.config.tagging == Tagging::Vipt
+    run.config.is_coherent()
 }
 
 /// How well it ended, 0 being best, unless it crashed or never ran.

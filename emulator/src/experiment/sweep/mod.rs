@@ -17,7 +17,7 @@ use crate::host::{Folder, Input, Inputs, Output, Setup};
 use crate::load::Source;
 use crate::machine::{Machine, Stop, System};
 use crate::observe::{Recorder, Wanted};
-use crate::stats::{FORMAT, Stats, StopStats};
+use crate::stats::{Stats, StopStats};
 pub(crate) use journal::Journal;
 pub(crate) use plan::{Shard, Vary};
 
@@ -167,19 +167,12 @@ impl Runner {
 
 fn invalid(job: &Job, error: &Error) -> Outcome {
     let stats = Stats {
-        format: FORMAT,
-        program: job.source.name().into(),
-        config: job.config.clone(),
         stop: StopStats {
             reason: INVALID.into(),
             status: 2,
             message: error.to_string(),
         },
-        host_seconds: 0.0,
-        total_instructions: 0,
-        region: false,
-        cores: Vec::new(),
-        timeline: Vec::new(),
+        ..Stats::new(job.source.name(), &job.config, Vec::new())
     };
     Outcome {
         stats,

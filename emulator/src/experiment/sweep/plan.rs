@@ -63,7 +63,10 @@ fn values(setting: &Setting, list: &str) -> Result<Vec<Value>, Error> {
                 excerpt(item)
             )));
         }
-        let next = |&value: &u64| value.checked_add(if doubles(setting) { value } else { 1 });
+        let next = |&value: &u64| match doubles(setting) {
+            true => setting.double(value),
+            false => value.checked_add(1),
+        };
         let range = std::iter::successors(Some(first), next).take_while(|&value| value <= last);
         values.extend(range.take(MAX_RUNS + 1).map(Value::from));
         if values.len() > MAX_RUNS {

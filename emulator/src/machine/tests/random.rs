@@ -6,7 +6,9 @@ use fastrand::Rng;
 
 use super::asm::*;
 use crate::board::ram_start;
-use crate::{Board, Config, Contexts, Pipeline, Program, Replacement, Tagging, WritePolicy};
+use crate::{
+    Board, Config, Contexts, Pipeline, Program, Replacement, Scheme, Tagging, WritePolicy,
+};
 
 // Offsets into RAM. The trap table is at 0.
 const HANDLERS: u32 = 0x1000;
@@ -56,6 +58,9 @@ pub fn config(rng: &mut Rng, board: Board) -> Config {
         config.no_rlut = rng.u8(..8) == 0;
         config.contexts = pick(rng, &[Contexts::Flush, Contexts::Tag]);
         config.tagging = pick(rng, &[Tagging::Vivt, Tagging::Vivt, Tagging::Vipt]);
+        if rng.bool() {
+            another_design(rng, &mut config);
+        }
         config.cold_boot = rng.u8(..10) == 0;
         config.miss_penalty = pick(rng, &[1, 5, 40]);
         config.seed = pick(rng, &[0, 1, 99]);
@@ -79,6 +84,27 @@ pub fn config(rng: &mut Rng, board: Board) -> Config {
             return config;
         }
     }
+}
+
+/// Goes beyond the paper's machine, with tables small enough to fill.
+fn another_design(rng: &mut Rng, config: &mut Config) {
+    config.scheme = pick(rng, Scheme::ALL);
+    config.write_policy = pick(rng, WritePolicy::ALL);
+    config.tagging = pick(
+        rng,
+        &[Tagging::Vivt, Tagging::Vivt, config.tagging, Tagging::Pipt],
+    );
+    config.l2 = pick(rng, &[0, 4 << 10, 64 << 10]);
+    config.l2_ways = pick(rng, &[1, 8]);
+    config.dcache_line = pick(rng, &[0, 0, 16, 128]);
+    config.icache_line = pick(rng, &[0, 0, 16, 128]);
+    config.dcache *= u32::from(rng.u8(..8) != 0);
+    config.icache *= u32::from(rng.u8(..8) != 0);
+    config.dcache_ways = pick(rng, &[config.dcache_ways, config.dcache_ways, 64]);
+    config.ucache_entries = pick(rng, &[2, 32]);
+    config.remap_frames = pick(rng, &[2, 256]);
+    config.remap_synonyms = pick(rng, &[1, 32]);
+    (config.tlb_entries, config.tlb_ways) = pick(rng, &[(2, 1), (256, 8)]);
 }
 
 /// A trap table, start-up code, page tables, and a body of `instructions` that loops for ever.

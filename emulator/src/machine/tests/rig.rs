@@ -127,7 +127,7 @@ impl Rig {
     }
 
     pub fn peek(&self, pa: u32) -> u32 {
-        self.machine.memory().ram().word(pa.into()).unwrap()
+        self.machine.memory().peek_word(pa.into()).unwrap()
     }
 
     pub fn data(&self) -> [u32; 2] {

@@ -161,11 +161,9 @@ pub fn facts(machine: &mut Machine) -> Vec<String> {
         let tlb: Vec<_> = memory.tlb(core).collect();
         facts.push(format!("core {core}: {:?}", memory.counters(core)));
         facts.push(format!("core {core}: MMU {mmu:x?}, TLB {tlb:x?}"));
-        for (side, size) in [
-            (Side::Instruction, config.icache),
-            (Side::Data, config.dcache),
-        ] {
-            let lines = (0..size / config.line).filter_map(|slot| memory.line(core, side, slot));
+        for side in Side::BOTH {
+            let lines =
+                (0..config.geometry(side).lines()).filter_map(|slot| memory.line(core, side, slot));
             facts.push(format!("core {core}: {side:?} lines {:x}", digest(lines)));
         }
     }

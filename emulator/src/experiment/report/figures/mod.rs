@@ -2,8 +2,8 @@
 
 mod against;
 mod panels;
+mod shares;
 mod single;
-mod stalls;
 mod sweep;
 
 use super::chart::{Axis, Bars};
@@ -36,9 +36,8 @@ impl Report {
             let label = super::design::label(run, &self.dimensions);
             format!("{} {label}", run.program).trim_end().to_string()
         };
-        sections.push(stalls::section(
-            self.runs.iter().map(|run| (name(run), run)),
-        ));
+        let labelled: Vec<_> = self.runs.iter().map(|run| (name(run), run)).collect();
+        sections.extend([shares::stalls(&labelled), shares::energy(&labelled)]);
         let detailed = self.runs.iter().filter(|run| single::has_detail(run));
         for run in detailed.take(MAX_DETAILED) {
             for mut section in [single::timeline(run), single::sets(run)] {

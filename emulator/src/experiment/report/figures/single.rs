@@ -77,7 +77,7 @@ pub(super) fn sets(run: &Run) -> Section {
     let figure = |cache: Cache| {
         let sets = run.set_misses(cache);
         let (worst, misses) = sets.iter().enumerate().rev().max_by_key(|set| set.1)?;
-        let columns = (PAGE_SIZE / run.config.line.max(1)) as usize;
+        let columns = (PAGE_SIZE / cache.geometry(&run.config).line.max(1)) as usize;
         Some(Figure {
             svg: HeatMap {
                 cache: cache.name(),
