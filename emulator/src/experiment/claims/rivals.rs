@@ -1,7 +1,7 @@
 //! The comparison that the paper lacks: the RLUT beside other cures for synonyms.
 
 use super::{
-    Claim, Evidence, Lab, WORKLOADS, bars, busy_cycles, geometric_mean, job, measure, table,
+    Claim, Evidence, Lab, bars, busy_cycles, geometric_mean, job, measure, table,
 };
 use crate::energy::Energy;
 use crate::experiment::report::Run;
@@ -15,8 +15,9 @@ pub(super) const CLAIM: Claim = Claim {
     assumption: "Every design has 32K caches, direct-mapped but for VIPT's 8 ways, the same clock, \
                  and the 256K L2 that `inclusive` needs. Figures are geometric means, relative to \
                  the first row. Energy is [an estimate](memory-model.md#energy), without memory's. \
-                 The aliases are `ping-pong`, `three-aliases`, `write-read` and `ring`. Colouring \
-                 is `--scheme none` with a guest that places its aliases, as only `same-slot` does.",
+                 The workloads are `sort`, `hash`, `big-code` and `flushes`; the aliases are \
+                 `ping-pong`, `three-aliases`, `write-read` and `ring`. Colouring is `--scheme none` \
+                 with a guest that places its aliases, as `same-slot` does for `write-read`.",
     chart: Some("rivals.svg"),
     test: on_demos,
 };
@@ -41,6 +42,8 @@ const DESIGNS: [(&str, &str); 8] = [
     ("VIPT", "tagging=vipt icache-ways=8 dcache-ways=8"),
     ("PIPT", "tagging=pipt"),
 ];
+/// Half of them, for time's sake.
+const WORKLOADS: [&str; 4] = ["sort", "hash", "big-code", "flushes"];
 const ALIASES: [&str; 4] = ["ping-pong", "three-aliases", "write-read", "ring"];
 
 fn on_chip(run: &Run) -> u64 {
@@ -63,15 +66,13 @@ fn cells(ratios: [f64; 2]) -> [String; 2] {
     ratios.map(|ratio| format!("{ratio:.2}"))
 }
 
-/// Who has the least of each cost: `VIPT takes the fewest cycles (0.93) and ...`.
+/// Who has the least of each cost.
 fn winners(costs: &[(&str, [f64; 2])]) -> String {
     let [cycles, energy] = [0, 1].map(|cost| {
         let best = costs.iter().min_by(|a, b| a.1[cost].total_cmp(&b.1[cost]));
-        best.map_or(String::new(), |(name, ratios)| {
-            format!("{name} ({:.2})", ratios[cost])
-        })
+        best.map_or(String::new(), |(name, ratios)| format!("{name} ({:.2})", ratios[cost]))
     });
-    format!("the fewest cycles are those of {cycles}, and the least energy that of {energy}")
+    format!("The fewest cycles are those of {cycles}, and the least energy that of {energy}.")
 }
 
 fn on_demos(lab: &mut Lab) -> Result<Evidence, Error> {
@@ -123,12 +124,22 @@ fn on_demos(lab: &mut Lab) -> Result<Evidence, Error> {
         "energy",
         "`write-read`'s cycles",
     ];
+    let of = |costs: &[(&str, [f64; 2])], design: &str| {
+        let found = costs.iter().find(|row| row.0 == design);
+        cells(found.expect("it is one of the designs").1)
+    };
+    let [remap, vipt, pipt] = ["remap", "VIPT", "PIPT"].map(|name| of(&ordinary, name)[1].clone());
+    let [renamed, physical] = ["remap", "VIPT"].map(|name| of(&aliased, name)[0].clone());
+    let ([small, _], [large, _]) = (of(&ordinary, "ucache"), of(&aliased, "ucache"));
     Ok(Evidence {
         table: table(header, rows),
         finding: format!(
-            "On the workloads, {}. On the aliases, {}.",
-            winners(&ordinary),
-            winners(&aliased)
+            "Without aliases, the RLUT wins on energy against the designs that ask a table or the \
+             TLB on every access: `remap` spends {remap} times as much, VIPT {vipt} and PIPT \
+             {pipt}. It loses on storage to `ucache`, whose small table takes {small} times its \
+             cycles, and {large} with aliases. It loses on time wherever aliases take turns, since \
+             each turn is a miss: there `remap` takes {renamed} times its cycles, and VIPT \
+             {physical}. Colouring needs no table, but coloured aliases still evict each other."
         ),
         chart: bars(
             "On the workloads, relative to the RLUT with S = 1",
@@ -156,7 +167,7 @@ fn on_linux(lab: &mut Lab) -> Result<Evidence, Error> {
     });
     Ok(Evidence {
         table: table(["design", "table bytes", "busy cycles", "energy"], rows),
-        finding: format!("Here {}.", winners(&costs)),
+        finding: winners(&costs),
         chart: None,
     })
 }
