@@ -7,7 +7,7 @@ use crate::common::succeed;
 
 /// Three streams that mostly step and sometimes jump, one of them above 4G.
 fn trace(extended: bool) -> String {
-    let (mut state, mut streams) = (1u64, [0x1000u64, 0x7ffe_0000_0000, 0x8000_0000]);
+    let (mut state, mut streams) = (1u64, [0x1000u64, 0x7ffe_1000_0000, 0x8000_0000]);
     let record = |_| {
         state = state
             .wrapping_mul(6364136223846793005)
@@ -64,22 +64,22 @@ fn the_misses_are_dineros() {
         (
             "--icache 32K --dcache 32K --icache-ways 1 --dcache-ways 1 --icache-line 64 --dcache-line 64 \
              --replacement fifo --write-policy through",
-            [[1777, 2291, 2042], [3528, 3292, 3377]],
+            [[1777, 2291, 2042], [3527, 3292, 3377]],
         ),
         (
             "--icache 4K --dcache 4K --icache-ways 4 --dcache-ways 4 --icache-line 16 --dcache-line 32 \
              --replacement lru --write-policy back",
-            [[5425, 3758, 3247], [7747, 4504, 4827]],
+            [[5425, 3758, 3247], [7746, 4504, 4827]],
         ),
         (
             "--icache 8K --dcache 8K --icache-ways 2 --dcache-ways 2 --icache-line 32 --dcache-line 16 \
              --replacement fifo --write-policy through-no-allocate",
-            [[3508, 5055, 8600], [4956, 7751, 15101]],
+            [[3508, 5055, 8600], [4955, 7751, 15101]],
         ),
         (
             "--icache 2K --dcache 2K --icache-ways 32 --dcache-ways 32 --icache-line 64 --dcache-line 64 \
              --replacement lru --write-policy through",
-            [[2955, 2953, 2543], [3608, 3370, 3435]],
+            [[2955, 2953, 2543], [3607, 3370, 3435]],
         ),
     ] {
         for (file, expected) in ["din", "xdin"].into_iter().zip(expected) {

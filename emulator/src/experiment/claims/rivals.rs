@@ -1,8 +1,6 @@
 //! The comparison that the paper lacks: the RLUT beside other cures for synonyms.
 
-use super::{
-    Claim, Evidence, Lab, bars, busy_cycles, geometric_mean, job, measure, table,
-};
+use super::{Claim, Evidence, Lab, bars, busy_cycles, geometric_mean, job, measure, table};
 use crate::energy::Energy;
 use crate::experiment::report::Run;
 use crate::files::Error;
@@ -70,7 +68,9 @@ fn cells(ratios: [f64; 2]) -> [String; 2] {
 fn winners(costs: &[(&str, [f64; 2])]) -> String {
     let [cycles, energy] = [0, 1].map(|cost| {
         let best = costs.iter().min_by(|a, b| a.1[cost].total_cmp(&b.1[cost]));
-        best.map_or(String::new(), |(name, ratios)| format!("{name} ({:.2})", ratios[cost]))
+        best.map_or(String::new(), |(name, ratios)| {
+            format!("{name} ({:.2})", ratios[cost])
+        })
     });
     format!("The fewest cycles are those of {cycles}, and the least energy that of {energy}.")
 }
