@@ -171,3 +171,12 @@ fn stores_of_all_threads_queue_for_one_bus() {
         assert!((found / expected - 1.0).abs() < 0.05, "{options}: {found}");
     }
 }
+
+#[test]
+#[ignore = "needs the cross compiler; tests/run runs it"]
+fn a_store_that_misses_takes_as_long_under_the_checker() {
+    let body = "add %g2, 64, %g2; st %g0, [%g2]";
+    for options in ["--pipeline ajit", "--pipeline ajit --check"] {
+        assert_eq!(cycles(body, options), 2.0 + 40.0, "{options}");
+    }
+}

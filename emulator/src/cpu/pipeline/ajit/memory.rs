@@ -48,14 +48,19 @@ impl Memory {
     #[inline(always)]
     pub fn access(&self, cpu: &mut Cpu, word: Word) {
         self.in_cache(cpu, Side::Data, |cpu| {
-            // A store that takes the short path lists no write.
-            let mut writes = self.writes_through && word.op() == 3 && word.op3() & 0x14 == 4;
+            // A store's write follows its fill, though the full path lists it first and the short
+            // path not at all.
+            let stores = self.writes_through && word.op() == 3 && word.op3() & 4 != 0;
+            let mut write =
+                (stores && word.op3() & 0x18 == 0).then_some(1 + u32::from(word.op3() & 7 == 7));
             if !cpu.memory.waits().is_empty() {
-                writes &= (cpu.memory.waits().last()).is_some_and(|w| w.reason != Reason::Write);
-                self.transfers(cpu);
+                let is_own = |wait: &Wait| stores && wait.reason == Reason::Write && wait.size <= 8;
+                let own = cpu.memory.waits().iter().rposition(is_own);
+                write = (own.map(|index| cpu.memory.waits()[index].size.div_ceil(4))).or(write);
+                self.transfers_but(cpu, own);
             }
-            if writes {
-                self.write(cpu, 1 + u32::from(word.op3() & 0xf == 7));
+            if let Some(words) = write {
+                self.write(cpu, words);
             }
         });
     }
@@ -78,9 +83,13 @@ impl Memory {
     }
 
     /// Times all that is listed.
-    #[inline(never)]
     pub fn transfers(&self, cpu: &mut Cpu) {
-        for index in 0..cpu.memory.waits().len() {
+        self.transfers_but(cpu, None);
+    }
+
+    #[inline(never)]
+    fn transfers_but(&self, cpu: &mut Cpu, skipped: Option<usize>) {
+        for index in (0..cpu.memory.waits().len()).filter(|&index| Some(index) != skipped) {
             let wait = cpu.memory.waits()[index];
             match wait.reason {
                 Reason::Write => self.write(cpu, wait.size.div_ceil(4)),
