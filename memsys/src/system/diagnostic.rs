@@ -86,15 +86,19 @@ impl MemorySystem {
         cache.tampered = true;
     }
 
-    /// A forced miss writes what it read into its line, if that is present and may differ.
-    pub(super) fn refresh(&mut self, access: Access, to: Translation, value: u64) {
+    /// A forced miss reads its whole line again, if that is present and may differ.
+    pub(super) fn refresh(&mut self, access: Access, to: Translation) {
         let (tag, cache) = (self.tag(access.va, Some(to)), &mut self.unit.dcache);
         let slot = cache.lines.tags.find(tag).filter(|_| cache.tampered);
         if let Some(slot) =
             slot.filter(|&slot| cache.lines.holds(slot, to.pa) && !cache.is_dirty(slot))
+            && let Some(place) = self.bus.ram.find(to.pa)
         {
-            let index = cache.index(slot, access.va);
-            access.width.write(&mut cache.data[index..], value);
+            let (start, line) = (
+                cache.index(slot, 0),
+                self.bus.ram.line(place, cache.geometry.line),
+            );
+            cache.data[start..start + line.len()].copy_from_slice(line);
         }
     }
 

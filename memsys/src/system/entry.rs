@@ -47,7 +47,7 @@ impl MemorySystem {
         let access = Access::load(va, width, space);
         let result = (self.translate(access)).and_then(|to| {
             let value = self.load_past(access, to, devices)?;
-            self.refresh(access, to, value);
+            self.refresh(access, to);
             Ok(value)
         });
         result.or_else(|fault| self.unless_no_fault(fault))

@@ -55,7 +55,7 @@ fn new_misses_by_set_are_given_once() {
 }
 
 #[test]
-fn a_forced_miss_refreshes_its_word_and_a_flush_clears_the_tags() {
+fn a_forced_miss_refreshes_its_line_and_a_flush_clears_the_tags() {
     let mut rig = Rig::with_aliases(&[0x8000], |_| {});
     rig.read(0x8000);
     [0, 4]
@@ -63,7 +63,7 @@ fn a_forced_miss_refreshes_its_word_and_a_flush_clears_the_tags() {
         .for_each(|offset| rig.set_slot_word(D, 0, offset, 7));
     rig.load_uncached(0x8000, Width::Word, DATA, &mut ())
         .unwrap();
-    assert_eq!((rig.read(0x8000), rig.read(0x8004)), (0, 7));
+    assert_eq!((rig.read(0x8000), rig.read(0x8004)), (0, 0));
     rig.set_slot_tag(D, 1, 0x8000, false);
     rig.flush_cache(D);
     assert_eq!([0, 1].map(|slot| rig.slot_tag(D, slot)), [(0, false); 2]);
