@@ -24,7 +24,7 @@ pub(super) const UNDER_LINUX: Claim = Claim {
     title: "The rivals under Linux",
     statement: "The same, under an operating system.",
     assumption: "The board is `leon3`, with one core and the designs above. Linux does not colour \
-                 its pages there. Each design moves the schedule, and so the cycles by a few per cent.",
+                 its pages there. Each design also moves the schedule, whose effect is in these figures.",
     chart: None,
     test: on_linux,
 };
