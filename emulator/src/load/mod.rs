@@ -4,7 +4,7 @@ mod arguments;
 mod compressed;
 mod debug_link;
 mod discarded;
-mod dwarf;
+pub(crate) mod dwarf;
 mod elf;
 mod foreign;
 mod linux;
