@@ -34,6 +34,9 @@ pub struct Stats {
     /// Whether `cores` counts only the regions of interest that the guest marked.
     #[serde(default)]
     pub region: bool,
+    /// How many instructions `cores` leaves out at the start, as a warm-up.
+    #[serde(default)]
+    pub counted_from: u64,
     /// Each core's counters.
     pub cores: Vec<CoreStats>,
     /// The shared second-level cache's: the sum of what the cores met there.
@@ -315,6 +318,7 @@ impl Stats {
             host_seconds: 0.0,
             total_instructions: 0,
             region: false,
+            counted_from: 0,
             l2: (cores.iter()).fold(CacheCounters::default(), |sum, core| sum + core.l2),
             cores,
             timeline: Vec::new(),

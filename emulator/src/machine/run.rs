@@ -147,6 +147,9 @@ impl Machine {
                 }
             }
             rounds_to_service -= 1;
+            if self.regions.warm_up == Some(self.instructions) {
+                self.count_from_here();
+            }
             if self.turn_is_over() && !self.begin_turn() {
                 // Waiting for a key takes real time, so look for Ctrl-C soon.
                 rounds_to_service = rounds_to_service.min(8);
@@ -166,7 +169,8 @@ impl Machine {
             let (cycles, instructions) = (self.cpu.thread.cycles, self.cpu.thread.instructions);
             let stepping = goal.step == Some(self.cpu.thread.id);
             // An instruction takes at least a cycle, so this many cycles cannot overshoot.
-            let left = limit.min(self.watchdog.next_look) - self.instructions;
+            let warm = self.regions.warm_up.unwrap_or(u64::MAX);
+            let left = limit.min(self.watchdog.next_look).min(warm) - self.instructions;
             let most = if stepping {
                 1
             } else {

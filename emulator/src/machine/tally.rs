@@ -13,14 +13,14 @@ use crate::stats::{CoreStats, Stalls, Stats};
 /// One core's counters, which subtract.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Tally {
-    instructions: u64,
-    cycles: u64,
-    idle_cycles: u64,
-    traps: u64,
-    snoops: u64,
-    held_snoops: u64,
+    pub(super) instructions: u64,
+    pub(super) cycles: u64,
+    pub(super) idle_cycles: u64,
+    pub(super) traps: u64,
+    pub(super) snoops: u64,
+    pub(super) held_snoops: u64,
     pub stalls: Stalls,
-    memory: Counters,
+    pub(super) memory: Counters,
 }
 
 impl Tally {
@@ -47,11 +47,16 @@ impl Tally {
 #[derive(Clone, Default)]
 pub(super) struct Regions {
     /// The sum of the regions that have ended; `None` until one begins.
-    ended: Option<Vec<Tally>>,
+    pub(super) ended: Option<Vec<Tally>>,
     /// The counters when the open region began.
-    open: Option<Vec<Tally>>,
+    pub(super) open: Option<Vec<Tally>>,
     /// For each cache and set: its misses outside the regions and inside them, up to the last mark.
-    set_misses: HashMap<(usize, Side, u32), [u64; 2]>,
+    pub(super) set_misses: HashMap<(usize, Side, u32), [u64; 2]>,
+    /// The counters when counting last started afresh, and the instructions until then.
+    pub(super) start: Option<Vec<Tally>>,
+    pub(super) counted_from: u64,
+    /// The instruction before which it will start afresh.
+    pub(super) warm_up: Option<u64>,
 }
 
 fn plus(sum: &[Tally], start: &[Tally], end: &[Tally]) -> Vec<Tally> {
@@ -65,8 +70,19 @@ fn plus(sum: &[Tally], start: &[Tally], end: &[Tally]) -> Vec<Tally> {
 impl Machine {
     /// The statistics so far: of the regions of interest, if the guest has marked any.
     pub fn stats(&self) -> Stats {
+        let nothing = vec![Tally::default(); self.config.cores];
         let tallies = match &self.regions {
-            Regions { ended: None, .. } => self.tallies(),
+            _ if self.is_warming_up() => nothing,
+            Regions {
+                ended: None,
+                start: None,
+                ..
+            } => self.tallies(),
+            Regions {
+                ended: None,
+                start: Some(start),
+                ..
+            } => plus(&nothing, start, &self.tallies()),
             Regions {
                 ended: Some(ended),
                 open: None,
@@ -78,7 +94,35 @@ impl Machine {
                 ..
             } => plus(ended, start, &self.tallies()),
         };
-        self.stats_of(&tallies, self.regions.ended.is_some())
+        Stats {
+            counted_from: self.regions.warm_up.unwrap_or(self.regions.counted_from),
+            ..self.stats_of(&tallies, self.regions.ended.is_some())
+        }
+    }
+
+    /// Leaves the next `instructions`, and all before them, out of the statistics.
+    pub(crate) fn warm_up(&mut self, instructions: u64) {
+        match instructions {
+            0 => self.count_from_here(),
+            _ => self.regions.warm_up = Some(self.instructions.saturating_add(instructions)),
+        }
+    }
+
+    pub(crate) fn is_warming_up(&self) -> bool {
+        self.regions.warm_up.is_some()
+    }
+
+    /// Starts the statistics afresh. A region that is open stays so.
+    pub(crate) fn count_from_here(&mut self) {
+        self.note_set_misses();
+        let (now, regions) = (self.tallies(), &mut self.regions);
+        for [outside, inside] in regions.set_misses.values_mut() {
+            *outside += std::mem::take(inside);
+        }
+        (regions.ended.iter_mut()).for_each(|ended| ended.fill(Tally::default()));
+        (regions.open.iter_mut()).for_each(|open| open.clone_from(&now));
+        (regions.start, regions.counted_from) = (Some(now), self.instructions);
+        regions.warm_up = None;
     }
 
     /// The statistics since [`Self::tallies`] gave `start`, regions or not.
@@ -97,8 +141,8 @@ impl Machine {
             let known = regions.set_misses.get(&(core, side, set));
             let [outside, inside] = known.copied().unwrap_or_default();
             match (&regions.ended, &regions.open) {
-                (None, _) => *total,
-                (_, Some(_)) => total - outside,
+                _ if self.is_warming_up() => 0,
+                (None, _) | (_, Some(_)) => total - outside,
                 (_, None) => inside,
             }
         });
@@ -117,28 +161,27 @@ impl Machine {
 
     /// Regions do not nest: a mark that changes nothing is ignored.
     pub(super) fn mark_region(&mut self, mark: RegionMark) {
-        let now = self.tallies();
-        let Regions {
-            ended,
-            open,
-            set_misses,
-        } = &mut self.regions;
-        for (core, side) in (0..now.len()).flat_map(|core| Side::BOTH.map(|side| (core, side))) {
-            for (set, misses) in self.cpu.memory.take_new_set_misses(core, side) {
-                set_misses.entry((core, side, set)).or_default()[usize::from(open.is_some())] +=
-                    misses;
-            }
+        if self.in_region() == (mark == RegionMark::Begin) {
+            return;
         }
-        match (mark, &open) {
-            (RegionMark::Begin, None) => {
-                ended.get_or_insert_with(|| vec![Tally::default(); now.len()]);
-                *open = Some(now);
+        self.note_set_misses();
+        let (now, regions) = (self.tallies(), &mut self.regions);
+        let ended = (regions.ended).get_or_insert_with(|| vec![Tally::default(); now.len()]);
+        match regions.open.take() {
+            Some(start) => *ended = plus(ended, &start, &now),
+            None => regions.open = Some(now),
+        }
+    }
+
+    fn note_set_misses(&mut self) {
+        let (cores, inside) = (0..self.config.cores, usize::from(self.in_region()));
+        for (core, side) in cores.flat_map(|core| Side::BOTH.map(|side| (core, side))) {
+            for (set, misses) in self.cpu.memory.take_new_set_misses(core, side) {
+                self.regions
+                    .set_misses
+                    .entry((core, side, set))
+                    .or_default()[inside] += misses;
             }
-            (RegionMark::End, Some(start)) => {
-                *ended = ended.as_deref().map(|ended| plus(ended, start, &now));
-                *open = None;
-            }
-            _ => {}
         }
     }
 
