@@ -13,7 +13,7 @@ use crate::cpu::Engine;
 use crate::files::Error;
 use crate::host::{Cues, Folder, Setup};
 use crate::load::{Boot, Source};
-use crate::machine::{Machine, System};
+use crate::machine::Machine;
 
 const HEADING: &str = "Machine options";
 
@@ -33,14 +33,15 @@ impl MachineOptions {
 
     /// The machine that the options describe. `default_cores` stands in for an absent `--cores`.
     pub(super) fn resolve(&self, default_cores: Option<usize>) -> Result<Config, Error> {
-        Ok(self.valid_settings(default_cores)?.apply(default_cores))
+        let configure = |settings: &Settings| settings.apply(default_cores);
+        Ok(configure(&self.valid_settings(configure)?))
     }
 
     /// [`Self::settings`], if they describe a machine that can be built.
-    fn valid_settings(&self, default_cores: Option<usize>) -> Result<Settings, Error> {
+    fn valid_settings(&self, configure: impl Fn(&Settings) -> Config) -> Result<Settings, Error> {
         let resolve = |file: Settings| {
             let settings = file.overridden_by(&self.flags);
-            settings.apply(default_cores).validate().map(|()| settings)
+            configure(&settings).validate().map(|()| settings)
         };
         match &self.file {
             Some(path) => self.flags.resolve_file(path, resolve),
@@ -230,11 +231,8 @@ pub(super) struct Target {
 impl Target {
     pub(super) fn build(&self) -> Result<Machine, Error> {
         let source = self.boot.read(&self.program)?;
-        let given = self.machine.valid_settings(source.default_cores())?;
-        let config = given.apply(source.default_cores());
-        let program = source.load(&config)?;
-        let settings = System::defaults(&program).overridden_by(&given);
-        let mut machine = Machine::new(&settings.apply(source.default_cores()), &program)?;
+        let given = (self.machine).valid_settings(|given| source.configure(given))?;
+        let mut machine = Machine::start(&source, &given)?;
         self.boot.host()?.apply(machine.host_mut());
         machine.set_engine(self.boot.engine);
         Ok(machine)

@@ -22,7 +22,7 @@ use std::sync::Arc;
 
 use fnv::FnvHasher;
 
-use crate::config::{Board, Config, parse_number};
+use crate::config::{Board, Config, Settings, parse_number};
 use crate::files::{self, Error, excerpt, suggestion};
 use dwarf::DebugInfo;
 pub(crate) use names::is_in_name;
@@ -250,11 +250,11 @@ impl Source {
         })
     }
 
-    /// The cores that a demo is written for.
-    pub(crate) fn default_cores(&self) -> Option<usize> {
-        match self.contents {
-            Contents::Demo(demo) => Some(demo.cores),
-            Contents::File(_) => None,
+    /// The machine that `settings` describe. A demo has the cores that it is written for.
+    pub(crate) fn configure(&self, settings: &Settings) -> Config {
+        match &self.contents {
+            Contents::Demo(demo) => settings.apply(Some(demo.cores)),
+            Contents::File(_) => settings.apply(None),
         }
     }
 

@@ -5,14 +5,24 @@ use std::time::Duration;
 use sparcache_memsys::{MemorySystem, PAGE_SIZE};
 
 use super::schedule::Schedule;
-use super::{Machine, Stop};
+use super::{Machine, Stop, System};
 use crate::board::{self, ThreadId};
-use crate::config::{Board, Config, size_text};
+use crate::config::{Board, Config, Settings, size_text};
 use crate::cpu::{Cpu, Registers, State, Thread};
 use crate::files::Error;
-use crate::load::{Program, Segment};
+use crate::load::{Program, Segment, Source};
 
 impl Machine {
+    /// The machine that a program gets from the command: the `given` options, over those that the
+    /// program needs.
+    pub(crate) fn start(source: &Source, given: &Settings) -> Result<Self, Error> {
+        let config = source.configure(given);
+        config.validate()?;
+        let program = source.load(&config)?;
+        let settings = System::defaults(&program).overridden_by(given);
+        Self::new(&source.configure(&settings), &program)
+    }
+
     /// Builds the machine, loads the program by physical address, and stands at its entry point.
     pub fn new(config: &Config, program: &Program) -> Result<Self, Error> {
         config.validate()?;

@@ -106,7 +106,7 @@ fn job<'a>(source: &'a Source, options: &str) -> Result<Job<'a>, Error> {
     for (name, value) in options.split(' ').filter_map(|o| o.split_once('=')) {
         settings.set(name, value)?;
     }
-    let config = settings.apply(source.default_cores());
+    let config = source.configure(&settings);
     Ok(Job { source, config })
 }
 

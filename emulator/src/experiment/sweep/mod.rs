@@ -71,7 +71,7 @@ pub(crate) fn jobs<'a>(
             let all = combinations
                 .clone()
                 .map(|given| under.overridden_by(&given));
-            all.map(|c| c.apply(source.default_cores())).collect()
+            all.map(|c| source.configure(&c)).collect()
         };
         let defaults = defaults_of(source, &configs(&Settings::default()))?;
         for config in configs(&defaults) {
