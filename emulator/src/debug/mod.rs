@@ -2,6 +2,7 @@
 //!
 //! Whatever only looks takes `&Machine`, so it cannot disturb the guest or a counter.
 
+mod backwards;
 mod commands;
 mod expression;
 pub(crate) mod gdb;
@@ -15,6 +16,7 @@ mod script;
 mod session;
 mod source;
 mod stack;
+mod trail;
 mod view;
 mod watcher;
 

@@ -4,17 +4,15 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use sparcache_memsys::Observation;
-
 use super::Session;
 use super::history::{Edit, Record};
-use super::points::{Hit, UNNUMBERED};
+use super::points::{Hit, Points, UNNUMBERED};
 use super::stack::{self, Frame, Left, O7, Place, SP};
 use super::view::View;
 use super::watcher::Watcher;
 use crate::board::ThreadId;
 use crate::cpu::{State, Thread, Trap};
-use crate::machine::{Goal, Observer, Pause, Stop};
+use crate::machine::{Goal, Machine, Pause, Stop};
 
 const BREAKPOINT_TRAP: Trap = Trap(0x81);
 const LONGJMPS: [&str; 3] = ["longjmp", "_longjmp", "siglongjmp"];
@@ -26,6 +24,8 @@ pub(super) enum Reason {
     Crash,
     /// It has just passed a `ta 1` at this address, for which the guest has no handler.
     BreakpointTrap(u32),
+    /// It has gone back as far as it can.
+    Beginning,
     Stop(Stop),
 }
 
@@ -53,16 +53,59 @@ impl Frame {
     }
 }
 
+/// The breakpoints that threads will come back to after a window trap, which is no new hit.
+pub(super) type Retries = Vec<(ThreadId, Place)>;
+
+/// The breakpoints, or the catchpoints for checks, that the machine has paused for.
+pub(super) fn hits_at(
+    pause: Pause,
+    points: &Points,
+    retries: &mut Retries,
+    machine: &mut Machine,
+) -> Vec<Hit> {
+    match pause {
+        Pause::Breakpoint => arrive(points, retries, machine, machine.current_thread()),
+        Pause::Stop(Stop::Check) => {
+            let news = match machine.findings().latest.take() {
+                Some(finding) => machine.explain_finding(&finding),
+                None => machine.explain(Stop::Check),
+            };
+            points
+                .checks()
+                .map(|point| point.hit(news.clone()))
+                .collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// The breakpoints that a thread has just come to.
+pub(super) fn arrive(
+    points: &Points,
+    retries: &mut Retries,
+    machine: &Machine,
+    id: ThreadId,
+) -> Vec<Hit> {
+    let registers = &machine.thread(id).registers;
+    let (pc, sp) = (registers.pc, registers.get(SP));
+    let mut hits = points.breakpoints_at(pc);
+    let here = (id, Place { pc, sp });
+    if retries.extract_if(.., |retry| *retry == here).count() > 0 {
+        hits.retain(|hit| hit.number == UNNUMBERED);
+    } else if !hits.is_empty() && stack::needs_window(View::new(machine, id)) {
+        retries.retain(|&(thread, _)| thread != id);
+        retries.push(here);
+    }
+    hits
+}
+
 impl Session<'_> {
     pub(super) fn thread(&self) -> &Thread {
         self.machine.thread(self.focus)
     }
 
     pub(super) fn travel(&mut self, mut leg: Leg<'_>) -> Progress {
-        let places = leg.places.iter().map(|place| place.pc);
-        let breakpoints = self.points.addresses().chain(places);
-        self.machine.set_breakpoints(breakpoints);
-        self.machine.findings().keep_going = self.points.checks().next().is_none();
+        self.points.place(self.machine, leg.places);
         let start = self.thread().instructions;
         loop {
             let (pause, mut hits) = self.resume(&mut leg);
@@ -93,47 +136,23 @@ impl Session<'_> {
             instructions: left.into_iter().chain(until_sample).min(),
             step: leg.step.then_some(self.focus),
         };
-        let mut watcher = Watcher {
-            points: &self.points,
-            other_observes: self.recorder.observation() != Observation::Off,
-            other: &mut *self.recorder,
-            other_broke_off: false,
-            records: leg.records.as_deref_mut().map(|kept| (self.focus, kept)),
-            hits: Vec::new(),
-        };
-        let pause = self.machine.resume(goal, &mut watcher);
+        let mut watcher = Watcher::new(&self.points, &mut *self.recorder);
+        watcher.records = leg.records.as_deref_mut().map(|kept| (self.focus, kept));
+        let pause = self.history.resume(self.machine, goal, &mut watcher);
         let mut hits = watcher.hits;
+        hits.extend(hits_at(
+            pause,
+            &self.points,
+            &mut self.retries,
+            self.machine,
+        ));
         match pause {
-            _ if self.recorder.trace_has_failed() => return (Pause::Stop(Stop::Interrupt), hits),
+            _ if self.recorder.trace_has_failed() => (Pause::Stop(Stop::Interrupt), hits),
             Pause::Stop(Stop::Limit) if self.instructions_left() != Some(0) => {
-                return (Pause::Observer, hits);
+                (Pause::Observer, hits)
             }
-            Pause::Breakpoint => hits.extend(self.arrive(self.machine.current_thread())),
-            Pause::Stop(Stop::Check) => {
-                let news = match self.machine.findings().latest.take() {
-                    Some(finding) => self.machine.explain_finding(&finding),
-                    None => self.machine.explain(Stop::Check),
-                };
-                hits.extend(self.points.checks().map(|point| point.hit(news.clone())));
-            }
-            _ => {}
+            _ => (pause, hits),
         }
-        (pause, hits)
-    }
-
-    /// The breakpoints that a thread has just come to.
-    fn arrive(&mut self, id: ThreadId) -> Vec<Hit> {
-        let registers = &self.machine.thread(id).registers;
-        let (pc, sp) = (registers.pc, registers.get(SP));
-        let mut hits = self.points.breakpoints_at(pc);
-        let here = (id, Place { pc, sp });
-        if self.retries.extract_if(.., |retry| *retry == here).count() > 0 {
-            hits.retain(|hit| hit.number == UNNUMBERED);
-        } else if !hits.is_empty() && stack::needs_window(View::new(self.machine, id)) {
-            self.retries.retain(|&(thread, _)| thread != id);
-            self.retries.push(here);
-        }
-        hits
     }
 
     /// Runs only these threads, or else the chosen one, until `step` has run an instruction. GDB
@@ -223,7 +242,7 @@ impl Session<'_> {
         if thread.state != State::Running || thread.passes_breakpoint == Some(thread.instructions) {
             return Vec::new();
         }
-        let mut hits = self.arrive(self.focus);
+        let mut hits = arrive(&self.points, &mut self.retries, self.machine, self.focus);
         self.points.sift(&mut hits, self.machine, self.focus);
         self.pass_breakpoint();
         hits

@@ -3,6 +3,7 @@
 use sparcache_memsys::{Observation, Watch};
 
 use super::expression::{Expression, Scope};
+use super::stack::Place;
 use super::view::View;
 use super::{Result, refuse};
 use crate::board::ThreadId;
@@ -99,8 +100,8 @@ impl Point {
         matches!(&self.kind, Kind::Break(addresses) if addresses.contains(&pc))
     }
 
-    /// Counts a hit, and gives whether it stops the machine.
-    fn stops(&mut self, view: View<'_>, news: &mut String) -> bool {
+    /// Whether a hit counts.
+    fn holds(&self, view: View<'_>, news: &mut String) -> bool {
         if self.thread.is_some_and(|thread| thread != view.thread) {
             return false;
         }
@@ -116,6 +117,11 @@ impl Point {
                 Err(error) => *news = format!("its condition failed: {error}\n{news}"),
             }
         }
+        true
+    }
+
+    /// Counts a hit, and gives whether it stops the machine.
+    fn stops(&mut self) -> bool {
         self.hits += 1;
         let ignored = self.ignore > 0;
         self.ignore -= u64::from(ignored);
@@ -181,13 +187,18 @@ impl Points {
         self.list.iter().filter(|point| point.enabled)
     }
 
-    /// Every address with a breakpoint.
-    pub fn addresses(&self) -> impl Iterator<Item = u32> {
+    /// Makes the machine pause for the breakpoints and checks, and at these places.
+    pub fn place(&self, machine: &mut Machine, places: &[Place]) {
         let addresses = self.enabled().flat_map(|point| match &point.kind {
             Kind::Break(addresses) => &addresses[..],
             _ => &[],
         });
-        addresses.copied()
+        machine.set_breakpoints(
+            addresses
+                .copied()
+                .chain(places.iter().map(|place| place.pc)),
+        );
+        machine.findings().keep_going = self.checks().next().is_none();
     }
 
     pub fn breakpoints_at(&self, pc: u32) -> Vec<Hit> {
@@ -215,11 +226,23 @@ impl Points {
 
     /// Counts `hits`, and keeps those that their conditions and ignore counts let through.
     pub fn sift(&mut self, hits: &mut Vec<Hit>, machine: &Machine, thread: ThreadId) {
+        self.apply_conditions(hits, machine, thread);
+        self.count(hits);
+    }
+
+    pub fn apply_conditions(&self, hits: &mut Vec<Hit>, machine: &Machine, thread: ThreadId) {
         hits.retain_mut(|hit| {
+            let point = self.list.iter().find(|point| point.number == hit.number);
+            point.is_none_or(|point| point.holds(View::new(machine, thread), &mut hit.news))
+        });
+    }
+
+    pub fn count(&mut self, hits: &mut Vec<Hit>) {
+        hits.retain(|hit| {
             let Some(point) = self.numbered().find(|point| point.number == hit.number) else {
                 return true;
             };
-            let stops = point.stops(View::new(machine, thread), &mut hit.news);
+            let stops = point.stops();
             if stops && point.temporary {
                 self.list.retain(|point| point.number != hit.number);
             }

@@ -8,9 +8,10 @@ use sparcache_memsys::Observation;
 use super::expression::Scope;
 use super::history::{Edit, History};
 use super::memo::Memo;
+use super::motion::Retries;
 use super::points::{Catch, Kind, Points};
 use super::source::Sources;
-use super::stack::{self, Frame, Place};
+use super::stack::{self, Frame};
 use super::view::View;
 use super::{Result, refuse};
 use crate::board::ThreadId;
@@ -33,8 +34,7 @@ pub(crate) struct Session<'a> {
     pub(super) sources: Sources,
     pub(super) memo: Memo,
     pub(super) crash_was_told: bool,
-    /// The breakpoints that threads will come back to after a window trap, which is no new hit.
-    pub(super) retries: Vec<(ThreadId, Place)>,
+    pub(super) retries: Retries,
     /// How many changes the user has made.
     pub(super) edits: u64,
     /// What GDB has loaded, which a reset runs in the program's place.
@@ -54,12 +54,12 @@ impl<'a> Session<'a> {
         }
         let mut session = Self {
             focus: machine.current_thread(),
+            history: History::new(machine),
             machine,
             recorder,
             limit,
             points,
             frame: 0,
-            history: History::default(),
             sources: Sources::default(),
             memo: Memo::default(),
             crash_was_told: false,
@@ -72,11 +72,9 @@ impl<'a> Session<'a> {
     }
 
     fn begin(&mut self) {
-        self.machine.host_mut().record();
         self.machine.pauses_at_crash = true;
         self.crash_was_told = false;
         self.retries.clear();
-        self.history = History::default();
         self.select(self.machine.current_thread());
     }
 
@@ -96,6 +94,7 @@ impl<'a> Session<'a> {
         self.recorder.restart(self.machine);
         self.points.list.iter_mut().for_each(|point| point.hits = 0);
         self.memo.stats_start = None;
+        self.history = History::new(self.machine);
         self.begin();
         Ok(())
     }
@@ -186,8 +185,7 @@ impl<'a> Session<'a> {
 
     pub(super) fn edit(&mut self, edit: Edit) {
         self.edits += 1;
-        edit.apply(self.machine);
-        self.history.note(self.machine, edit);
+        self.history.edit(self.machine, edit);
     }
 
     /// The flag that stops the machine.

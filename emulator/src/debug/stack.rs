@@ -182,6 +182,18 @@ pub(super) fn is_call(word: u32) -> bool {
     Word(word).op() == 1 || op3(word) == Some(JMPL) && Word(word).rd() == O7
 }
 
+pub(super) fn is_rett(word: u32) -> bool {
+    op3(word) == Some(RETT)
+}
+
+/// If the instruction is a function's return, how far after the call it goes.
+pub(super) fn return_distance(word: u32) -> Option<u32> {
+    let jump = Word(word);
+    let is_return = op3(word) == Some(JMPL) && jump.rd() == 0 && matches!(jump.rs1(), O7 | I7);
+    Some(jump.simm13())
+        .filter(|distance| is_return && word & 1 << 13 != 0 && matches!(distance, 8 | 12))
+}
+
 /// The op3 of an arithmetic or control instruction.
 fn op3(word: u32) -> Option<u32> {
     (Word(word).op() == 2).then_some(Word(word).op3())

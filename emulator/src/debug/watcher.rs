@@ -23,6 +23,19 @@ pub(super) struct Watcher<'a> {
     pub hits: Vec<Hit>,
 }
 
+impl<'a> Watcher<'a> {
+    pub fn new(points: &'a Points, other: &'a mut dyn Observer) -> Self {
+        Self {
+            points,
+            other_observes: other.observation() != Observation::Off,
+            other,
+            other_broke_off: false,
+            records: None,
+            hits: Vec::new(),
+        }
+    }
+}
+
 impl Observer for Watcher<'_> {
     fn observation(&self) -> Observation {
         match (self.points.observation(), self.other.observation()) {
@@ -42,7 +55,7 @@ impl Observer for Watcher<'_> {
         if let Some((thread, records)) = &mut self.records
             && *thread == step.thread
         {
-            records.push(Record::of(step));
+            records.push(Record::of(machine, step));
         }
         let view = View::new(machine, step.thread);
         for point in self.points.enabled() {

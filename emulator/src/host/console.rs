@@ -71,6 +71,7 @@ pub(super) struct Console {
     is_quiet: bool,
 
     pending: Vec<u8>,
+    sent: u64,
     last_sent: Option<u8>,
     digest: FnvHasher,
     line_is_open: bool,
@@ -91,6 +92,20 @@ impl Clone for Console {
     }
 }
 
+impl Console {
+    pub fn drop_buffers(&mut self) {
+        (self.queue, self.pending) = Default::default();
+    }
+
+    /// Takes what is between the other's guest and its user.
+    pub fn take_buffers(&mut self, other: &mut Self) {
+        self.queue = std::mem::take(&mut other.queue);
+        self.pending = std::mem::take(&mut other.pending);
+        self.notes = std::mem::take(&mut other.notes);
+        self.line_is_open = other.line_is_open;
+    }
+}
+
 /// The process's streams. No copy of a machine shares them.
 #[derive(Default)]
 pub(super) struct Streams {
@@ -100,6 +115,8 @@ pub(super) struct Streams {
     live: bool,
     output: Output,
     failure: Option<io::Error>,
+    /// How many of the guest's bytes have been printed. One that has gone back sends some again.
+    pub shown: u64,
 }
 
 impl Host {
@@ -111,7 +128,7 @@ impl Host {
             stdin,
             live: self.console.is_terminal,
             output,
-            failure: None,
+            ..Streams::default()
         };
     }
 
@@ -123,6 +140,13 @@ impl Host {
     /// Queues input for the guest.
     pub fn send(&mut self, bytes: &[u8]) {
         self.console.queue.extend(bytes);
+    }
+
+    /// Queues input ahead of all other, and prints again from here on.
+    pub(super) fn put_back(&mut self, bytes: &[u8]) {
+        self.console.queue.extend(bytes);
+        self.console.queue.rotate_right(bytes.len());
+        self.streams.shown = self.console.sent;
     }
 
     pub fn take_output(&mut self) -> Vec<u8> {
@@ -179,6 +203,7 @@ impl Host {
     /// Every core sleeps for `cycles`: if a person is typing, that takes real time.
     pub fn idle(&mut self, cycles: u64) {
         if self.streams.live
+            && !self.tape.input.is_replaying()
             && self.console.queue.is_empty()
             && self.streams.stdin.as_ref().is_some_and(Stdin::was_read)
         {
@@ -192,9 +217,13 @@ impl Host {
     pub fn transmit(&mut self, byte: u8) {
         self.console.polls_in_a_row = 0;
         self.console.spare_polls = self.console.spare_polls.saturating_sub(1);
-        (self.console.last_sent, self.console.line_is_open) = (Some(byte), byte != b'\n');
+        (self.console.last_sent, self.console.sent) = (Some(byte), self.console.sent + 1);
         self.console.digest.write_u8(byte);
         self.console.cues.hear(byte);
+        if self.console.sent <= self.streams.shown {
+            return;
+        }
+        (self.streams.shown, self.console.line_is_open) = (self.console.sent, byte != b'\n');
         match self.streams.output {
             Output::Kept if self.console.pending.len() >= MAX_KEPT => {
                 self.note("the guest printed more than 16 MB; the rest was not kept");
@@ -245,6 +274,13 @@ impl Host {
     }
 
     fn receive(&mut self, waiting: bool) -> Received {
+        let (received, is_quiet) = (self.tape.input.replay()).unwrap_or_else(|| self.ask(waiting));
+        self.console.is_quiet = is_quiet;
+        self.console.typed |= self.console.is_terminal && matches!(received, Received::Byte(_));
+        received
+    }
+
+    fn ask(&mut self, waiting: bool) -> (Received, bool) {
         if self.console.queue.is_empty() && self.streams.stdin.is_some() {
             self.flush();
             self.wait(waiting);
@@ -255,10 +291,8 @@ impl Host {
             None => Received::Nothing,
         };
         let answer = (received, self.streams.live && self.console.queue.is_empty());
-        let (received, is_quiet) = self.tape.input.pass(answer);
-        self.console.is_quiet = is_quiet;
-        self.console.typed |= self.console.is_terminal && matches!(received, Received::Byte(_));
-        received
+        self.tape.input.note(&answer, 0);
+        answer
     }
 
     fn wait(&mut self, for_ever: bool) {

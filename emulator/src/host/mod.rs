@@ -16,7 +16,7 @@ use std::sync::atomic::AtomicBool;
 use console::{Console, Streams};
 pub(crate) use console::{INPUT_ENDED, Input, Output, Received};
 pub(crate) use cue::Cues;
-pub(crate) use folder::{Errno, Folder, Inputs, OpenFlags, Reply, Request};
+pub(crate) use folder::{Errno, Folder, Inputs, OpenFiles, OpenFlags, Reply, Request};
 pub(crate) use setup::Setup;
 use tape::Tape;
 
@@ -25,6 +25,7 @@ pub(crate) struct Host {
     console: Console,
     streams: Streams,
     folder: Option<Folder>,
+    open_files: OpenFiles,
     tape: Tapes,
     /// Set from outside, or by the escape, to stop the run.
     pub interrupt: Arc<AtomicBool>,
@@ -44,6 +45,7 @@ impl Clone for Host {
             console: self.console.clone(),
             streams: Streams::default(),
             folder: self.folder.as_ref().map(Folder::private_copy),
+            open_files: self.open_files.clone(),
             tape: self.tape.clone(),
             interrupt: Arc::clone(&self.interrupt),
         }
@@ -58,6 +60,7 @@ impl Host {
     /// Takes the connections of a machine that is being reset.
     pub fn take_over(&mut self, old: &mut Self) {
         self.streams = std::mem::take(&mut old.streams);
+        self.streams.shown = 0;
         self.console.is_terminal = old.console.is_terminal;
         self.console.cues = old.console.cues.afresh();
         self.folder = old.folder.as_ref().map(Folder::afresh);
@@ -70,13 +73,58 @@ impl Host {
         self.tape.files.record();
     }
 
+    /// Whether answers have been lost, so that the run can no longer be repeated.
+    pub fn tape_is_full(&self) -> bool {
+        self.tape.input.is_full() || self.tape.files.is_full()
+    }
+
+    /// Drops all that a guest which only [follows](Self::follow) another does not need.
+    pub fn disconnect(&mut self) {
+        self.console.drop_buffers();
+        self.folder = None;
+    }
+
     /// Gives this guest the answers that the guest of `recorded` had, and asks the host nothing.
     pub fn follow(&mut self, recorded: &Self) {
         self.connect(Input::Nothing, Output::Discarded);
         self.console.is_terminal = recorded.console.is_terminal;
-        self.folder = None;
         self.tape.input.follow(&recorded.tape.input);
         self.tape.files.follow(&recorded.tape.files);
+    }
+
+    /// Takes the connections of the guest that it follows. Until it has caught up with that one,
+    /// it is given the same answers, and neither prints nor changes a file again.
+    pub fn take_place_of(&mut self, present: &mut Self) {
+        self.streams = std::mem::take(&mut present.streams);
+        self.console.take_buffers(&mut present.console);
+        self.folder = present.folder.take();
+    }
+
+    /// Goes on from here with new answers. Input that the future had read is still to come.
+    pub fn discard_future(&mut self) {
+        let mut unread = Vec::new();
+        self.tape.input.cut(|(received, _)| {
+            if let Received::Byte(byte) = received {
+                unread.push(byte);
+            }
+        });
+        self.put_back(&unread);
+        let mut has_used_files = false;
+        self.tape.files.cut(|_| has_used_files = true);
+        if has_used_files {
+            self.reopen_files();
+        }
+    }
+
+    /// Opens in the folder, as it is now, what the guest believes to be open.
+    fn reopen_files(&mut self) {
+        let folder = self.folder.as_mut();
+        for path in folder.map_or(Vec::new(), |folder| folder.reopen(&self.open_files)) {
+            let path = path.display();
+            self.note(&format!(
+                "the guest has {path} open, which is no longer in --dir"
+            ));
+        }
     }
 
     pub fn listen_for(&mut self, cues: Cues) {
@@ -97,12 +145,21 @@ impl Host {
 
     /// Serves a guest's request for a file.
     pub fn serve(&mut self, request: Request<'_>) -> Result<Reply, Errno> {
+        let answer = (self.tape.files.replay()).unwrap_or_else(|| self.ask_folder(request));
+        if let Ok(reply) = &answer {
+            self.open_files.note(request, reply);
+        }
+        answer
+    }
+
+    fn ask_folder(&mut self, request: Request<'_>) -> Result<Reply, Errno> {
         let folder = self.folder.as_mut();
-        let fresh = folder.map_or(Err(Errno::NO_FOLDER), |folder| folder.serve(request));
-        if let Some(hint) = fresh.as_ref().err().and_then(|errno| errno.hint()) {
+        let answer = folder.map_or(Err(Errno::NO_FOLDER), |folder| folder.serve(request));
+        if let Some(hint) = answer.as_ref().err().and_then(|errno| errno.hint()) {
             self.note(hint);
         }
-        let size = fresh.as_ref().map_or(0, |reply| reply.bytes.len());
-        self.tape.files.pass_sized(fresh, size)
+        let size = answer.as_ref().map_or(0, |reply| reply.bytes.len());
+        self.tape.files.note(&answer, size);
+        answer
     }
 }

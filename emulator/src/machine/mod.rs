@@ -100,6 +100,23 @@ impl Machine {
         self.host_mut().interrupt = flag;
     }
 
+    /// A clone that shares all that it can, to [follow](Host::follow) this machine later.
+    pub(crate) fn checkpoint(&mut self) -> Self {
+        self.cpu.memory.share_ram();
+        let mut copy = self.clone();
+        copy.host_mut().disconnect();
+        copy
+    }
+
+    /// About how much of the host's memory it holds that `other` does not.
+    pub(crate) fn bytes_apart_from(&self, other: &Self) -> usize {
+        let config = &self.config;
+        // Tags, shortcuts and decoded instructions weigh several times what the lines do.
+        let caches =
+            8 * config.cores * (config.icache + config.dcache) as usize + config.l2 as usize;
+        caches + self.memory().ram().bytes_apart_from(other.memory().ram())
+    }
+
     pub(crate) fn host_mut(&mut self) -> &mut Host {
         self.cpu.board.host_mut()
     }

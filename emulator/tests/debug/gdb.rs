@@ -16,7 +16,7 @@ pub fn signal(name: &str, process: u32) {
     succeed(Command::new("sh").args(["-c", &format!("kill -{name} {process}")]));
 }
 
-struct Server {
+pub struct Server {
     process: Child,
     messages: BufReader<ChildStderr>,
     address: String,
@@ -24,7 +24,7 @@ struct Server {
 }
 
 impl Server {
-    fn start(args: &[&str]) -> Self {
+    pub fn start(args: &[&str]) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let mut command = sparcache();
         command
@@ -82,14 +82,14 @@ impl Server {
     }
 
     #[track_caller]
-    fn session(&self, elf: &str, steps: &[&[&str]]) -> Vec<String> {
+    pub fn session(&self, elf: &str, steps: &[&[&str]]) -> Vec<String> {
         let commands: Vec<&str> = steps.iter().map(|step| step[0]).collect();
         self.gdb(elf, &commands).status().unwrap();
         self.check(steps)
     }
 
     /// Its status and statistics.
-    fn end(mut self) -> (i32, Value) {
+    pub fn end(mut self) -> (i32, Value) {
         let mut messages = String::new();
         self.messages.read_to_string(&mut messages).unwrap();
         let stats = fs::read(self.folder.path().join("stats")).expect(&messages);

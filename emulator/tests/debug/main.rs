@@ -1,5 +1,6 @@
 //! `sparcache debug` and `sparcache run --gdb`, used as a person or a script uses them.
 
+mod backwards;
 #[path = "../common/mod.rs"]
 mod common;
 mod control;

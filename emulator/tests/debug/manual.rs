@@ -56,7 +56,12 @@ fn the_page_names_every_command() {
 /// A block that does not start the debugger goes on with the session of the block before.
 #[test]
 fn the_transcripts_are_true() {
-    let mut text = page("debugger.md");
+    assert_transcripts("debugger.md");
+    assert_transcripts("backwards.md");
+}
+
+fn assert_transcripts(name: &str) {
+    let mut text = page(name);
     let transcripts = blocks(&text, "console");
     assert!(!transcripts.is_empty());
     let (mut args, mut script) = (Vec::new(), Vec::new());
@@ -79,5 +84,5 @@ fn the_transcripts_are_true() {
         new.extend(exchanges.map(|exchange| format!("{PROMPT}{exchange}")));
         text = text.replace(old, &new);
     }
-    assert_page("debugger.md", &text);
+    assert_page(name, &text);
 }

@@ -287,6 +287,23 @@ impl Ram {
         }
     }
 
+    /// The bytes of the pages that it does not share with `other`.
+    #[doc(hidden)]
+    pub fn bytes_apart_from(&self, other: &Self) -> usize {
+        let bytes = |page: &Option<SharedPage>| page.as_ref().map(|(bytes, _)| Arc::as_ptr(bytes));
+        let blocks = self.shared.iter().enumerate().map(|(index, ours)| {
+            match (ours, other.shared.get(index).and_then(Option::as_ref)) {
+                (None, _) => 0,
+                (Some(ours), None) => ours.iter().flatten().count(),
+                (Some(ours), Some(theirs)) if Arc::ptr_eq(ours, theirs) => 0,
+                (Some(ours), Some(theirs)) => (ours.iter().zip(theirs.iter()))
+                    .filter(|(ours, theirs)| ours.is_some() && bytes(ours) != bytes(theirs))
+                    .count(),
+            }
+        });
+        self.private.len() + PAGE * blocks.sum::<usize>()
+    }
+
     #[inline(always)]
     fn page(&self, page: u32) -> Page {
         self.pages[self.blocks[page as usize / BLOCK] as usize + page as usize % BLOCK]

@@ -2,7 +2,8 @@
 
 use super::{Action, Again, Command};
 use super::{
-    breakpoints, caches, code, control, data, explain, frames, help, mmu, registers, threads,
+    breakpoints, caches, code, control, data, explain, frames, help, mmu, registers, reverse,
+    threads, who,
 };
 use crate::debug::points::Trigger;
 
@@ -36,8 +37,9 @@ impl Command {
     }
 }
 
-pub(super) static GROUPS: [(&str, &[Command]); 5] = [
+pub(super) static GROUPS: [(&str, &[Command]); 6] = [
     ("Running", RUNNING),
+    ("Going backwards", BACKWARDS),
     ("Stopping", STOPPING),
     ("Registers, memory and code", STATE),
     ("The memory system", MEMORY_SYSTEM),
@@ -90,6 +92,34 @@ const RUNNING: &[Command] = &[
         "The same by GDB's numbers, from 1\n\
          `apply` gives a command to each of some threads, or of `all`.",
         &["thread 1", "thread apply all backtrace", "thread apply 1 p %pc"]),
+];
+
+#[rustfmt::skip]
+const BACKWARDS: &[Command] = &[
+    command("reverse-continue rc", "[COUNT]", reverse::resume).again(Again::Repeats).help(
+        "Go back until something stops the machine\n\
+         A watchpoint or catchpoint stops it before the instruction that it fires on.",
+        &["reverse-continue"]),
+    command("reverse-step rs", "[COUNT]", |s, a| reverse::line(s, a, true)).again(Again::Repeats).help(
+        "Go back a source line, into calls",
+        &["reverse-step", "rs 3"]),
+    command("reverse-next rn", "[COUNT]", |s, a| reverse::line(s, a, false)).again(Again::Repeats).help(
+        "Go back a source line, over calls",
+        &["reverse-next"]),
+    command("reverse-stepi rsi", "[COUNT]", reverse::step_instruction).again(Again::Repeats).help(
+        "Go back one instruction, into calls and traps",
+        &["reverse-stepi", "rsi 100"]),
+    command("reverse-nexti rni", "[COUNT]", reverse::next_instruction).again(Again::Repeats).help(
+        "Go back one instruction, over calls and traps",
+        &["reverse-nexti"]),
+    command("reverse-finish", "", reverse::finish).again(Again::Repeats).help(
+        "Go back to the call of the chosen frame",
+        &["reverse-finish"]),
+    command("who", "ADDRESS [, LENGTH]", who::who).help(
+        "Name the last store to memory, and its line's fate\n\
+         The store may have been through any alias, and on any core. The line is the one that\n\
+         this core uses for ADDRESS: what last filled it, and what invalidated it since.",
+        &["who frame", "who %sp, 64"]),
 ];
 
 #[rustfmt::skip]
@@ -219,9 +249,7 @@ const STATE: &[Command] = &[
         "Choose the callee's frame",
         &["down"]),
     command("history", "[COUNT]", code::history).help(
-        "Show the last instructions and their accesses\n\
-         Nothing is recorded while the guest runs: the run is repeated when you ask, which takes as\n\
-         long as it has run since you last did.",
+        "Show the last instructions and their accesses",
         &["history", "history 100"]),
 ];
 

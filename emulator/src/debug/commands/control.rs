@@ -12,7 +12,7 @@ use crate::debug::stack::{Left, SP};
 use crate::debug::{Result, Session, refuse};
 use crate::machine::Stop;
 
-const MAX_STEPS: u64 = 1_000_000_000;
+pub(super) const MAX_STEPS: u64 = 1_000_000_000;
 const O0: u8 = 8;
 
 /// Makes a motion from where the chosen thread stands, and says where it ends.
@@ -47,12 +47,13 @@ pub(super) fn advance_thread<'a>(
     go(session, motion)
 }
 
-fn tell_stop(session: &mut Session<'_>, progress: Progress) -> String {
+pub(super) fn tell_stop(session: &mut Session<'_>, progress: Progress) -> String {
     session.select(session.focus);
     let mut text = match progress {
         Continue(()) => tell_hits(&session.breakpoints_underfoot()),
         Break(Reason::Hits(hits)) => tell_hits(&hits),
         Break(Reason::BreakpointTrap(pc)) => tell_breakpoint_trap(session, pc),
+        Break(Reason::Beginning) => "No more history: this is where the run began.\n".into(),
         Break(Reason::Crash) => session.machine.explain(Stop::Trap) + "\n",
         Break(Reason::Stop(Stop::Interrupt)) => "Interrupted.\n".into(),
         Break(Reason::Stop(Stop::Limit)) => "Reached --max-instructions.\n".into(),
@@ -100,7 +101,8 @@ impl Session<'_> {
     }
 }
 
-pub(super) fn resume(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
+/// Heeds the count of a `continue`.
+pub(super) fn pass_last_hit(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<()> {
     let count = arguments.count(1, MAX_STEPS)?;
     if count > 1 {
         let Some(number) = session.points.last_hit else {
@@ -108,6 +110,11 @@ pub(super) fn resume(session: &mut Session<'_>, arguments: Arguments<'_>) -> Res
         };
         session.points.get(number)?.ignore = count - 1;
     }
+    Ok(())
+}
+
+pub(super) fn resume(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
+    pass_last_hit(session, arguments)?;
     go(session, |session| session.run_to(&[]))
 }
 

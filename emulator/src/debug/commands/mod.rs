@@ -12,8 +12,10 @@ mod frames;
 mod help;
 mod mmu;
 mod registers;
+mod reverse;
 mod symbols;
 mod threads;
+mod who;
 
 use super::{Result, Session, refuse};
 use crate::files::{Error, excerpt, suggestion};
@@ -123,7 +125,7 @@ impl Session<'_> {
         if !text.is_empty() && !text.ends_with('\n') {
             text.push('\n');
         }
-        Ok(text)
+        Ok(text + &self.history.take_news())
     }
 
     pub(crate) fn has_quit(&self) -> bool {

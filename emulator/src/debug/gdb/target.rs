@@ -9,6 +9,7 @@ use gdbstub::common::{Signal, Tid};
 use gdbstub::stub::MultiThreadStopReason;
 use gdbstub::target::ext::base::BaseOps;
 use gdbstub::target::ext::base::multithread::*;
+use gdbstub::target::ext::base::reverse_exec::*;
 use gdbstub::target::ext::base::single_register_access::*;
 use gdbstub::target::ext::breakpoints::{BreakpointsOps, WatchKind};
 use gdbstub::target::ext::extended_mode::ExtendedModeOps;
@@ -22,6 +23,7 @@ use super::download::Download;
 use super::{link, windows};
 use crate::board::ThreadId;
 use crate::cpu::Trap;
+use crate::debug::backwards::Retreat;
 use crate::debug::history::Moment;
 use crate::debug::motion::{Leg, Progress, Reason};
 use crate::debug::points::{Hit, Kind, Trigger, UNNUMBERED};
@@ -56,6 +58,7 @@ struct Order {
     step: Option<ThreadId>,
     /// Whether the other threads must stay where they are.
     alone: bool,
+    backwards: Option<Retreat>,
     is_running: bool,
 }
 
@@ -104,6 +107,22 @@ impl<'s, 'a> Guest<'s, 'a> {
         StopReason::SignalWithThread { tid, signal }
     }
 
+    fn beginning(&self) -> StopReason {
+        StopReason::ReplayLog {
+            tid: Some(self.chosen()),
+            pos: ReplayLogPosition::Begin,
+        }
+    }
+
+    fn order_retreat(&mut self, how: Retreat) {
+        self.settle_download();
+        self.order = Order {
+            backwards: Some(how),
+            is_running: true,
+            ..Order::default()
+        };
+    }
+
     /// The answer to GDB's Ctrl-C. One that comes after the guest has stopped needs none.
     pub fn interrupted(&mut self) -> Option<StopReason> {
         std::mem::take(&mut self.order.is_running).then(|| self.signal(Signal::SIGINT))
@@ -124,14 +143,22 @@ impl<'s, 'a> Guest<'s, 'a> {
     pub fn run(&mut self) -> io::Result<Option<(StopReason, String)>> {
         let Order { step, alone, .. } = self.order;
         let named = Vec::from_iter(self.order.named.iter().copied());
-        let progress = self.attentively(|session| match alone {
-            true => session.travel_alone(&named, step),
-            false => session.travel(Leg {
+        let backwards = self.order.backwards.take();
+        let progress = self.attentively(|session| match backwards {
+            Some(how) => session.retreat(&how),
+            None if alone => Ok(session.travel_alone(&named, step)),
+            None => Ok(session.travel(Leg {
                 step: step.is_some(),
                 ..Leg::default()
-            }),
+            })),
         })?;
-        let report = self.report(progress);
+        let mut report = match progress {
+            Ok(progress) => self.report(progress),
+            Err(error) => Some((self.beginning(), format!("{error}\n"))),
+        };
+        if let Some((_, news)) = &mut report {
+            *news += &self.session.history.take_news();
+        }
         self.order.is_running = report.is_none();
         Ok(report)
     }
@@ -153,6 +180,7 @@ impl<'s, 'a> Guest<'s, 'a> {
                     machine.explain(Stop::Trap) + "\n",
                 ));
             }
+            Break(Reason::Beginning) => self.beginning(),
             Break(Reason::Stop(Stop::Interrupt)) => return None,
             Break(Reason::Stop(Stop::Trap)) => StopReason::Terminated(self.crash_signal()),
             Break(Reason::Stop(Stop::Limit)) if !self.limit_was_told => {
@@ -354,6 +382,14 @@ impl MultiThreadResume for Guest<'_, '_> {
         Some(self)
     }
 
+    fn support_reverse_step(&mut self) -> Option<ReverseStepOps<'_, Tid, Self>> {
+        Some(self)
+    }
+
+    fn support_reverse_cont(&mut self) -> Option<ReverseContOps<'_, Tid, Self>> {
+        Some(self)
+    }
+
     fn support_scheduler_locking(&mut self) -> Option<MultiThreadSchedulerLockingOps<'_, Self>> {
         Some(self)
     }
@@ -364,6 +400,22 @@ impl MultiThreadSingleStep for Guest<'_, '_> {
         let thread = self.thread(tid).unwrap_or(self.session.focus);
         self.order.step = Some(thread);
         self.order.named.insert(thread);
+        Ok(())
+    }
+}
+
+impl ReverseStep<Tid> for Guest<'_, '_> {
+    fn reverse_step(&mut self, tid: Tid) -> io::Result<()> {
+        self.session
+            .select(self.thread(tid).unwrap_or(self.session.focus));
+        self.order_retreat(Retreat::Instructions(1));
+        Ok(())
+    }
+}
+
+impl ReverseCont<Tid> for Guest<'_, '_> {
+    fn reverse_cont(&mut self) -> io::Result<()> {
+        self.order_retreat(Retreat::Continue);
         Ok(())
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! A *private* folder leaves the disk as it is, and keeps the guest's changes in memory.
 
+mod open_files;
 mod protocol;
 #[cfg(test)]
 mod tests;
@@ -19,6 +20,7 @@ use fnv::FnvHasher;
 use rustix::fs::OFlags;
 
 use crate::files::Error;
+pub(crate) use open_files::OpenFiles;
 pub(crate) use protocol::{Errno, OpenFlags, Reply, Request};
 
 const HANDLES: usize = 64;
