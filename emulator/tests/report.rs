@@ -421,3 +421,15 @@ fn files_of_format_1_open_whole() {
     });
     assert_keeps(&machine, &rows("sweep.jsonl")[4]["config"]);
 }
+
+#[test]
+fn the_charts_are_those_of_the_page() {
+    let scratch = Scratch::new();
+    scratch.write("in", stats("a", 1, 4000).to_string());
+    assert_eq!(scratch.run("report in --html page --charts a/b").status, 0);
+    let read = |name: &str| std::fs::read_to_string(scratch.path(name)).unwrap();
+    let files = std::fs::read_dir(scratch.path("a/b")).unwrap();
+    assert_eq!(files.count(), read("page").matches("<figure>").count());
+    assert!(read("page").contains(&read("a/b/01-misses-by-cause.svg")));
+    assert_eq!(scratch.run("report in --charts in").status, 2);
+}

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{print, signals, tell};
 use crate::experiment::report::Report;
-use crate::files::{Output, printable};
+use crate::files::{Output, cannot_write, printable};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -14,6 +14,9 @@ pub(super) struct Args {
     /// Write one self-contained page of charts
     #[arg(long, value_name = "OUT")]
     html: Option<PathBuf>,
+    /// Write each chart of that page as an SVG file, in a folder that is made if need be
+    #[arg(long, value_name = "FOLDER")]
+    charts: Option<PathBuf>,
     /// Write every option and counter, a row a run (- for standard output)
     #[arg(long, value_name = "OUT")]
     csv: Option<PathBuf>,
@@ -40,6 +43,12 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     }
     if let Some(csv) = csv {
         csv.commit_with(&report.csv()?)?;
+    }
+    if let Some(folder) = &args.charts {
+        std::fs::create_dir_all(folder).map_err(|error| cannot_write(folder, &error))?;
+        for (name, svg) in report.charts() {
+            Output::create(&folder.join(name), &inputs)?.commit_with(svg.as_bytes())?;
+        }
     }
     for warning in &report.warnings {
         tell(&format!("sparcache: warning: {}\n", printable(warning)));

@@ -25,6 +25,24 @@ pub(super) struct Section {
 }
 
 impl Report {
+    /// Each chart with a file name: its number on the page, and the title of its section.
+    pub(crate) fn charts(&self) -> Vec<(String, String)> {
+        let mut charts = Vec::new();
+        for section in self.sections() {
+            let title = section.title.to_ascii_lowercase();
+            let words = title.split(|c: char| !c.is_ascii_alphanumeric());
+            let words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
+            let name = words.join("-");
+            for figure in section.figures {
+                charts.push((
+                    format!("{:02}-{name:.60}.svg", charts.len() + 1),
+                    figure.svg,
+                ));
+            }
+        }
+        charts
+    }
+
     pub(super) fn sections(&self) -> Vec<Section> {
         /// Charts of single runs are large, so only so many runs get them.
         const MAX_DETAILED: usize = 8;
