@@ -60,6 +60,23 @@ pub(super) fn tidy(parts: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     printable(&path.strip_prefix(".").unwrap_or(&path).to_string_lossy())
 }
 
+/// The folders and the name of a unit's file.
+pub(super) fn path_parts(unit: UnitRef<Reader>, index: u64) -> Option<Vec<Reader>> {
+    let header = unit.line_program.as_ref()?.header();
+    let file = header.file(index)?;
+    // Directory 0 is the compilation's own again.
+    let folder = file
+        .directory(header)
+        .filter(|_| file.directory_index() > 0);
+    let parts = folder.into_iter().chain([file.path_name()]);
+    let parts = parts.flat_map(|part| unit.attr_string(part));
+    Some(unit.comp_dir.clone().into_iter().chain(parts).collect())
+}
+
+pub(super) fn tidy_parts(parts: &[Reader]) -> Arc<str> {
+    tidy(parts.iter().map(|part| String::from_utf8_lossy(part))).into()
+}
+
 fn is_named(path: &str, file: &str) -> bool {
     Path::new(path).ends_with(file.trim_start_matches("./"))
 }
@@ -151,14 +168,7 @@ impl Pass<'_> {
         let header = program.header();
         let mut paths = HashMap::new();
         let indices = 0..=header.file_names().len() as u64;
-        for (index, file) in indices.filter_map(|index| Some((index, header.file(index)?))) {
-            // Directory 0 is the compilation's own again.
-            let folder = file
-                .directory(header)
-                .filter(|_| file.directory_index() > 0);
-            let parts = folder.into_iter().chain([file.path_name()]);
-            let parts = parts.flat_map(|part| unit.attr_string(part));
-            let parts: Vec<Reader> = unit.comp_dir.clone().into_iter().chain(parts).collect();
+        for (index, parts) in indices.filter_map(|index| Some((index, path_parts(unit, index)?))) {
             if !self.spend(ROW_BYTES + parts.iter().map(Reader::len).sum::<usize>()) {
                 return Ok(());
             }
@@ -178,7 +188,7 @@ impl Pass<'_> {
         {
             let (parts, path) = paths.entry(row.file_index()).or_default();
             let file = Arc::clone(path.get_or_insert_with(|| {
-                let path = Arc::from(tidy(parts.iter().map(|part| String::from_utf8_lossy(part))));
+                let path = tidy_parts(parts);
                 self.found.files.insert(Arc::clone(&path));
                 path
             }));
