@@ -6,6 +6,7 @@ mod cost;
 mod debug;
 mod demo;
 mod gdb;
+mod help;
 mod libc;
 mod machines;
 mod options;
@@ -15,11 +16,12 @@ mod run;
 mod signals;
 mod sweep;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use signal_hook::consts::SIGXFSZ;
 
 use crate::files::{cannot_write, printable};
@@ -43,28 +45,28 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Run a program to its end and report what its caches did
-    Run(run::Args),
     /// Run a built-in program and say what its numbers mean
     Demo(demo::Args),
     /// Compile C, C++ or assembly against the built-in runtime
     Cc(cc::Args),
-    /// Build the hosted C library that `cc --hosted` links
-    Libc(libc::Args),
+    /// Run a program to its end and report what its caches did
+    Run(run::Args),
     /// Debug a program and its memory system at a console
     Debug(debug::Args),
     /// Run programs on every combination of some machine options
     Sweep(sweep::Args),
-    /// Run a din or extended din trace through the caches alone
-    Replay(replay::Args),
     /// Make tables and charts from statistics or sweep files
     Report(report::Args),
+    /// Run a din or extended din trace through the caches alone
+    Replay(replay::Args),
     /// Put the claims of the RLUT paper to the test
     Claims(claims::Args),
     /// Show the storage of the RLUT and of its rivals
     Cost(cost::Args),
     /// List the real designs that --machine names, with their options
     Machines,
+    /// Build the hosted C library that `cc --hosted` links
+    Libc(libc::Args),
     /// Print a completion script for a shell
     Completions {
         /// The shell that will read it
@@ -77,7 +79,7 @@ pub fn main() -> ExitCode {
     env_logger::init();
     // Caught, a limit on file size fails a write as a full disk does, and leaves no draft behind.
     let _ = signal_hook::flag::register(SIGXFSZ, Arc::default());
-    let result = match Cli::parse().command {
+    let result = match parse(std::env::args_os().collect()).command {
         Command::Run(args) => run::run(args),
         Command::Demo(args) => demo::run(args),
         Command::Cc(args) => cc::run(args),
@@ -97,6 +99,12 @@ pub fn main() -> ExitCode {
     });
     signals::pass_on_ctrl_c();
     ExitCode::from(status)
+}
+
+fn parse(arguments: Vec<OsString>) -> Cli {
+    let brief = arguments.iter().any(|argument| argument == "-h");
+    let matches = help::arrange(Cli::command(), brief).get_matches_from(arguments);
+    Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
 }
 
 fn completions(shell: clap_complete::Shell) -> anyhow::Result<u8> {
@@ -134,6 +142,6 @@ mod tests {
 
     #[test]
     fn the_definition_is_consistent() {
-        Cli::command().debug_assert();
+        help::arrange(Cli::command(), false).debug_assert();
     }
 }

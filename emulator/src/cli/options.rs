@@ -84,7 +84,6 @@ fn flag(setting: &'static Setting) -> Arg {
         .overrides_with(setting.name)
         .value_parser(SettingParser(setting))
         .hide_possible_values(true)
-        .hide_short_help(setting.name.contains('.'))
         .help_heading(HEADING);
     let Some(value_name) = setting.value_name() else {
         // `--no-rlut=false` undoes a configuration file.
