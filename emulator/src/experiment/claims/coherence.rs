@@ -17,7 +17,8 @@ pub(super) const SNOOPS: Claim = Claim {
     statement: "The same RLUT turns snooped addresses into invalidations, at one lookup a cycle, \
                 without becoming a bottleneck.",
     assumption: "The cores are LEON3's, on one bus with no wait states, and every write reaches every \
-                 other core unfiltered. An RLUT that is N times slower stands for N times the stores.",
+                 other core unfiltered. To stand for N times the stores, the RLUT is made \
+                 N times slower.",
     chart: Some("snoops.svg"),
     test: snoops,
 };

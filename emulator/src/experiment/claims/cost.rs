@@ -34,9 +34,8 @@ pub(super) const LATENCY: Claim = Claim {
     title: "The RLUT adds no latency",
     statement: "With S = 1 a hit never consults the RLUT, and on a miss its two cycles pass while \
                 the line is fetched.",
-    assumption: "The pipeline is LEON3's, with no wait states, and shorter lines make shorter fills. \
-                 None is under four cycles, but for fetches of part of a line, so the RLUT is \
-                 slowed instead.",
+    assumption: "The pipeline is LEON3's, with no wait states. Even its shortest line takes four \
+                 cycles to fill, so to find the limit the RLUT is slowed instead.",
     chart: None,
     test: latency,
 };
@@ -162,9 +161,9 @@ fn latency(lab: &mut Lab) -> Result<Evidence, Error> {
     ];
     Ok(Evidence {
         finding: format!(
-            "The paper's two cycles cost `chase` nothing with {free} of {} fills. With {agreeing}, \
-             misses begin to wait just when the insertion outlasts the fill, so for two cycles the \
-             miss penalty would have to fall to 1.",
+            "The paper's two cycles add nothing to `chase` in {free} of {0} cases. In {agreeing} \
+             of {0}, misses begin to wait only when the insertion outlasts the fill. So the RLUT \
+             would delay a miss only if memory could fill a line in one cycle.",
             rows.len()
         ),
         table: table(header, rows),

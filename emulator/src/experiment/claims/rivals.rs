@@ -72,7 +72,7 @@ fn winners(costs: &[(&str, [f64; 2])]) -> String {
             format!("{name} ({:.2})", ratios[cost])
         })
     });
-    format!("The fewest cycles are those of {cycles}, and the least energy that of {energy}.")
+    format!("The fastest is {cycles}, and the least energy is spent by {energy}.")
 }
 
 fn on_demos(lab: &mut Lab) -> Result<Evidence, Error> {
