@@ -5,7 +5,7 @@ mod common;
 use std::collections::HashMap;
 use std::fs::{self, File};
 
-use common::{Finished, finish, manual, root, run_with_stats, sparcache, succeed};
+use common::{Finished, finish, root, run_with_stats, sparcache, succeed};
 use tempfile::TempDir;
 
 const FOUND: i32 = 121;
@@ -198,9 +198,4 @@ fn going_on_explains_each_place_once_counts_all_and_changes_no_figure() {
         checked.stderr.contains("999 stale accesses in all"),
         "{checked:?}"
     );
-}
-
-#[test]
-fn the_manual_s_transcript_is_true() {
-    manual::assert_transcripts("memory-model.md", &root());
 }

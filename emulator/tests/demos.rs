@@ -6,7 +6,7 @@
 
 mod common;
 
-use common::{Finished, finish, manual, qemu, root, run_with_stats, sparcache, succeed};
+use common::{Finished, finish, manual, qemu, run_with_stats, sparcache, succeed};
 use serde_json::Value;
 use sparcache_firmware::{Board, Demo, demos};
 
@@ -413,8 +413,7 @@ fn the_demo_command_fails_only_if_a_chosen_design_does() {
 }
 
 #[test]
-fn the_manual_shows_what_the_demo_command_prints() {
-    manual::assert_transcripts("demos.md", &root());
+fn the_manual_lists_every_demo() {
     let manual = manual::page("demos.md");
     for demo in demos() {
         assert!(

@@ -1,4 +1,8 @@
 //! The list of built-in programs.
+//!
+//! Their sources are in `demos/` and `workloads/`, and their built images in `images/`. A new entry
+//! needs empty `NAME.elf` files there for its first build. After any change to a program or the
+//! runtime, a test fails until the images are rebuilt, as `images.rs` says.
 
 use crate::Demo;
 

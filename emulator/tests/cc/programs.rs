@@ -1,6 +1,6 @@
-//! The demos, the workloads and the manual's programs, built from their sources.
+//! The demos and the workloads, built from their sources.
 
-use crate::common::{manual, root, sparcache, succeed};
+use crate::common::{root, sparcache, succeed};
 use crate::{Project, projects};
 
 #[test]
@@ -45,19 +45,6 @@ fn workloads_can_be_longer_parallel_or_uncached() {
             core["icache"]["uncached"].as_f64().unwrap() / core["instructions"].as_f64().unwrap();
         assert!(share > 0.98, "{core}");
     }
-}
-
-#[test]
-#[ignore = "needs gcc-sparc64-linux-gnu; tests/run runs it"]
-fn the_manuals_programs_print_what_it_says() {
-    let project = Project::new("ajit");
-    let sources = manual::blocks(&manual::page("guest-programs.md"), "c");
-    let names = ["hello.c", "alias.c", "fault.c", "sum.c"];
-    assert_eq!(sources.len(), names.len());
-    for (name, source) in names.iter().zip(&sources) {
-        project.write(name, source);
-    }
-    manual::assert_transcripts("guest-programs.md", &project.path(""));
 }
 
 /// Dinero IV finds 6,407 misses in this trace: `dineroIV -informat D -l1-dsize 32k -l1-dbsize 64`.

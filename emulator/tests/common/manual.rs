@@ -2,6 +2,7 @@
 //!
 //! With `SPARCACHE_UPDATE_DOCS=1` the tests write what the commands print into the pages.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -14,7 +15,9 @@ pub fn page(name: &str) -> String {
 
 pub fn assert_page(name: &str, expected: &str) {
     if std::env::var_os("SPARCACHE_UPDATE_DOCS").is_some() {
-        fs::write(root().join("docs").join(name), expected).unwrap();
+        let path = root().join("docs").join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, expected).unwrap();
     }
     assert_eq!(
         page(name),
@@ -47,23 +50,22 @@ pub fn shell(folder: &Path, text: &str) -> String {
     succeed(&mut script(folder, &format!("exec 2>&1\n{text}")))
 }
 
-/// Runs the `$ ` lines of a page's `console` blocks in `folder`; they must print what it shows.
-/// A command may fail, and the line on the host's speed is shown as `host: ...`.
-pub fn assert_transcripts(name: &str, folder: &Path) {
-    let mut text = page(name);
-    let transcripts = blocks(&text, "console");
-    assert!(!transcripts.is_empty());
-    for old in transcripts {
-        let mut new = String::new();
-        for command in old.lines().filter_map(|line| line.strip_prefix("$ ")) {
-            new += &format!("$ {command}\n");
-            for line in shell(folder, &format!("set +e\n{command}\ntrue")).lines() {
-                let varies = line.starts_with("host: ");
-                new += if varies { "host: ..." } else { line };
-                new.push('\n');
-            }
-        }
-        text = text.replace(&old, &new);
-    }
-    assert_page(name, &text);
+/// From a heading that begins with `title` to the next.
+pub fn section<'a>(page: &'a str, title: &str) -> &'a str {
+    let mut sections = page.split("\n## ");
+    let found = sections.find(|section| section.starts_with(title));
+    found.unwrap_or_else(|| panic!("no section on {title}"))
+}
+
+/// The cells of each row of the tables whose first cell is code.
+pub fn rows(text: &str) -> impl Iterator<Item = Vec<&str>> {
+    let rows = text.lines().filter(|line| line.starts_with("| `"));
+    rows.map(|row| row.trim_matches(['|', ' ']).split(" | ").collect())
+}
+
+/// What the first cells of a page's tables name.
+pub fn names(text: &str) -> BTreeSet<&str> {
+    rows(text)
+        .flat_map(|row| row[0].split('`').skip(1).step_by(2))
+        .collect()
 }

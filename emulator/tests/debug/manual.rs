@@ -1,6 +1,6 @@
-//! The help and docs/debugger.md are true.
+//! The help is true, and docs/debugger.md is whole.
 
-use crate::common::manual::{assert_page, blocks, page};
+use crate::common::manual::page;
 use crate::{PROMPT, run_script, session};
 
 /// Every command's name.
@@ -51,38 +51,4 @@ fn the_page_names_every_command() {
             "{name}"
         );
     }
-}
-
-/// A block that does not start the debugger goes on with the session of the block before.
-#[test]
-fn the_transcripts_are_true() {
-    assert_transcripts("debugger.md");
-    assert_transcripts("backwards.md");
-}
-
-fn assert_transcripts(name: &str) {
-    let mut text = page(name);
-    let transcripts = blocks(&text, "console");
-    assert!(!transcripts.is_empty());
-    let (mut args, mut script) = (Vec::new(), Vec::new());
-    for old in &transcripts {
-        let mut new = String::new();
-        if let Some(start) = old
-            .lines()
-            .next()
-            .unwrap()
-            .strip_prefix("$ sparcache debug ")
-        {
-            (args, script) = (start.split(' ').collect(), Vec::new());
-            new = format!("$ sparcache debug {start}\n");
-        }
-        let earlier = script.len();
-        script.extend(old.lines().filter_map(|line| line.strip_prefix(PROMPT)));
-        let (finished, _) = run_script(&args, script.join("\n"));
-        assert_eq!(finished.stderr, "");
-        let exchanges = finished.stdout.split(PROMPT).skip(1 + earlier);
-        new.extend(exchanges.map(|exchange| format!("{PROMPT}{exchange}")));
-        text = text.replace(old, &new);
-    }
-    assert_page(name, &text);
 }

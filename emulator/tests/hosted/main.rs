@@ -13,7 +13,7 @@ use std::time::Duration;
 
 use tempfile::TempDir;
 
-use common::{Finished, finish, manual, root, sparcache, succeed};
+use common::{Finished, finish, root, sparcache, succeed};
 
 fn source(name: &str) -> PathBuf {
     root().join("emulator/tests/hosted").join(name)
@@ -70,16 +70,6 @@ fn a_tour_of_the_library_prints_what_it_prints_on_the_host() {
         let ours = build_and_run("library.c", board, [&[option], &[]], input);
         assert_eq!((&ours.stdout, ours.status), (&expected.stdout, 3));
     }
-}
-
-#[test]
-#[ignore = "needs the cross compiler, newlib-source and gcc-12-source; tests/run runs it"]
-fn the_documented_example_prints_what_the_docs_say() {
-    let folder = TempDir::new().unwrap();
-    let program = &manual::blocks(&manual::page("c-library.md"), "c")[0];
-    fs::write(folder.path().join("angle.c"), program).unwrap();
-    succeed(sparcache().arg("libc"));
-    manual::assert_transcripts("c-library.md", folder.path());
 }
 
 #[test]

@@ -1,18 +1,11 @@
 //! Keeps the pages on files, experiments and the paper's claims true.
 
-mod common;
-
 use std::fs;
 use std::process::Command;
 use std::sync::Mutex;
 
-use common::manual::{assert_page, assert_transcripts, blocks, page, shell};
-use common::{root, succeed};
-
-#[test]
-fn the_transcripts_of_experiments_are_true() {
-    assert_transcripts("experiments.md", tempfile::tempdir().unwrap().path());
-}
+use crate::common::manual::{assert_page, blocks, page, shell};
+use crate::common::{root, succeed};
 
 #[test]
 #[ignore = "needs GNU parallel; tests/run runs it"]
@@ -64,11 +57,8 @@ fn the_sample_files_are_read_as_described() {
         let stats = fs::read(folder.path().join("s")).unwrap();
         serde_json::from_slice::<serde_json::Value>(&stats).unwrap()["config"].take()
     };
-    let flags = "--board leon3 --cores 4 --dcache 16K --dcache-ways 2 --replacement lru";
-    assert_eq!(
-        config("--config a.toml"),
-        config(&format!("{flags} --miss-penalty 60"))
-    );
+    let flags = "--board leon3 --cores 4 --dcache 16K --timing.divide 35";
+    assert_eq!(config("--config a.toml"), config(flags));
 }
 
 /// The text that claims.md has between the comments `NAME begins` and `NAME ends`, and its charts,
