@@ -9,7 +9,7 @@ use super::history::{Looking, Lost, Moment, Replay, Search};
 use super::motion::{self, Progress, Reason};
 use super::points::{Hit, Points};
 use super::stack::{Frame, Left, SP};
-use super::trail::Trail;
+use super::trail::{Calls, Trail};
 use super::watcher::Watcher;
 use super::{Result, Session, refuse};
 use crate::board::ThreadId;
@@ -21,10 +21,10 @@ pub(super) enum Retreat {
     /// Until something stops the machine.
     Continue,
     Instructions(u64),
+    /// As GDB steps forwards, by breakpoints.
+    InstructionOverTraps,
     InstructionOrCall,
-    Line {
-        enters_calls: bool,
-    },
+    Line(Calls),
     /// To where this frame made its call, or took its trap.
     To(Box<Frame>),
 }
@@ -54,8 +54,9 @@ impl Session<'_> {
         let goal = match how {
             Retreat::Continue => None,
             Retreat::Instructions(count) => trail.instructions(*count)?,
-            Retreat::InstructionOrCall => trail.instruction_or_call()?,
-            Retreat::Line { enters_calls } => trail.line(*enters_calls)?,
+            Retreat::InstructionOverTraps => trail.instruction(Calls::Entered)?,
+            Retreat::InstructionOrCall => trail.instruction(Calls::Passed)?,
+            Retreat::Line(calls) => trail.line(*calls)?,
             Retreat::To(frame) => match (frame.left, frame.registers.get(SP)) {
                 (Left::ByTrap, sp) => trail.trap(sp)?.map(|(trap, _)| trap.before),
                 (_, sp) => trail.call(frame.registers.pc, sp)?,

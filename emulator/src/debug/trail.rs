@@ -17,6 +17,15 @@ struct Footprint {
     before: Moment,
 }
 
+/// What going back does at the return from a function.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Calls {
+    Entered,
+    EnteredIfTheyHaveLines,
+    /// The whole call counts as one instruction.
+    Passed,
+}
+
 pub(super) struct Trail<'a> {
     past: Past<'a>,
     thread: ThreadId,
@@ -148,9 +157,8 @@ impl<'a> Trail<'a> {
         Ok(first)
     }
 
-    /// The instruction before the one at `pc`. A whole call counts as one, unless it is to be
-    /// `entered` and has source lines.
-    fn previous(&mut self, pc: u32, entered: bool) -> Search<Option<Footprint>> {
+    /// The instruction before the one at `pc`, without the handlers of traps.
+    fn previous(&mut self, pc: u32, calls: Calls) -> Search<Option<Footprint>> {
         self.pass_handlers(pc)?;
         let Some(step) = self.pop_if(|_| true)? else {
             return Ok(None);
@@ -159,7 +167,9 @@ impl<'a> Trail<'a> {
             pc: step.pc,
             before: self.pass_handlers(step.pc)?.unwrap_or(step.before),
         };
-        let is_entered = entered && self.past.present().program().line_at(step.pc).is_some();
+        let has_lines = self.past.present().program().line_at(step.pc).is_some();
+        let is_entered =
+            calls == Calls::Entered || calls == Calls::EnteredIfTheyHaveLines && has_lines;
         let distance = self
             .peek()?
             .and_then(|step| stack::return_distance(step.word()?));
@@ -173,19 +183,19 @@ impl<'a> Trail<'a> {
         Ok(Some(print))
     }
 
-    /// Where `nexti` was last given.
-    pub fn instruction_or_call(&mut self) -> Search<Option<Moment>> {
+    /// When the thread came to that instruction.
+    pub fn instruction(&mut self, calls: Calls) -> Search<Option<Moment>> {
         let pc = self.past.present().thread(self.thread).registers.pc;
-        Ok(self.previous(pc, false)?.map(|print| print.before))
+        Ok(self.previous(pc, calls)?.map(|print| print.before))
     }
 
     /// Where the last source line began, or this one if the thread is in the middle of it.
-    pub fn line(&mut self, enters_calls: bool) -> Search<Option<Moment>> {
+    pub fn line(&mut self, calls: Calls) -> Search<Option<Moment>> {
         let program = self.past.present().program().clone();
         let function = |pc| program.symbols.locate(pc).map(|(_, offset)| pc - offset);
         let mut pc = self.past.present().thread(self.thread).registers.pc;
         let mut start: Option<Footprint> = None;
-        while let Some(print) = self.previous(pc, enters_calls)? {
+        while let Some(print) = self.previous(pc, calls)? {
             pc = print.pc;
             let line = program.line_at(pc);
             let is_statement = line.is_none() || program.starts_statement(pc);

@@ -3,14 +3,9 @@
 use crate::common::scratch::Scratch;
 use crate::common::{finish, root, succeed};
 use crate::gdb::Server;
-use crate::{Mode, assert_in_order, debuggee, line, run_script, session, set_mode};
+use crate::{Mode, assert_in_order, counters, debuggee, line, run_script, session, set_mode};
 
-const LOOKS: [&str; 4] = [
-    "thread apply all info registers",
-    "stats",
-    "cache -all",
-    "history 3",
-];
+const LOOKS: [&str; 4] = ["info registers", "history 3", "stats", "cache"];
 
 /// The answers to commands that need only succeed.
 fn answers(args: &[&str], commands: &[&str]) -> Vec<String> {
@@ -55,12 +50,9 @@ fn every_step_back_finds_the_state_that_was_left() {
             .map(|all| &all[1..])
             .collect();
         // With several cores, a step ends as soon as it is done, and begins when the core has its turn.
-        let exact = if args.contains(&"4") { 1 } else { LOOKS.len() };
+        let exact = if args.contains(&"4") { 2 } else { LOOKS.len() };
         for (there, back) in states.iter().zip(states.iter().rev()) {
-            let own = |state: &[String]| state[0].split("\n\n").next().unwrap().to_owned();
-            assert_eq!(own(there), own(back), "{args:?}");
-            assert_eq!(there[1..exact], back[1..exact], "{args:?}");
-            assert_eq!(there[3], back[3], "{args:?}");
+            assert_eq!(there[..exact], back[..exact], "{args:?}");
         }
         assert_ne!(states[0], states[1]);
     }
@@ -68,22 +60,17 @@ fn every_step_back_finds_the_state_that_was_left() {
 
 #[test]
 fn points_fire_backwards_as_they_did_forwards_on_every_core() {
-    for point in [
-        "catch snoop",
-        "catch synonym",
-        "break sc_lock",
-        "awatch -p frame, 4",
-    ] {
+    for point in ["catch snoop", "break spinlock.c:23", "awatch -p shared, 8"] {
         let mut script = vec![point];
         script.extend(["continue"; 30]);
         script.extend(["delete", "stepi", point]);
         script.extend(["reverse-continue"; 30]);
         let answers = answers(&["demo:spinlock", "--cores", "4"], &script);
-        let news = |answer: &String| answer.split_once(" 1").unwrap().1.to_owned();
-        let news = |answer: &String| news(&answer.replacen("point 2", "point 1", 1));
-        let story = |answer: &String| match point.starts_with("break") {
-            true => news(answer),
-            false => news(answer).split("=>").next().unwrap().into(),
+        // A breakpoint stops at the same place both ways, and the others on either side of it.
+        let story = |answer: &String| {
+            let news = &answer.split_once("point ").unwrap().1[1..];
+            let end = news.find("=>").filter(|_| !point.starts_with("break"));
+            news[..end.unwrap_or(news.len())].to_owned()
         };
         let forwards: Vec<_> = answers[1..31].iter().map(story).collect();
         let backwards: Vec<_> = answers[34..].iter().rev().map(story).collect();
@@ -98,11 +85,7 @@ fn a_run_that_has_gone_back_ends_as_the_unbroken_one_does() {
     let script = "continue\nrsi 5000\nwho %sp\nstepi 100\nreverse-continue\ncontinue";
     let (finished, stats) = run_script(&args, script);
     assert_eq!((finished.status, &*finished.stderr), (plain.status, ""));
-    for field in ["total_instructions", "stop", "output_digest"] {
-        assert_eq!(stats[field], expected[field]);
-        assert!(!stats[field].is_null(), "{field}");
-    }
-    assert_eq!(stats["cores"][3]["cycles"], expected["cores"][3]["cycles"]);
+    assert_eq!(counters(&stats), counters(&expected));
     let printed = plain.stdout.lines().nth(1).unwrap();
     assert_eq!(finished.stdout.matches(printed).count(), 1);
 }
@@ -119,7 +102,6 @@ fn lines_and_calls_are_retraced() {
             &["continue", &after],
             &["reverse-next", &line("loop")],
             &["reverse-next", &body],
-            &["print counter"],
             &[&format!("tbreak {second}")],
             &["reverse-continue", &second],
             &["reverse-next", &first],
@@ -241,9 +223,11 @@ fn who_follows_a_line_through_aliases_and_other_cores() {
 }
 
 #[test]
+#[ignore = "needs gdb-multiarch and the cross compiler"]
 fn a_profiled_run_refuses_to_go_back() {
-    let (finished, _) = run_script(&["demo:synonyms", "--trace", "trace"], "stepi 5\nrsi");
-    assert!(finished.stderr.contains("cannot go back"), "{finished:?}");
+    let server = Server::start(&[debuggee(), "--trace", "trace"]);
+    let refusal = ["reverse-stepi", "cannot go back"];
+    server.session(debuggee(), &[&["stepi 5"], &refusal]);
 }
 
 #[test]

@@ -100,10 +100,10 @@ const BACKWARDS: &[Command] = &[
         "Go back until something stops the machine\n\
          A watchpoint or catchpoint stops it before the instruction that it fires on.",
         &["reverse-continue"]),
-    command("reverse-step rs", "[COUNT]", |s, a| reverse::line(s, a, true)).again(Again::Repeats).help(
+    command("reverse-step rs", "[COUNT]", reverse::step).again(Again::Repeats).help(
         "Go back a source line, into calls",
         &["reverse-step", "rs 3"]),
-    command("reverse-next rn", "[COUNT]", |s, a| reverse::line(s, a, false)).again(Again::Repeats).help(
+    command("reverse-next rn", "[COUNT]", reverse::next).again(Again::Repeats).help(
         "Go back a source line, over calls",
         &["reverse-next"]),
     command("reverse-stepi rsi", "[COUNT]", reverse::step_instruction).again(Again::Repeats).help(

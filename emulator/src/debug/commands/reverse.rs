@@ -5,6 +5,7 @@ use std::ops::ControlFlow::Continue;
 use super::Arguments;
 use super::control::{MAX_STEPS, tell_stop};
 use crate::debug::backwards::Retreat;
+use crate::debug::trail::Calls;
 use crate::debug::{Result, Session, refuse};
 
 fn go(session: &mut Session<'_>, how: Retreat, times: u64) -> Result<String> {
@@ -23,13 +24,14 @@ pub(super) fn resume(session: &mut Session<'_>, arguments: Arguments<'_>) -> Res
     go(session, Retreat::Continue, 1)
 }
 
-pub(super) fn line(
-    session: &mut Session<'_>,
-    arguments: Arguments<'_>,
-    enters_calls: bool,
-) -> Result<String> {
+pub(super) fn step(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
     let count = arguments.count(1, MAX_STEPS)?;
-    go(session, Retreat::Line { enters_calls }, count)
+    go(session, Retreat::Line(Calls::EnteredIfTheyHaveLines), count)
+}
+
+pub(super) fn next(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
+    let count = arguments.count(1, MAX_STEPS)?;
+    go(session, Retreat::Line(Calls::Passed), count)
 }
 
 pub(super) fn step_instruction(

@@ -408,7 +408,7 @@ impl ReverseStep<Tid> for Guest<'_, '_> {
     fn reverse_step(&mut self, tid: Tid) -> io::Result<()> {
         self.session
             .select(self.thread(tid).unwrap_or(self.session.focus));
-        self.order_retreat(Retreat::Instructions(1));
+        self.order_retreat(Retreat::InstructionOverTraps);
         Ok(())
     }
 }
