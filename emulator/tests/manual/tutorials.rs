@@ -34,6 +34,7 @@ fn bare_metal_code_is_debugged_and_tested() {
         "\nbooted\n",
         "mem_address_not_aligned",
         "(packet.c:6)",
+        "PASSED\nstatus 0\n",
         "PASSED with status 0\n",
         "FAILED\n",
         "status 121\n",
