@@ -44,7 +44,7 @@ impl Session<'_> {
         }
         match self.try_retreat(how) {
             Err(Lost::Interrupted) => Ok(Break(Reason::Stop(Stop::Interrupt))),
-            progress => Ok(progress?),
+            progress => progress.map_err(Lost::error),
         }
     }
 

@@ -136,7 +136,7 @@ pub(super) fn watch(
     let watch = session.evaluate(|scope| {
         if !physical && !address.is_physical() {
             let start = u64::from(address.address(scope)?);
-            return Result::Ok(Watch::Virtual(start..start + size));
+            return Ok(Watch::Virtual(start..start + size));
         }
         let start = address.physical_address(scope)?;
         Ok(Watch::Physical(start..start + size))

@@ -6,7 +6,7 @@ use sparcache_memsys::{Cause, Event, Observation, Scheme, Side, Tagging, Watch};
 
 use super::Arguments;
 use crate::board::ThreadId;
-use crate::debug::history::{Moment, Past, Record, Search};
+use crate::debug::history::{Lost, Moment, Past, Record, Search};
 use crate::debug::view::{View, access_name, cache_name, hex};
 use crate::debug::{Result, Session};
 use crate::machine::{Machine, Step};
@@ -44,8 +44,8 @@ pub(super) fn who(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Re
         false => "",
     };
     let mut past = session.history.past(session.machine);
-    let store = last_store(&mut past, pa..pa + length)?;
-    let line = line_story(&mut past, session.focus, side, va, pa)?;
+    let store = last_store(&mut past, pa..pa + length).map_err(Lost::error)?;
+    let line = line_story(&mut past, session.focus, side, va, pa).map_err(Lost::error)?;
     Ok(format!(
         "{place} is physical {pa:#010x}.\n{store}{line}{stale}"
     ))

@@ -23,11 +23,12 @@ pub(in crate::debug) enum Lost {
     Diverged,
 }
 
-impl From<Lost> for Error {
-    fn from(lost: Lost) -> Self {
-        Self::new(match lost {
-            Lost::Interrupted => "interrupted while repeating the run; ask again to go on",
-            Lost::Diverged => "the run did not repeat, so its history is lost until `reset`",
+impl Lost {
+    /// It is no `From`, which would spoil the inference of `Error` in users' code.
+    pub fn error(self) -> Error {
+        Error::new(match self {
+            Self::Interrupted => "interrupted while repeating the run; ask again to go on",
+            Self::Diverged => "the run did not repeat, so its history is lost until `reset`",
         })
     }
 }
@@ -107,7 +108,7 @@ impl History {
     ) -> crate::debug::Result<Vec<Record>> {
         let (mut until, mut steps) = (Moment::of(machine), Vec::new());
         while (steps.len() as u64) < count {
-            let earlier = self.past(machine).steps(id, until)?;
+            let earlier = self.past(machine).steps(id, until).map_err(Lost::error)?;
             let Some(first) = earlier.first() else { break };
             until = first.before;
             steps.splice(..0, earlier);
