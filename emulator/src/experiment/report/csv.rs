@@ -16,7 +16,13 @@ impl Report {
         let counters: Vec<&str> = counters.collect();
 
         let mut csv = csv::Writer::from_writer(Vec::new());
-        let options = Setting::all().iter().map(|setting| setting.name);
+        // Without their unit, the prices would have the names of the counters of energy.
+        let options = Setting::all().iter().map(|setting| match setting.name {
+            name if name.starts_with("energy.") => format!("{name}_fj"),
+            name => name.into(),
+        });
+        let options: Vec<String> = options.collect();
+        let options = options.iter().map(String::as_str);
         let ending = ["stop", "status", "message"];
         let derived = [
             "dcache_miss_rate",
