@@ -2,6 +2,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod debian_linux;
 
 use std::process::Command;
 

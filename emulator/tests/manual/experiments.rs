@@ -99,8 +99,8 @@ fn the_page_of_claims_is_what_the_command_prints() {
 
 /// Debian replaces its kernel every few weeks, so only the finding must hold, not each figure.
 #[test]
-#[ignore = "needs Linux's sources, and minutes; tests/run runs it"]
-fn synonyms_cause_under_a_hundredth_of_the_misses_of_linux() {
+#[ignore = "needs Linux's sources, and minutes; tests/run --linux runs it"]
+fn synonyms_cause_under_a_hundredth_of_the_misses_of_debian_linux() {
     let paths = succeed(Command::new(root().join("tests/linux/run")).arg("--build"));
     let script = &blocks(&page("claims.md"), "sh")[1];
     let measure = script.strip_prefix("eval \"$(tests/linux/run --build)\"\n");

@@ -1,7 +1,5 @@
 //! Debian's Linux and BusyBox on the `leon3` board. `tests/linux/run` builds them once.
 
-mod common;
-
 use std::collections::HashMap;
 use std::fs;
 use std::io::{Seek, Write};
@@ -9,7 +7,7 @@ use std::path::Path;
 use std::process::Command;
 use std::sync::LazyLock;
 
-use common::{Finished, finish, manual, qemu, root, sparcache, succeed};
+use crate::common::{Finished, finish, manual, qemu, root, sparcache, succeed};
 use rexpect::process::WaitStatus;
 use serde_json::Value;
 
@@ -65,7 +63,7 @@ fn expect_finding(run: &Finished, first_words: &str) {
 
 /// Every two of these options' values meet in some run.
 #[test]
-#[ignore = "needs Linux's sources; tests/run runs it"]
+#[ignore = "needs Linux's sources; tests/run --linux runs it"]
 fn the_guests_checks_pass_and_the_checker_is_silent() {
     for (cores, synonyms, contexts, ways) in [
         (1, 1, "tag", 4),
@@ -84,7 +82,7 @@ fn the_guests_checks_pass_and_the_checker_is_silent() {
 }
 
 #[test]
-#[ignore = "needs Linux's sources; tests/run runs it"]
+#[ignore = "needs Linux's sources; tests/run --linux runs it"]
 fn without_the_rlut_aliases_and_other_cores_read_stale_data() {
     let one_core = checks("--no-rlut");
     expect(&one_core, 1, &["ok      signals", "FAILED  aliases"]);
@@ -98,7 +96,7 @@ fn without_the_rlut_aliases_and_other_cores_read_stale_data() {
 }
 
 #[test]
-#[ignore = "needs Linux's sources; tests/run runs it"]
+#[ignore = "needs Linux's sources; tests/run --linux runs it"]
 fn the_kernel_leaves_another_cores_tlb_stale() {
     let remap = |options| boot(built("kernel"), options, "/checks/remap; exit\n");
     expect(&remap(&["--cores=2"]), 0, &["the thread read page 1 of 2"]);
@@ -106,7 +104,7 @@ fn the_kernel_leaves_another_cores_tlb_stale() {
 }
 
 #[test]
-#[ignore = "needs Linux's sources; tests/run runs it"]
+#[ignore = "needs Linux's sources; tests/run --linux runs it"]
 fn synonyms_are_rare_in_ordinary_work() {
     let stats = tempfile::NamedTempFile::new().unwrap();
     let options = ["--append", "job=ordinary", "--stats"];
@@ -118,7 +116,7 @@ fn synonyms_are_rare_in_ordinary_work() {
 }
 
 #[test]
-#[ignore = "needs Linux's sources; tests/run runs it"]
+#[ignore = "needs Linux's sources; tests/run --linux runs it"]
 fn the_shell_reads_piped_input_and_sees_the_machine() {
     let options = [
         "--cores=8",
@@ -131,7 +129,7 @@ fn the_shell_reads_piped_input_and_sees_the_machine() {
 }
 
 #[test]
-#[ignore = "needs Linux's sources; tests/run runs it"]
+#[ignore = "needs Linux's sources; tests/run --linux runs it"]
 fn the_shell_works_in_a_terminal() {
     built("kernel");
     for (last_keys, last_words, status) in
@@ -161,7 +159,7 @@ fn the_shell_works_in_a_terminal() {
 }
 
 #[test]
-#[ignore = "needs Linux's sources; tests/run runs it"]
+#[ignore = "needs Linux's sources; tests/run --linux runs it"]
 fn the_documented_commands_add_a_program() {
     let folder = tempfile::tempdir().unwrap();
     let hello = "#include <stdio.h>\nint main(void) { printf(\"hello %d\\n\", 6 * 7); }";
@@ -173,7 +171,7 @@ fn the_documented_commands_add_a_program() {
 }
 
 #[test]
-#[ignore = "needs Linux's sources; tests/run runs it"]
+#[ignore = "needs Linux's sources; tests/run --linux runs it"]
 fn only_a_panic_is_a_failure() {
     for (command, words) in [
         ("halt -f\n", "System halted"),
@@ -187,7 +185,7 @@ fn only_a_panic_is_a_failure() {
 }
 
 #[test]
-#[ignore = "needs Linux's sources; tests/run runs it"]
+#[ignore = "needs Linux's sources; tests/run --linux runs it"]
 fn a_stripped_kernel_boots() {
     let folder = tempfile::tempdir().unwrap();
     let kernel = folder.path().join("image");
@@ -199,7 +197,7 @@ fn a_stripped_kernel_boots() {
 
 /// QEMU is the independent witness that the checks ask only for what a LEON3 does.
 #[test]
-#[ignore = "needs Linux's sources and qemu-system-sparc; tests/run runs it"]
+#[ignore = "needs Linux's sources and qemu-system-sparc; tests/run --linux runs it"]
 fn on_qemu_every_check_passes_but_that_of_the_caches() {
     let console = succeed(&mut qemu(&built("qemu").join("checks.elf")));
     let failures: Vec<_> = console.lines().filter(|l| l.contains("FAILED")).collect();
