@@ -60,14 +60,18 @@ mod table;
 pub use board::{Device, ThreadId};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use cli::main;
+pub use cli::{command, main};
 pub use config::{
     Board, Boot, Config, EnergyTable, Halt, Isa, Pipeline, Preset, Timing, WaitStates,
 };
 pub use cpu::Engine;
 pub use energy::Energy;
 pub use files::Error;
-pub use library::{Access, AccessKind, Event, Invalidation, Observer, Sweep, Trap};
+#[doc(hidden)]
+pub use library::Recorded;
+pub use library::{
+    Access, AccessKind, Event, Invalidation, Observer, Options, Report, Sweep, Trap,
+};
 pub use load::Program;
 pub use machine::{Machine, Stop};
 pub use sparcache_memsys::{
@@ -75,3 +79,7 @@ pub use sparcache_memsys::{
     Tagging, Traffic, WritePolicy,
 };
 pub use stats::{CacheStats, CoreStats, Stalls, Stats, StopStats};
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/library.md")]
+struct Manual;

@@ -76,10 +76,15 @@ enum Command {
 
 /// The whole `sparcache` command. It is public only so that the binary can call it.
 pub fn main() -> ExitCode {
+    ExitCode::from(command(std::env::args_os().collect()))
+}
+
+/// The same for the Python package, whose process has other arguments. It may not return.
+pub fn command(arguments: Vec<OsString>) -> u8 {
     env_logger::init();
     // Caught, a limit on file size fails a write as a full disk does, and leaves no draft behind.
     let _ = signal_hook::flag::register(SIGXFSZ, Arc::default());
-    let result = match parse(std::env::args_os().collect()).command {
+    let result = match parse(arguments).command {
         Command::Run(args) => run::run(args),
         Command::Demo(args) => demo::run(args),
         Command::Cc(args) => cc::run(args),
@@ -98,7 +103,7 @@ pub fn main() -> ExitCode {
         BAD_USAGE
     });
     signals::pass_on_ctrl_c();
-    ExitCode::from(status)
+    status
 }
 
 fn parse(arguments: Vec<OsString>) -> Cli {

@@ -179,7 +179,6 @@ impl Host {
         }
     }
 
-    #[cfg(test)]
     pub fn notes(&self) -> &[String] {
         &self.console.notes
     }

@@ -2,7 +2,13 @@
 
 mod control;
 mod observer;
+mod options;
+mod recorded;
+mod report;
 mod sweep;
 
 pub use observer::{Access, AccessKind, Event, Invalidation, Observer, Trap};
+pub use options::Options;
+pub use recorded::Recorded;
+pub use report::Report;
 pub use sweep::Sweep;

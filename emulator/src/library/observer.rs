@@ -105,7 +105,7 @@ impl Machine {
 }
 
 /// Turns the machine's steps into public events.
-struct Steps<'a>(&'a mut dyn Observer);
+pub(super) struct Steps<'a>(pub &'a mut dyn Observer);
 
 impl machine::Observer for Steps<'_> {
     fn observation(&self) -> Observation {

@@ -44,6 +44,16 @@ impl Machine {
         self.end
     }
 
+    /// Takes back an ending that a text of `--until` has caused.
+    pub(crate) fn go_past_until(&mut self) {
+        self.end.take_if(|end| *end == super::Stop::Until);
+    }
+
+    /// Makes the clones that follow cheap.
+    pub(crate) fn share_ram(&mut self) {
+        self.cpu.memory.share_ram();
+    }
+
     /// Every thread, in no order.
     pub(crate) fn threads(&self) -> impl Iterator<Item = &Thread> {
         self.parked.iter().chain([&self.cpu.thread])

@@ -159,6 +159,10 @@ impl Machine {
                 return Pause::Stop(Stop::Limit);
             }
             self.update_devices();
+            // A user's device that has failed must not be outrun.
+            if !self.cpu.attached.is_empty() && self.host_mut().interrupt.load(Ordering::Relaxed) {
+                return Pause::Stop(Stop::Interrupt);
+            }
             if self.instructions >= self.watchdog.next_look {
                 self.look_for_endless_loop();
                 if self.end.is_some() {

@@ -9,6 +9,7 @@ use crate::stats::{Sample, Stats};
 const MAX_SAMPLES: usize = 128;
 
 /// Each sum is kept less the machine's counter while counting, so that the two add up to its value.
+#[derive(Clone)]
 pub(super) struct Charts {
     counting: bool,
     /// Instructions, I-cache misses and D-cache misses.

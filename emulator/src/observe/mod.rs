@@ -73,6 +73,16 @@ impl Recorder {
         );
     }
 
+    /// A recorder for a clone of the machine. It writes no file.
+    pub fn fork(&self, machine: &Machine) -> Self {
+        Self {
+            charts: self.charts.clone(),
+            marked: self.marked,
+            counting: self.counting,
+            ..Self::new(machine, Wanted::default())
+        }
+    }
+
     /// Lets the timeline take a sample if one is due, and gives the instructions until the next.
     pub fn tick(&mut self, machine: &Machine) -> Option<u64> {
         self.charts.as_mut()?.tick(machine)
