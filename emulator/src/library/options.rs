@@ -120,3 +120,37 @@ impl Machine {
         Ok(machine)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::experiment::sweep::Vary;
+    use crate::files::fuzz;
+
+    #[test]
+    fn fuzzed_options_never_panic() {
+        for sample in [
+            "machine=leon3mp wait-states=6:0 l2=64K write-policy=back until=x entry=0x40000000",
+            "energy.tags=1000000000 energy.memory=1 scheme=remap tlb=0 icache=0 dcache-line=16",
+        ] {
+            fuzz::mutate(sample.as_bytes(), |bytes| {
+                let (text, mut options) = (String::from_utf8_lossy(bytes), Options::default());
+                let mut pairs = text.split(' ').filter_map(|pair| pair.split_once('='));
+                pairs.all(|(name, value)| options.set(name, value).is_ok())
+                    && Machine::open("demo:synonyms", &options).is_ok_and(|mut machine| {
+                        machine.run(Some(100));
+                        machine.stats().to_json().is_ok()
+                    })
+            });
+        }
+    }
+
+    #[test]
+    fn fuzzed_lists_of_values_never_panic() {
+        for sample in ["icache+l2=0..64K,1M", "wait-states=0..3,6:0", "seed=9..11"] {
+            fuzz::mutate(sample.as_bytes(), |bytes| {
+                String::from_utf8_lossy(bytes).parse::<Vary>().is_ok()
+            });
+        }
+    }
+}

@@ -7,6 +7,8 @@ mod discarded;
 pub(crate) mod dwarf;
 mod elf;
 mod foreign;
+#[cfg(test)]
+mod fuzz;
 mod linux;
 mod mmap;
 mod names;

@@ -5,6 +5,7 @@ mod boards;
 mod cores;
 mod endings;
 mod fuzz;
+mod fuzz_files;
 mod instructions;
 mod interrupts;
 mod random;
