@@ -16,6 +16,7 @@ const EXIT: &str = "\nset 0x45584954, %g1; ta 0\n";
 fn assemble(source: &str, options: &str) -> Scratch {
     let scratch = Scratch::new();
     scratch.write("a.S", source);
+    scratch.write("answer.S", include_str!("answer.S"));
     let address = if options.contains("leon3") {
         "0x40000000"
     } else {
