@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 import operator
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from ._options import number
 
@@ -62,3 +66,29 @@ class Port:
     def advance(self, now: int) -> _Answer:
         self.device.advance(now)
         return self.look()
+
+
+@contextmanager
+def ctrl_c_between_instructions(wake: Callable[[], None]) -> Iterator[None]:
+    """Ctrl-C would mostly land in a device, and cut its access short. So the first one waits for
+    the run to come back; a second is for a device that hangs."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    is_owed = False
+
+    def defer(*_: object) -> None:
+        nonlocal is_owed
+        is_owed = not is_owed
+        if not is_owed:
+            raise KeyboardInterrupt
+        wake()
+
+    signal.signal(signal.SIGINT, defer)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    if is_owed:
+        raise KeyboardInterrupt

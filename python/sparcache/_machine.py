@@ -9,10 +9,11 @@ import re
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from typing import Any, TypeVar
 
 from . import _native, _options
-from ._device import Device, Port
+from ._device import Device, Port, ctrl_c_between_instructions
 from ._events import CAUSES, Invalidation, Stop, Trap
 from ._options import Path, Texts, number
 from ._thread import Thread, byte_count
@@ -107,7 +108,8 @@ class Machine(Thread):
     def _run_briefly(self, end: int, stops_at_breakpoints: bool) -> str | None:
         """Gives the reason to stop, if there is one."""
         causes = [cause for _, causes in self._on_invalidation for cause in causes]
-        reason = self._native.run(end, bool(self._on_trap), causes, self._ports)
+        with ctrl_c_between_instructions(self._native.wake) if self._ports else nullcontext():
+            reason = self._native.run(end, bool(self._on_trap), causes, self._ports)
         self._keep_output()
         if reason == "breakpoint":
             callbacks = self._breakpoints.get(self.registers["pc"], ())

@@ -1,4 +1,5 @@
 import gc
+import signal
 import traceback
 import weakref
 from collections import Counter
@@ -186,6 +187,22 @@ def test_no_instruction_runs_after_a_device_has_failed_or_called(engine):
     device.left, device.then = 1, machine.stats
     with pytest.raises(RuntimeError, match="use call_soon"):
         machine.run()
+
+
+@pytest.mark.parametrize(("presses", "served"), [(1, [True]), (2, [])])
+def test_only_a_second_ctrl_c_cuts_a_device_short(presses, served):
+    machine, done = of_words(*STORING), []
+
+    def press():
+        for _ in range(presses):
+            signal.raise_signal(signal.SIGINT)
+        done.append(True)
+
+    machine.attach(Counting(10, press), PORT, 4)
+    with pytest.raises(KeyboardInterrupt):
+        machine.run()
+    assert (done, machine.registers["g2"]) == (served, 9)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
 def test_a_device_must_give_a_number():

@@ -17,7 +17,9 @@ def test_the_command_and_the_module_are_one_version():
 
 
 def test_the_docstring():
-    assert doctest.testmod(sparcache) == (0, 3)
+    assert doctest.testmod(
+        sparcache, globs={name: getattr(sparcache, name) for name in sparcache.__all__}
+    ) == (0, 3)
 
 
 def test_the_manual():
