@@ -54,6 +54,7 @@ mod observe;
 mod outcome;
 #[cfg(feature = "cli")]
 mod replay;
+mod snapshot;
 mod stats;
 mod table;
 

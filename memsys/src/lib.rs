@@ -49,7 +49,8 @@
 //! # Stability
 //!
 //! What these pages show follows semantic versioning. Items hidden from them (the short
-//! paths, and the log of events) exist for the `sparcache` emulator, and may change in any release.
+//! paths, the log of events and the records of snapshots) exist for the `sparcache` emulator, and
+//! may change in any release.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
@@ -69,6 +70,8 @@ mod registry;
 mod replacement;
 mod scheme;
 mod storage;
+#[doc(hidden)]
+pub mod stored;
 mod system;
 mod tags;
 mod unit;

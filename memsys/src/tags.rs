@@ -5,6 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use crate::replacement::{Hits, Policy, Replacement, Shape};
+use crate::stored::{self, Checked, Order, ensure};
 
 /// A place in such an array: set x ways + way.
 pub(crate) type Slot = usize;
@@ -171,5 +172,56 @@ impl Tags {
             })
         });
         ways.map(|way| set * self.ways + way).collect()
+    }
+}
+
+/// For snapshots.
+impl Tags {
+    pub fn order(&self) -> Order {
+        (self.policy.as_ref()).map_or(Order::DirectMapped, |policy| policy.save())
+    }
+
+    pub fn set_order(&mut self, order: &Order) -> Checked {
+        let fits = match &mut self.policy {
+            Some(policy) => policy.restore(order),
+            None => matches!(order, Order::DirectMapped),
+        };
+        ensure(fits, "an order of replacement")
+    }
+
+    /// [`put`](Self::put), if the slot is empty and the tag could be there.
+    pub fn restore_tag(&mut self, slot: Slot, address: u64) -> Checked {
+        ensure(
+            self.block_of(address) == address
+                && self.slots_of(self.set(address)).contains(&slot)
+                && !self.is_valid(slot)
+                && self.find(address).is_none(),
+            "a tag",
+        )?;
+        self.put(slot, address);
+        Ok(())
+    }
+
+    /// With the `data` of each valid slot.
+    pub fn save<T>(&self, data: impl Fn(Slot) -> T) -> stored::Table<T> {
+        let entry = |slot| {
+            self.get(slot).map(|address| stored::Entry {
+                slot,
+                address: address.into(),
+                data: data(slot),
+            })
+        };
+        stored::Table {
+            entries: self.slots().filter_map(entry).collect(),
+            replacement: self.order(),
+        }
+    }
+
+    /// Fills empty tags, which leaves the entries' data to the caller.
+    pub fn restore<T>(&mut self, table: &stored::Table<T>) -> Checked {
+        for entry in &table.entries {
+            self.restore_tag(entry.slot, entry.address.into())?;
+        }
+        self.set_order(&table.replacement)
     }
 }

@@ -3,19 +3,27 @@
 mod ajit;
 mod attached;
 mod leon3;
+mod registers;
 #[cfg(test)]
 mod tests;
 
 use dyn_clone::DynClone;
+use sparcache_memsys::stored::Checked;
 use sparcache_memsys::{Devices, MemorySystem, Ram, Space, Width};
 
 use crate::config::{self, Config};
 use crate::host::Host;
+use crate::snapshot::record;
 pub(crate) use attached::Attached;
 pub use attached::Device;
+pub(crate) use registers::Description;
 
 /// The time of an event that will not come.
 pub(crate) const NEVER: u64 = u64::MAX;
+
+pub(crate) fn unless_never(time: u64) -> Option<u64> {
+    (time != NEVER).then_some(time)
+}
 
 /// A hardware thread's place in the machine.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -189,6 +197,19 @@ pub(crate) trait Board: Devices + DynClone + Send {
     }
     /// Whether the guest has done what only a program for the other board would.
     fn seems_foreign(&self, memory: &MemorySystem) -> bool;
+
+    /// Its devices and their registers.
+    fn describe(&self) -> Vec<Description>;
+    /// The word that the running thread would load from a device in cycle `now`, but without
+    /// taking a byte, or looking for one.
+    fn peek(&self, pa: u64, now: u64, by: Progress, memory: &MemorySystem) -> Option<u32>;
+
+    /// Lets a receiver whose input had ended listen again, if there is more. Gives whether it does.
+    fn listen_again(&mut self) -> bool;
+    /// All but its ASRs and its host.
+    fn save(&self) -> record::Board;
+    /// Takes that back, and turns each core's caches on or off as it says.
+    fn restore(&mut self, record: &record::Board, memory: &mut MemorySystem) -> Checked;
 }
 
 dyn_clone::clone_trait_object!(Board);

@@ -88,6 +88,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
         script_failed: false,
         output_failure: None,
     };
+    console.session.inputs = inputs.iter().map(PathBuf::from).collect();
     let mut read = script.map_or(Ok(()), |script| console.follow(script));
     if read.is_ok() && reads_stdin {
         read = match is_terminal {

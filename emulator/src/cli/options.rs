@@ -219,7 +219,7 @@ impl BootOptions {
 // One program and its machine.
 #[derive(Clone, Debug, clap::Args)]
 pub(super) struct Target {
-    /// A SPARC V8 ELF executable, S-records, Intel hex, an AJIT .mmap image, or demo:NAME
+    /// A SPARC V8 ELF executable, S-records, Intel hex, an AJIT .mmap image, a snapshot, or demo:NAME
     program: PathBuf,
     #[command(flatten)]
     boot: BootOptions,

@@ -46,6 +46,9 @@ pub(super) struct Args {
     #[arg(long, value_name = "CACHE", requires = "trace", ignore_case = true)]
     #[arg(value_parser = ["icache", "dcache"])]
     trace_only: Option<String>,
+    /// Write a snapshot when the run ends; given as PROGRAM, it goes on from there
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
     /// Print no report; crashes and failed checks are still explained
     #[arg(short, long)]
     quiet: bool,
@@ -88,7 +91,7 @@ impl Args {
 
     /// Where the guest prints: a file named `-` has standard output to itself.
     fn console(&self) -> anyhow::Result<host::Output> {
-        let files = [&self.stats, &self.profile, &self.trace].into_iter();
+        let files = [&self.stats, &self.profile, &self.trace, &self.save].into_iter();
         Ok(
             match files
                 .flatten()
@@ -97,7 +100,9 @@ impl Args {
             {
                 0 => host::Output::Stdout,
                 1 => host::Output::Stderr,
-                _ => bail!("only one of --stats, --profile and --trace can be `-`; name a file"),
+                _ => bail!(
+                    "only one of --stats, --profile, --trace and --save can be `-`; name a file"
+                ),
             },
         )
     }
@@ -115,6 +120,9 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
         .map(|path| Expectations::read(path, machine.config()))
         .transpose()?;
     super::tell_notes(machine.program());
+    if machine.lost_its_caches() && !args.quiet {
+        tell("note: these caches are not the snapshot's, so they start empty\n");
+    }
     let mut inputs = args.target.inputs();
     inputs.extend(args.expect.as_deref());
     let interrupt = super::interrupt_flag()?;
@@ -124,6 +132,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
             .transpose()
     };
     let stats_file = create(&args.stats)?;
+    let snapshot_file = create(&args.save)?;
     let wanted = Wanted {
         charts: stats_file.is_some(),
         causes: args.causes,
@@ -173,10 +182,12 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
 
     // One file's failure does not lose the others.
     let recorded = recorder.commit(&machine);
+    let saved = snapshot_file.map_or(Ok(()), |file| file.commit_with(&machine.snapshot()?));
     if let Some(file) = stats_file {
         file.commit_with(stats.to_json()?.as_bytes())?;
     }
     recorded?;
+    saved?;
     match machine.host_mut().failure() {
         Some(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             bail!("cannot write the guest's output: {error}")

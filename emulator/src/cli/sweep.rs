@@ -17,7 +17,7 @@ use crate::machine::Stop;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// SPARC V8 ELF executables, AJIT .mmap images, or demo:NAME
+    /// SPARC V8 ELF executables, AJIT .mmap images, snapshots, or demo:NAME
     #[arg(required = true, value_name = "PROGRAM")]
     programs: Vec<PathBuf>,
     /// A machine option and its values: dcache=8K,32K; seed=1..10; icache+dcache=4K..64K

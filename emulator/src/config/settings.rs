@@ -290,7 +290,16 @@ impl Settings {
     /// Lays the settings over the defaults of their board. The result may be an impossible
     /// machine: [`Config::validate`] says.
     pub(crate) fn apply(&self, default_cores: Option<usize>) -> Config {
-        self.preset().overridden_by(self).over_board(default_cores)
+        let all = self.preset().overridden_by(self);
+        let is_chosen = |board: &Board| all.get("board").is_some_and(|v| v == board.name());
+        let mut config = Config::new(Board::ALL.into_iter().find(is_chosen).unwrap_or_default());
+        config.cores = default_cores.unwrap_or(config.cores);
+        self.apply_to(&config)
+    }
+
+    /// The same over another machine's options.
+    pub(crate) fn apply_to(&self, base: &Config) -> Config {
+        self.preset().overridden_by(self).over(base.clone())
     }
 
     /// The options that `machine` stands for.
@@ -310,15 +319,14 @@ impl Settings {
         settings
     }
 
-    fn over_board(&self, default_cores: Option<usize>) -> Config {
-        let is_chosen = |board: &Board| self.get("board").is_some_and(|v| v == board.name());
-        let mut config = Config::new(Board::ALL.into_iter().find(is_chosen).unwrap_or_default());
-        config.cores = default_cores.unwrap_or(config.cores);
+    fn over(&self, mut config: Config) -> Config {
         // As in AJIT's multi-context unit.
-        if self.get("thread-mmu").is_some_and(|on| on == true) {
+        if self.get("thread-mmu").is_some_and(|on| on == true) && !config.thread_mmu {
             config.contexts = Contexts::Tag;
         }
-        let mut config = json(&config);
+        // The stored form says `none` for `no_rlut`, which the settings may undo.
+        let (scheme, mut config) = (config.scheme, json(&config));
+        config["scheme"] = serde_json::json!(scheme);
         for (setting, value) in &self.0 {
             *setting.slot(&mut config) = value.clone();
             if setting.name == "scheme" {
@@ -327,7 +335,8 @@ impl Settings {
         }
         let mut config: Config = serde_json::from_value(config)
             .expect("every value in a setting's range fits its field");
-        if config.virtual_scheme() == Some(Scheme::Inclusive) && self.get("l2").is_none() {
+        let lacks_l2 = config.l2 == 0 && self.get("l2").is_none();
+        if config.virtual_scheme() == Some(Scheme::Inclusive) && lacks_l2 {
             config.l2 = INCLUSIVE_L2;
         }
         config

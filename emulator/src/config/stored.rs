@@ -91,11 +91,17 @@ impl<'de> Deserialize<'de> for Config {
             }
             Whole::deserialize(all)
         };
-        let mut config = complete().map_err(D::Error::custom)?;
-        if config.effective_scheme() == Scheme::None {
-            (config.no_rlut, config.scheme) = (true, Scheme::default());
+        complete().map(Self::normalised).map_err(D::Error::custom)
+    }
+}
+
+impl Config {
+    /// As it is once stored and read again: with `no_rlut` for the scheme `none`.
+    pub(crate) fn normalised(mut self) -> Self {
+        if self.effective_scheme() == Scheme::None {
+            (self.no_rlut, self.scheme) = (true, Scheme::default());
         }
-        Ok(config)
+        self
     }
 }
 

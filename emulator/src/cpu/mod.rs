@@ -14,6 +14,7 @@ mod place;
 mod preview;
 mod registers;
 mod run;
+mod snapshot;
 mod thread;
 mod translate;
 mod trap;

@@ -1,5 +1,6 @@
 //! A machine being debugged, and what the user has chosen about it.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -39,6 +40,8 @@ pub(crate) struct Session<'a> {
     pub(super) edits: u64,
     /// What GDB has loaded, which a reset runs in the program's place.
     pub(super) loaded: Option<Program>,
+    /// The files that the command has read, which `save` may not overwrite.
+    pub(crate) inputs: Vec<PathBuf>,
 }
 
 impl<'a> Session<'a> {
@@ -66,6 +69,7 @@ impl<'a> Session<'a> {
             retries: Vec::new(),
             edits: 0,
             loaded: None,
+            inputs: Vec::new(),
         };
         session.begin();
         session
@@ -101,7 +105,7 @@ impl<'a> Session<'a> {
 
     /// The same, unless nothing has run: what was changed so far is meant for this run.
     pub(super) fn rewind(&mut self) -> Result<()> {
-        match self.machine.instructions() > 0 || self.machine.end().is_some() {
+        match self.instructions_run() > 0 || self.machine.end().is_some() {
             true => self.reset(),
             false => Ok(()),
         }
@@ -202,8 +206,12 @@ impl<'a> Session<'a> {
     }
 
     pub(super) fn instructions_left(&self) -> Option<u64> {
-        let done = self.machine.instructions();
-        self.limit.map(|limit| limit.saturating_sub(done))
+        (self.limit).map(|limit| limit.saturating_sub(self.instructions_run()))
+    }
+
+    /// Since reset, which for a snapshot is the moment that was saved.
+    fn instructions_run(&self) -> u64 {
+        self.machine.instructions() - self.machine.first_instruction()
     }
 
     pub(crate) fn machine(&mut self) -> &mut Machine {

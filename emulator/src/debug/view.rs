@@ -117,10 +117,10 @@ impl<'a> View<'a> {
     }
 
     pub fn physical_byte(self, pa: u64) -> Result<u8> {
-        match self.memory().peek(pa) {
+        match (self.memory().peek(pa)).or_else(|| self.machine.peek_device(pa)) {
             Some(byte) => Ok(byte),
             None => refuse(format!(
-                "physical {pa:#010x} is not memory (reading a device could disturb it)"
+                "physical {pa:#010x} is not memory, nor a device's register"
             )),
         }
     }

@@ -15,6 +15,7 @@ use rustix::stdio::{stderr, stdout};
 use super::Host;
 use super::cue::Cues;
 use super::terminal::{Arrival, Stdin};
+use crate::snapshot::record;
 
 /// Our extension to both serial ports' status: input has ended, so `getchar` can give EOF.
 pub(crate) const INPUT_ENDED: u32 = 1 << 19;
@@ -23,6 +24,8 @@ const TYPED: u32 = 1 << 18;
 
 /// The most output that is kept for a caller who has not taken it.
 const MAX_KEPT: usize = 16 << 20;
+/// How much of a cue may have been printed before anyone listened for it.
+const TAIL: usize = 256;
 const WRITE_SIZE: usize = 16 << 10;
 /// How long a guest that only listens is held up by a silent pipe.
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -72,7 +75,8 @@ pub(super) struct Console {
 
     pending: Vec<u8>,
     sent: u64,
-    last_sent: Option<u8>,
+    /// The end of the output.
+    tail: VecDeque<u8>,
     digest: FnvHasher,
     line_is_open: bool,
     notes: Vec<String>,
@@ -84,6 +88,7 @@ impl Clone for Console {
         Self {
             queue: self.queue.clone(),
             pending: self.pending.clone(),
+            tail: self.tail.clone(),
             digest: FnvHasher::with_key(self.digest.finish()),
             notes: self.notes.clone(),
             cues: self.cues.clone(),
@@ -93,6 +98,31 @@ impl Clone for Console {
 }
 
 impl Console {
+    pub fn last_output(&self) -> Vec<u8> {
+        self.tail.clone().into()
+    }
+
+    pub fn save(&self) -> record::Console {
+        record::Console {
+            unread: Vec::from(self.queue.clone()).into(),
+            typed: self.typed,
+            quiet: self.is_quiet,
+            polls_in_a_row: self.polls_in_a_row as u16,
+            spare_polls: self.spare_polls as u16,
+            last_output: self.last_output().into(),
+            output_digest: self.digest.finish().into(),
+        }
+    }
+
+    pub fn restore(&mut self, record: &record::Console) {
+        self.queue = record.unread.0.clone().into();
+        (self.typed, self.is_quiet) = (record.typed, record.quiet);
+        self.polls_in_a_row = record.polls_in_a_row.into();
+        self.spare_polls = record.spare_polls.into();
+        self.tail = record.last_output.0.clone().into();
+        self.digest = FnvHasher::with_key(record.output_digest.into());
+    }
+
     pub fn drop_buffers(&mut self) {
         (self.queue, self.pending) = Default::default();
     }
@@ -155,7 +185,7 @@ impl Host {
 
     /// The last byte that the guest printed.
     pub fn last_sent(&self) -> Option<u8> {
-        self.console.last_sent
+        self.console.tail.back().copied()
     }
 
     /// Of all that the guest has printed. It is stored, so it is FNV-1a and stays so.
@@ -216,7 +246,11 @@ impl Host {
     pub fn transmit(&mut self, byte: u8) {
         self.console.polls_in_a_row = 0;
         self.console.spare_polls = self.console.spare_polls.saturating_sub(1);
-        (self.console.last_sent, self.console.sent) = (Some(byte), self.console.sent + 1);
+        if self.console.tail.len() >= TAIL {
+            self.console.tail.pop_front();
+        }
+        self.console.tail.push_back(byte);
+        self.console.sent += 1;
         self.console.digest.write_u8(byte);
         self.console.cues.hear(byte);
         if self.console.sent <= self.streams.shown {
@@ -270,6 +304,20 @@ impl Host {
         } else {
             BYTE_CYCLES
         }
+    }
+
+    /// Whether a byte may come, for a receiver that an earlier run told that none would.
+    pub fn has_input(&mut self) -> bool {
+        let answer = self.tape.input.replay().unwrap_or_else(|| {
+            self.wait(false);
+            let answer = match self.console.queue.is_empty() && self.streams.stdin.is_none() {
+                true => (Received::End, false),
+                false => (Received::Nothing, false),
+            };
+            self.tape.input.note(&answer, 0);
+            answer
+        });
+        answer.0 != Received::End
     }
 
     fn receive(&mut self, waiting: bool) -> Received {

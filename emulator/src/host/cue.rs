@@ -42,6 +42,11 @@ impl Cues {
         }
     }
 
+    /// A cue may have begun in what has been printed so far.
+    pub(super) fn after(self, tail: Vec<u8>) -> Self {
+        Self { tail, ..self }
+    }
+
     pub(super) fn hear(&mut self, byte: u8) {
         if self.list.is_empty() || self.heard.is_some() {
             return;

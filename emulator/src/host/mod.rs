@@ -7,12 +7,15 @@ mod console;
 mod cue;
 mod folder;
 mod setup;
+mod snapshot;
 mod tape;
 mod terminal;
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use crate::files::printable;
+use crate::snapshot::record::NamelessFile;
 use console::{Console, Streams};
 pub(crate) use console::{INPUT_ENDED, Input, Output, Received};
 pub(crate) use cue::Cues;
@@ -26,6 +29,8 @@ pub(crate) struct Host {
     streams: Streams,
     folder: Option<Folder>,
     open_files: OpenFiles,
+    /// Set until the folder has opened the files of a snapshot, which itself holds these.
+    to_reopen: Option<Arc<[NamelessFile]>>,
     tape: Tapes,
     /// Set from outside, or by the escape, to stop the run.
     pub interrupt: Arc<AtomicBool>,
@@ -46,6 +51,7 @@ impl Clone for Host {
             streams: Streams::default(),
             folder: self.folder.as_ref().map(Folder::private_copy),
             open_files: self.open_files.clone(),
+            to_reopen: self.to_reopen.clone(),
             tape: self.tape.clone(),
             interrupt: Arc::clone(&self.interrupt),
         }
@@ -62,7 +68,7 @@ impl Host {
         self.streams = std::mem::take(&mut old.streams);
         self.streams.shown = 0;
         self.console.is_terminal = old.console.is_terminal;
-        self.console.cues = old.console.cues.afresh();
+        self.listen_for(old.console.cues.afresh());
         self.folder = old.folder.as_ref().map(Folder::afresh);
         self.interrupt = Arc::clone(&old.interrupt);
     }
@@ -97,7 +103,7 @@ impl Host {
     pub fn take_place_of(&mut self, present: &mut Self) {
         self.streams = std::mem::take(&mut present.streams);
         self.console.take_buffers(&mut present.console);
-        self.folder = present.folder.take();
+        (self.folder, self.to_reopen) = (present.folder.take(), present.to_reopen.take());
     }
 
     /// Goes on from here with new answers. Input that the future had read is still to come.
@@ -118,9 +124,12 @@ impl Host {
 
     /// Opens in the folder, as it is now, what the guest believes to be open.
     fn reopen_files(&mut self) {
-        let folder = self.folder.as_mut();
-        for path in folder.map_or(Vec::new(), |folder| folder.reopen(&self.open_files)) {
-            let path = path.display();
+        let Some(folder) = &mut self.folder else {
+            return;
+        };
+        let nameless = self.to_reopen.take().unwrap_or_default();
+        for path in folder.reopen(&self.open_files, &nameless) {
+            let path = printable(&path.to_string_lossy());
             self.note(&format!(
                 "the guest has {path} open, which is no longer in --dir"
             ));
@@ -128,7 +137,7 @@ impl Host {
     }
 
     pub fn listen_for(&mut self, cues: Cues) {
-        self.console.cues = cues;
+        self.console.cues = cues.after(self.console.last_output());
     }
 
     pub fn mount(&mut self, folder: Option<Folder>) {
@@ -153,6 +162,9 @@ impl Host {
     }
 
     fn ask_folder(&mut self, request: Request<'_>) -> Result<Reply, Errno> {
+        if self.to_reopen.is_some() {
+            self.reopen_files();
+        }
         let folder = self.folder.as_mut();
         let answer = folder.map_or(Err(Errno::NO_FOLDER), |folder| folder.serve(request));
         if let Some(hint) = answer.as_ref().err().and_then(|errno| errno.hint()) {

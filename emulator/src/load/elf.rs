@@ -39,6 +39,15 @@ pub(super) fn recognises(bytes: &[u8]) -> bool {
 
 /// `path` is where it lies, if it is a file.
 pub(super) fn load(name: &str, bytes: &[u8], path: Option<&Path>) -> Result<Program, Error> {
+    load_linked(name, bytes, |link| debug_link::read(link, path, MAX_SIZE))
+}
+
+/// `find` gives the file that `.gnu_debuglink` names, or the cure for its absence.
+pub(super) fn load_linked(
+    name: &str,
+    bytes: &[u8],
+    find: impl FnOnce(&[u8]) -> Result<Vec<u8>, String>,
+) -> Result<Program, Error> {
     if !recognises(bytes) {
         return Err(foreign::diagnose(name, bytes));
     }
@@ -46,7 +55,7 @@ pub(super) fn load(name: &str, bytes: &[u8], path: Option<&Path>) -> Result<Prog
     let segments = file.segments()?;
     let link = file.section_named(".gnu_debuglink");
     let link = link.filter(|_| file.debug_section(".debug_line").is_none());
-    let linked = link.map(|link| debug_link::read(link, path, MAX_SIZE));
+    let linked = link.map(find);
     let separate = (linked.iter().flatten()).find_map(|bytes| File::parse(bytes).ok());
     let described = separate.as_ref().unwrap_or(&file);
     let symbols = described.symbols().or_else(|| file.symbols());
@@ -62,6 +71,7 @@ pub(super) fn load(name: &str, bytes: &[u8], path: Option<&Path>) -> Result<Prog
         start_up: file.skipped_start_up(&symbols),
         symbols,
         debug: Arc::new(debug),
+        debug_file: linked.and_then(Result::ok).unwrap_or_default().into(),
         ..Program::bare(name, file.physical_entry(), segments)
     })
 }

@@ -14,6 +14,7 @@ mod mmap;
 mod names;
 mod records;
 mod segment;
+mod snapshot;
 mod statements;
 mod symbols;
 
@@ -26,6 +27,7 @@ use fnv::FnvHasher;
 
 use crate::config::{Board, Config, Settings, parse_number};
 use crate::files::{self, Error, excerpt, suggestion};
+use crate::snapshot::Snapshot;
 use dwarf::DebugInfo;
 pub(crate) use names::is_in_name;
 use segment::Image;
@@ -33,7 +35,7 @@ pub(crate) use segment::Segment;
 pub(crate) use symbols::Symbols;
 
 /// Twice a Linux kernel with full debug information.
-const MAX_SIZE: u64 = 1 << 30;
+pub(crate) const MAX_SIZE: u64 = 1 << 30;
 const DEMO_PREFIX: &str = "demo:";
 
 /// A guest program, ready to load. Clones share their contents.
@@ -47,7 +49,12 @@ pub struct Program {
     pub(crate) built_for: Option<Board>,
     pub(crate) symbols: Symbols,
     pub(crate) arguments: Option<Arc<arguments::Arguments>>,
+    /// The run that goes on, in place of loading the segments.
+    pub(crate) snapshot: Option<Arc<Snapshot>>,
     debug: Arc<DebugInfo>,
+    /// The files that its names came from, if any, for a snapshot to keep.
+    elf: Arc<Vec<u8>>,
+    debug_file: Arc<Vec<u8>>,
     /// The start-up code, if the file's entry point wrongly passes it by.
     start_up: Option<u32>,
     /// Whether its bytes lie where the `.mmap.remapped` file beside it says.
@@ -67,8 +74,8 @@ pub(crate) struct Boot {
 }
 
 impl Program {
-    /// Opens an ELF executable, S-records, Intel hex, an AJIT `.mmap` image, or the built-in
-    /// program `demo:NAME`.
+    /// Opens an ELF executable, S-records, Intel hex, an AJIT `.mmap` image, a snapshot, or the
+    /// built-in program `demo:NAME`.
     pub fn open(spec: impl AsRef<Path>, config: &Config) -> Result<Self, Error> {
         Source::read(spec.as_ref(), &Boot::default())?.load(config)
     }
@@ -77,7 +84,9 @@ impl Program {
     /// A Linux kernel needs [`open`](Self::open), which adds the boot PROM.
     pub fn from_elf(name: &str, bytes: &[u8]) -> Result<Self, Error> {
         let program = elf::load(name, bytes, None).and_then(|program| program.start_at(None));
-        program.map_err(|error| error.at(name))
+        let program = program.map_err(|error| error.at(name))?;
+        let elf = Arc::new(bytes.into());
+        Ok(Self { elf, ..program })
     }
 
     /// A program of bare instruction words, which starts at the first.
@@ -96,7 +105,10 @@ impl Program {
             built_for: None,
             arguments: None,
             symbols: Symbols::default(),
+            snapshot: None,
             debug: Arc::default(),
+            elf: Arc::default(),
+            debug_file: Arc::default(),
             start_up: None,
             is_remapped: false,
         }
@@ -162,7 +174,9 @@ impl Program {
         };
         let mut program = (file.and_then(Result::ok).filter(holds_them))
             .unwrap_or_else(|| Self::bare(&self.name, entry, segments.clone()));
-        program.entry = program.start_up.map_or(entry, |_| program.entry);
+        if program.snapshot.take().is_some() || program.start_up.is_none() {
+            program.entry = entry;
+        }
         let arguments = self
             .arguments
             .as_ref()
@@ -232,7 +246,9 @@ pub(crate) struct Source {
 
 enum Contents {
     Demo(&'static sparcache_firmware::Demo),
-    File(Vec<u8>),
+    File(Arc<Vec<u8>>),
+    /// Its bytes, and what they hold.
+    Snapshot(Vec<u8>, Program),
 }
 
 impl Source {
@@ -240,7 +256,13 @@ impl Source {
         let name = spec.to_string_lossy().into_owned();
         let contents = match name.strip_prefix(DEMO_PREFIX) {
             Some(demo) => Contents::Demo(find_demo(demo)?),
-            None => Contents::File(files::read(spec, MAX_SIZE)?),
+            None => match files::read(spec, MAX_SIZE)? {
+                bytes if crate::snapshot::recognises(&bytes) => {
+                    let program = snapshot::load(&name, &bytes, boot);
+                    Contents::Snapshot(bytes, program.map_err(|error| error.at(&name))?)
+                }
+                bytes => Contents::File(bytes.into()),
+            },
         };
         let read_initrd = |path| files::read(path, linux::LOW_MEMORY);
         Ok(Self {
@@ -252,11 +274,15 @@ impl Source {
         })
     }
 
-    /// The machine that `settings` describe. A demo has the cores that it is written for.
+    /// The machine that `settings` describe. A demo has the cores that it is written for, and a
+    /// snapshot the options that it was saved with.
     pub(crate) fn configure(&self, settings: &Settings) -> Config {
         match &self.contents {
             Contents::Demo(demo) => settings.apply(Some(demo.cores)),
-            Contents::File(_) => settings.apply(None),
+            Contents::Snapshot(_, program) if let Some(saved) = program.saved_config() => {
+                settings.apply_to(saved)
+            }
+            _ => settings.apply(None),
         }
     }
 
@@ -264,6 +290,7 @@ impl Source {
         match &self.contents {
             Contents::Demo(demo) => demo.image(board.firmware()),
             Contents::File(bytes) => bytes,
+            Contents::Snapshot(bytes, _) => bytes,
         }
     }
 
@@ -292,6 +319,9 @@ impl Source {
     }
 
     pub(crate) fn load(&self, config: &Config) -> Result<Program, Error> {
+        if let Contents::Snapshot(_, program) = &self.contents {
+            return Ok(program.clone());
+        }
         self.load_bytes(self.bytes(config.board), config)
             .map_err(|error| error.at(&self.name))?
             .with_arguments(&self.boot.arguments)
@@ -300,7 +330,13 @@ impl Source {
     fn load_bytes(&self, bytes: &[u8], config: &Config) -> Result<Program, Error> {
         let mut program = match self.image(bytes)? {
             Some(image) => Program::bare(&self.name, image.entry, image.segments),
-            None => elf::load(&self.name, bytes, Some(&self.path))?,
+            None => Program {
+                elf: match &self.contents {
+                    Contents::File(shared) => Arc::clone(shared),
+                    _ => Arc::new(bytes.into()),
+                },
+                ..elf::load(&self.name, bytes, Some(&self.path))?
+            },
         };
         program.start_up.take_if(|_| config.board != Board::Ajit);
         if linux::is_kernel(&program) {

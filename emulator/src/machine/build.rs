@@ -11,6 +11,7 @@ use crate::config::{Board, Config, Settings, size_text};
 use crate::cpu::{Cpu, Registers, State, Thread};
 use crate::files::Error;
 use crate::load::{Program, Segment, Source};
+use crate::snapshot::possible;
 
 impl Machine {
     /// The machine that a program gets from the command: the `given` options, over those that the
@@ -24,8 +25,23 @@ impl Machine {
     }
 
     /// Builds the machine, loads the program by physical address, and stands at its entry point.
+    ///
+    /// A snapshot goes on from where it was saved. If the caches are not those of its
+    /// [`saved_config`](Program::saved_config) they start empty, and RAM has what they had not
+    /// written back.
     pub fn new(config: &Config, program: &Program) -> Result<Self, Error> {
         config.validate()?;
+        let Some(snapshot) = &program.snapshot else {
+            return Self::at_reset(config, program, &program.segments);
+        };
+        let resumed = snapshot.likeness(config).and_then(|likeness| {
+            let mut machine = Self::at_reset(config, program, &[])?;
+            possible(machine.restore(snapshot, likeness)).map(|()| machine)
+        });
+        resumed.map_err(|error| error.at(&program.name))
+    }
+
+    fn at_reset(config: &Config, program: &Program, segments: &[Segment]) -> Result<Self, Error> {
         if let Some(other) = program.built_for.filter(|&board| board != config.board) {
             let cure = format!(
                 "run it with --board {other}, or build it with --board {}",
@@ -42,7 +58,7 @@ impl Machine {
             memory.select(core);
             board.reset_memory(&mut memory, core);
         }
-        for segment in program.segments.iter() {
+        for segment in segments {
             load(&mut memory, segment, config).map_err(|error| error.at(&program.name))?;
         }
         let mut parked: Vec<Thread> = (0..config.cores * config.threads)
@@ -89,6 +105,7 @@ impl Machine {
             pauses_at_crash: false,
             breakpoints: Vec::new(),
             awaits_arguments: program.arguments.as_ref().map(|arguments| arguments.main),
+            may_have_new_input: false,
             findings: Default::default(),
             regions: Default::default(),
             watchdog: Default::default(),

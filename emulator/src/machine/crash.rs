@@ -21,8 +21,8 @@ const GRACE_CYCLES: u64 = 50_000_000;
 /// The first crash of a run.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Crash {
-    thread: ThreadId,
-    cause: Cause,
+    pub thread: ThreadId,
+    pub cause: Cause,
     pub grace_ends: u64,
 }
 

@@ -3,7 +3,7 @@
 use sparcache_memsys::{MemorySystem, Side};
 
 use super::Machine;
-use crate::board::{Attached, ThreadId};
+use crate::board::{Attached, Description, ThreadId};
 use crate::config::{Board, Config};
 use crate::cpu::{Engine, Thread};
 use crate::files::{Error, printable};
@@ -106,6 +106,18 @@ impl Machine {
         self.cpu
             .board
             .read_asr(id, number % 32, self.thread(id).cycles)
+    }
+
+    pub(crate) fn devices(&self) -> Vec<Description> {
+        self.cpu.board.describe()
+    }
+
+    /// The byte that a load from one of the board's devices would give now. Nothing changes.
+    pub(crate) fn peek_device(&self, pa: u64) -> Option<u8> {
+        let (board, thread) = (&self.cpu.board, &self.cpu.thread);
+        let now = thread.cycles.max(board.now());
+        let word = board.peek(pa & !3, now, thread.progress(), self.memory())?;
+        Some(word.to_be_bytes()[pa as usize % 4])
     }
 
     /// Replaces the breakpoints, which are virtual addresses. A run stops with

@@ -10,6 +10,7 @@ mod memory;
 mod register;
 mod run;
 mod schedule;
+mod snapshot;
 mod spin;
 mod stop;
 mod system;
@@ -59,6 +60,8 @@ pub struct Machine {
     breakpoints: Vec<u32>,
     /// The address of `main`, until it has been given its arguments.
     awaits_arguments: Option<u32>,
+    /// Whether it comes from a snapshot, and has not run yet.
+    may_have_new_input: bool,
     findings: Findings,
     regions: tally::Regions,
     watchdog: spin::Watchdog,

@@ -111,6 +111,7 @@ impl Machine {
         self.cpu.lists_hits = observer.wants_hits();
         self.cpu.memory.observe(observation);
         self.cpu.claim_translations();
+        self.offer_new_input();
         let pause = self.run_to(goal, observer);
         self.host_mut().service();
         self.last_stop = if let Pause::Stop(stop) = pause {

@@ -1,5 +1,7 @@
 //! Whose turn it is: always the running thread that is furthest behind in modelled time.
 
+mod snapshot;
+
 use super::{Machine, Stop};
 use crate::board::NEVER;
 use crate::config::{Config, Pipeline};

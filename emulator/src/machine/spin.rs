@@ -6,12 +6,15 @@
 
 use std::collections::BTreeMap;
 
+use sparcache_memsys::stored::{Checked, ensure};
+
 use super::crash::Cause;
 use super::{Machine, Stop};
 use crate::board::{Alternate, ThreadId};
 use crate::config::Board;
-use crate::cpu::{Registers, State};
+use crate::cpu::State;
 use crate::isa::Word;
+use crate::snapshot::record;
 
 /// In instructions. Attempts grow rarer, so that a long run does not pay for them.
 const FIRST_ATTEMPT: u64 = 1 << 16;
@@ -50,7 +53,7 @@ struct Attempt {
 
 #[derive(Clone)]
 struct Loop {
-    start: Registers,
+    start: record::Registers,
     steps: u32,
     laps: u32,
 }
@@ -86,11 +89,13 @@ impl Machine {
             return None;
         }
         let own = attempt.loops.entry(thread.id).or_insert_with(|| Loop {
-            start: thread.registers.clone(),
+            start: thread.registers.save(),
             steps: 0,
             laps: 0,
         });
-        if own.steps > 0 && is_as_it_was && own.start == thread.registers {
+        let is_back =
+            || own.start.pc == thread.registers.pc && own.start == thread.registers.save();
+        if own.steps > 0 && is_as_it_was && is_back() {
             (own.steps, own.laps) = (0, own.laps + 1);
         }
         own.steps += 1;
@@ -177,5 +182,47 @@ impl Machine {
             self.host_mut()
                 .note(&format!("hint: the guest sleeps for ever; {part}"));
         }
+    }
+}
+
+/// For snapshots.
+impl Machine {
+    pub(super) fn save_watchdog(&self) -> record::EndlessLoop {
+        let Watchdog { next_look, attempt } = &self.watchdog;
+        let loops = attempt.loops.iter().map(|(&id, own)| record::Loop {
+            thread: self.number_of(id),
+            registers: own.start.clone(),
+            laps: own.laps,
+            steps: own.steps as u16,
+        });
+        record::EndlessLoop {
+            next_look: Some(*next_look).filter(|&look| look != u64::MAX),
+            steps: attempt.steps,
+            loops: loops.collect(),
+            stored: attempt.stored.clone().into_iter().collect(),
+            first_load: attempt.load,
+        }
+    }
+
+    pub(super) fn restore_watchdog(&mut self, record: &record::EndlessLoop) -> Checked {
+        let own = |record: &record::Loop| {
+            ensure(u64::from(record.laps) <= MAX_STEPS, "a loop")?;
+            let own = Loop {
+                start: record.registers.clone(),
+                steps: record.steps.into(),
+                laps: record.laps,
+            };
+            Ok((self.thread_numbered(record.thread)?, own))
+        };
+        self.watchdog = Watchdog {
+            next_look: record.next_look.unwrap_or(u64::MAX),
+            attempt: Attempt {
+                steps: record.steps,
+                loops: record.loops.iter().map(own).collect::<Checked<_>>()?,
+                stored: record.stored.iter().copied().collect(),
+                load: record.first_load,
+            },
+        };
+        Ok(())
     }
 }

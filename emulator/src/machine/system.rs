@@ -34,6 +34,7 @@ impl System {
     /// The options that the program shows it needs, to lie under the user's.
     pub(crate) fn defaults(program: &Program) -> Settings {
         let needs: &[_] = match Self::of(program) {
+            _ if program.snapshot.is_some() => &[],
             Some(Self::Bcc2) => &[("board", "leon3"), ("boot", "loader")],
             Some(Self::Rtems) => &[("board", "leon3"), ("halt", "rtems")],
             // Zephyr's options are absolute symbols.

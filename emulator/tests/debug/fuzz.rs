@@ -49,7 +49,7 @@ fn command(random: &mut Rng, examples: &[Vec<String>]) -> String {
 #[test]
 fn no_session_panics_or_hangs_or_disturbs() {
     let mut examples = manual::examples();
-    examples.retain(|examples| examples[0] != "quit");
+    examples.retain(|examples| examples[0] != "quit" && !examples[0].starts_with("save"));
     let seconds = std::env::var("SPARCACHE_FUZZ_SECONDS").map_or(0, |s| s.parse().unwrap());
     let end = Instant::now() + Duration::from_secs(seconds);
     let (mut sessions, mut refused) = (0, 0);

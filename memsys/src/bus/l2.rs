@@ -5,6 +5,7 @@
 
 use crate::geometry::Geometry;
 use crate::replacement::Replacement;
+use crate::stored::{self, Checked};
 use crate::tags::Tags;
 
 /// A valid line of the second-level cache.
@@ -44,6 +45,18 @@ impl L2 {
             tags: Tags::new(geometry.shape(seed), geometry.line, replacement),
             dirty: vec![false; geometry.lines() as usize].into(),
         }
+    }
+
+    pub fn save(&self) -> stored::L2 {
+        self.tags.save(|slot| self.dirty[slot])
+    }
+
+    pub fn restore(&mut self, record: &stored::L2) -> Checked {
+        self.tags.restore(record)?;
+        for line in &record.entries {
+            self.dirty[line.slot] = line.data;
+        }
+        Ok(())
     }
 
     /// The line that holds `pa`.

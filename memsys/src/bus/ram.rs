@@ -168,6 +168,24 @@ impl Ram {
         self.ballast.is_none()
     }
 
+    /// The pages that are not all zeros, with their addresses, in the order of those.
+    #[doc(hidden)]
+    pub fn pages(&self) -> impl Iterator<Item = (u64, &[u8])> {
+        let mut regions = self.regions.clone();
+        regions.sort_by_key(|region| region.start);
+        let addresses =
+            (regions.into_iter()).flat_map(|r| (r.start..r.start + r.size).step_by(PAGE));
+        let pages = addresses.filter_map(|pa| Some((pa, self.page_bytes(self.find(pa)?))));
+        pages.filter(|&(_, bytes)| !std::ptr::eq(bytes, &ZEROS) && *bytes != ZEROS)
+    }
+
+    /// Writes the page around `pa`. Gives whether that is memory.
+    pub(crate) fn set_page(&mut self, pa: u64, bytes: &[u8; PAGE]) -> bool {
+        let page = self.find(pa).map(|place| self.bytes_mut(place.at(0)));
+        page.map(|page| page[..PAGE].copy_from_slice(bytes))
+            .is_some()
+    }
+
     /// The byte at `pa`, if that is memory.
     pub fn byte(&self, pa: u64) -> Option<u8> {
         Some(self.read(self.find(pa)?, Width::Byte) as u8)

@@ -2,6 +2,7 @@
 
 mod invariants;
 mod set_misses;
+mod snapshot;
 
 use self::set_misses::SetMisses;
 use crate::access::{Access, Side};

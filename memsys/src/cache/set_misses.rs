@@ -1,5 +1,7 @@
 //! Misses by set.
 
+use crate::stored::{Checked, ensure};
+
 #[derive(Clone, Debug)]
 pub(crate) struct SetMisses {
     totals: Box<[u64]>,
@@ -19,6 +21,17 @@ impl SetMisses {
 
     pub fn totals(&self) -> &[u64] {
         &self.totals
+    }
+
+    pub fn restore(&mut self, totals: &[u64], taken: &[u64]) -> Checked {
+        let sets = (0..).zip(totals.iter().zip(taken));
+        let fits = [totals.len(), taken.len()] == [self.totals.len(); 2]
+            && sets.clone().all(|(_, (total, taken))| taken <= total);
+        ensure(fits, "the misses by set")?;
+        let changed = sets.filter(|(_, (total, taken))| taken < total);
+        self.changed = changed.map(|(set, _)| set).collect();
+        (self.totals, self.taken) = (totals.into(), taken.into());
+        Ok(())
     }
 
     #[inline(always)]

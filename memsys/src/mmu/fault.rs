@@ -91,7 +91,7 @@ pub(crate) enum Class {
 pub(crate) struct FaultRegisters {
     pub status: u32,
     pub address: u32,
-    unread: Option<Class>,
+    pub unread: Option<Class>,
 }
 
 impl FaultRegisters {

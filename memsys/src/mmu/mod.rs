@@ -6,10 +6,11 @@ pub(crate) mod tlb;
 
 use std::mem::swap;
 
-use self::fault::FaultRegisters;
+use self::fault::{Class, FaultRegisters};
 use self::page_table::Entry;
 use self::tlb::Tlb;
 use crate::counters::MmuCounters;
+use crate::stored::{self, Checked, FaultClass, ensure};
 
 /// One of the MMU's five registers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -95,6 +96,47 @@ impl Mmu {
             swap(&mut self.faults, &mut parked.faults);
         }
         self.thread = thread;
+    }
+
+    /// Each thread's registers.
+    pub fn save_registers(&self) -> Vec<stored::MmuRegisters> {
+        let mut mmu = self.clone();
+        let threads = (0..self.parked.len().max(1)).map(|thread| {
+            mmu.switch_thread(thread as u8);
+            stored::MmuRegisters {
+                control: mmu.control,
+                context_table: mmu.context_table,
+                context: mmu.context,
+                fault_status: mmu.faults.status,
+                fault_address: mmu.faults.address,
+                unread_fault: mmu.faults.unread.map(|class| match class {
+                    Class::Instruction => FaultClass::Instruction,
+                    Class::Data => FaultClass::Data,
+                    Class::TableAccess => FaultClass::TableAccess,
+                }),
+            }
+        });
+        threads.collect()
+    }
+
+    pub fn restore_registers(&mut self, threads: &[stored::MmuRegisters], current: u8) -> Checked {
+        ensure(usize::from(current) < threads.len(), "an MMU's registers")?;
+        for (thread, record) in (0..=u8::MAX).zip(threads) {
+            self.switch_thread(thread);
+            self.control = record.control;
+            (self.context_table, self.context) = (record.context_table, record.context);
+            self.faults = FaultRegisters {
+                status: record.fault_status,
+                address: record.fault_address,
+                unread: record.unread_fault.map(|class| match class {
+                    FaultClass::Instruction => Class::Instruction,
+                    FaultClass::Data => Class::Data,
+                    FaultClass::TableAccess => Class::TableAccess,
+                }),
+            };
+        }
+        self.switch_thread(current);
+        Ok(())
     }
 
     /// The registers that decide what an address means.

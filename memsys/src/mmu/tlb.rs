@@ -3,8 +3,9 @@
 
 use std::ops::Range;
 
-use super::page_table::{Mapping, OFFSET_MASK};
+use super::page_table::{Entry, Mapping, OFFSET_MASK};
 use crate::access::Side;
+use crate::stored::{self, Checked, ensure};
 
 const HINTS: usize = 2048;
 
@@ -186,6 +187,40 @@ impl Tlb {
                 self.tags[index] = 0;
             }
         }
+    }
+
+    pub fn save(&self) -> Vec<stored::TlbEntry> {
+        let record = |slot| {
+            self.entry(slot).map(|entry| stored::TlbEntry {
+                slot,
+                context: entry.context,
+                va: entry.va,
+                pte: entry.mapping.pte.0,
+                level: entry.mapping.level,
+            })
+        };
+        let mut entries: Vec<_> = (0..self.tags.len()).filter_map(record).collect();
+        entries.sort_by_key(|entry| self.ages[entry.slot]);
+        entries
+    }
+
+    pub fn restore(&mut self, entries: &[stored::TlbEntry]) -> Checked {
+        for entry in entries {
+            let stored::TlbEntry {
+                slot, va, level, ..
+            } = *entry;
+            let is_in_set = |side| self.set(side, level.into(), va).contains(&slot);
+            ensure(
+                level < 4 && Side::BOTH.into_iter().any(is_in_set),
+                "a TLB's entry",
+            )?;
+            let pte = Entry(entry.pte);
+            self.mappings[slot] = Mapping { pte, level };
+            self.tags[slot] = tag(entry.context, va, self.mappings[slot].offset_mask());
+            self.clock += 1;
+            self.ages[slot] = self.clock;
+        }
+        Ok(())
     }
 
     fn entry(&self, index: usize) -> Option<TlbEntry> {

@@ -2,6 +2,7 @@
 
 use super::queue::Queues;
 use super::{Hits, Policy, Shape};
+use crate::stored::Order;
 
 #[derive(Clone, Debug)]
 struct Lru(Queues);
@@ -21,6 +22,14 @@ impl Policy for Lru {
 
     fn victim(&mut self, set: usize) -> usize {
         self.0.front(set)
+    }
+
+    fn save(&self) -> Order {
+        self.0.save()
+    }
+
+    fn restore(&mut self, order: &Order) -> bool {
+        self.0.restore(order)
     }
 
     fn ignores(&self) -> Hits {

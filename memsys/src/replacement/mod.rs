@@ -7,6 +7,7 @@ mod queue;
 mod random;
 
 use crate::registry::{Part, registry};
+use crate::stored::Order;
 
 registry! {
     /// How a full set chooses its victim. An empty way is always taken first.
@@ -43,6 +44,12 @@ pub(crate) trait Policy: Part {
 
     /// The way that a full set gives up.
     fn victim(&mut self, set: usize) -> usize;
+
+    /// Its state, for a snapshot.
+    fn save(&self) -> Order;
+
+    /// Takes that state back. Gives whether it could have been its own.
+    fn restore(&mut self, order: &Order) -> bool;
 
     /// The hits that the policy need not be told of. Saying nothing is correct, and merely slow.
     fn ignores(&self) -> Hits {

@@ -2,6 +2,7 @@
 //! used less recently. An odd number of ways forks with the smaller half first.
 
 use super::{Hits, Policy, Shape};
+use crate::stored::Order;
 
 #[derive(Clone, Debug)]
 struct Plru {
@@ -44,6 +45,20 @@ impl Policy for Plru {
 
     fn victim(&mut self, set: usize) -> usize {
         self.descend(set, |_, upper_is_older| *upper_is_older)
+    }
+
+    fn save(&self) -> Order {
+        Order::Trees(self.forks.to_vec())
+    }
+
+    fn restore(&mut self, order: &Order) -> bool {
+        match order {
+            Order::Trees(forks) if forks.len() == self.forks.len() => {
+                self.forks.copy_from_slice(forks)
+            }
+            _ => return false,
+        }
+        true
     }
 
     fn ignores(&self) -> Hits {

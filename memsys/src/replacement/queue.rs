@@ -1,6 +1,7 @@
 //! A queue of ways for each set, as a ring, so that no step depends on the number of ways.
 
 use super::Shape;
+use crate::stored::Order;
 
 #[derive(Clone, Copy, Debug)]
 struct Link {
@@ -28,6 +29,29 @@ impl Queues {
 
     pub fn front(&self, set: usize) -> usize {
         self.links[set * (self.ways + 1) + self.ways].behind as usize
+    }
+
+    pub fn save(&self) -> Order {
+        let queues = self.links.chunks(self.ways + 1).flat_map(|ring| {
+            let ways =
+                std::iter::successors(Some(self.ways), |&way| Some(ring[way].behind as usize));
+            ways.skip(1).take(self.ways).map(|way| way as u16)
+        });
+        Order::Queues(queues.collect())
+    }
+
+    pub fn restore(&mut self, order: &Order) -> bool {
+        let Order::Queues(queues) = order else {
+            return false;
+        };
+        let fits = queues.len() == self.links.len() / (self.ways + 1) * self.ways
+            && queues.iter().all(|&way| usize::from(way) < self.ways);
+        if fits {
+            for (index, &way) in queues.iter().enumerate() {
+                self.send_to_back(index / self.ways, way.into());
+            }
+        }
+        fits
     }
 
     #[inline]

@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use super::{Hits, Policy, Shape};
+use crate::stored::Order;
 
 #[derive(Clone, Debug)]
 struct Random {
@@ -24,6 +25,18 @@ impl Policy for Random {
 
     fn victim(&mut self, _: usize) -> usize {
         self.rng.u32(..self.ways) as usize
+    }
+
+    fn save(&self) -> Order {
+        Order::Random(self.rng.get_seed().into())
+    }
+
+    fn restore(&mut self, order: &Order) -> bool {
+        let &Order::Random(state) = order else {
+            return false;
+        };
+        self.rng.seed(state.into());
+        true
     }
 
     fn ignores(&self) -> Hits {

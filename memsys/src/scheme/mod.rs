@@ -16,6 +16,7 @@ pub use self::table::{Table, TableEntry, VirtualPage};
 use crate::geometry::Geometry;
 use crate::lines::{Line, Lines};
 use crate::registry::{Part, registry};
+use crate::stored::{Checked, Tables, ensure};
 use crate::tags::Slot;
 
 pub(crate) const MAX_SYNONYMS: u32 = 8;
@@ -124,6 +125,19 @@ pub(crate) trait Finder: Part {
     /// Its entries in more detail, if it is an RLUT.
     fn rlut(&self) -> Option<Vec<RlutEntry>> {
         None
+    }
+
+    /// For a snapshot: what it knows that [`add`](Self::add) could not work out from the lines.
+    fn save(&self) -> Option<Tables> {
+        None
+    }
+
+    /// Learns of the `valid` slots of a cache that a snapshot has filled, older copies first.
+    fn restore(&mut self, lines: &Lines, valid: &[Slot], tables: Option<&Tables>) -> Checked {
+        for &slot in valid {
+            self.add(lines, slot);
+        }
+        ensure(tables.is_none(), "a scheme's table")
     }
 
     /// For the short path: whether `line` can come in under its own name, costing no line but its

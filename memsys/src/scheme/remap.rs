@@ -8,6 +8,7 @@ use super::table::{Table, TableEntry, VirtualPage, size_of, small_table};
 use super::{Copies, Design, Finder, Renaming, Traits};
 use crate::geometry::PAGE_SIZE;
 use crate::lines::{Line, Lines};
+use crate::stored::{self, Checked, Tables, ensure};
 use crate::tags::{Slot, Tags};
 
 const FRAMES: &str = "frames";
@@ -153,6 +154,53 @@ impl Finder for Remap {
                 ..size_of(SYNONYMS, &self.synonym_tags, tag, page + acc + entry)
             },
         ]
+    }
+
+    fn save(&self) -> Option<Tables> {
+        Some(Tables::Remap {
+            frames: self.frame_tags.save(|entry| stored::Frame {
+                leading: self.frames[entry].leading.into(),
+                acc: self.frames[entry].acc,
+            }),
+            synonyms: self.synonym_tags.save(|entry| stored::Synonym {
+                frame: self.synonyms[entry].frame,
+                acc: self.synonyms[entry].acc,
+            }),
+        })
+    }
+
+    fn restore(&mut self, lines: &Lines, valid: &[Slot], tables: Option<&Tables>) -> Checked {
+        const PART: &str = "a table of frames or synonyms";
+        let Some(Tables::Remap { frames, synonyms }) = tables else {
+            return Err(PART);
+        };
+        self.frame_tags.restore(frames)?;
+        self.synonym_tags.restore(synonyms)?;
+        for entry in &frames.entries {
+            let (leading, acc) = (u64::from(entry.data.leading), entry.data.acc);
+            ensure(leading % PAGE == 0 && acc < 8, PART)?;
+            let lines = 0;
+            self.frames[entry.slot] = Frame {
+                leading,
+                acc,
+                lines,
+            };
+        }
+        for &slot in valid {
+            let entry = self.frame_tags.find(lines[slot].pa).ok_or(PART)?;
+            ensure(self.line(lines, entry, lines[slot].pa) == Some(slot), PART)?;
+            self.frames[entry].lines += 1;
+        }
+        let has_lines = |frame: Slot| self.frames.get(frame).is_some_and(|frame| frame.lines > 0);
+        for entry in &synonyms.entries {
+            let stored::Synonym { frame, acc } = entry.data;
+            ensure(has_lines(frame) && acc < 8, PART)?;
+            self.synonyms[entry.slot] = Synonym { frame, acc };
+        }
+        ensure(
+            frames.entries.iter().all(|entry| has_lines(entry.slot)),
+            PART,
+        )
     }
 
     fn entries(&self, lines: &Lines) -> Vec<TableEntry> {

@@ -8,6 +8,7 @@ use super::aligned::Aligned;
 use super::table::{Table, TableEntry, size_of, small_table};
 use super::{Copies, Design, Finder, Traits};
 use crate::lines::{Line, Lines};
+use crate::stored::{Checked, Tables, ensure};
 use crate::tags::{Slot, Tags};
 
 const NAME: &str = "U-cache";
@@ -84,6 +85,30 @@ impl Finder for UCache {
             Some(TableEntry::new(NAME, self.unaligned.get(entry)?, slots))
         });
         entries.collect()
+    }
+
+    fn save(&self) -> Option<Tables> {
+        Some(Tables::Ucache(
+            self.unaligned.save(|entry| self.slots[entry]),
+        ))
+    }
+
+    fn restore(&mut self, lines: &Lines, valid: &[Slot], tables: Option<&Tables>) -> Checked {
+        let Some(Tables::Ucache(table)) = tables else {
+            return Err("a U-cache");
+        };
+        self.unaligned.restore(table)?;
+        for entry in &table.entries {
+            self.slots[entry.slot] = entry.data;
+        }
+        let mut unaligned = (valid.iter()).filter(|&&slot| !is_aligned(lines, &lines[slot]));
+        let has_entry = |&slot: &Slot| {
+            (self.unaligned.find(lines[slot].pa)).is_some_and(|entry| self.slots[entry] == slot)
+        };
+        ensure(
+            unaligned.clone().count() == table.entries.len() && unaligned.all(has_entry),
+            "a U-cache",
+        )
     }
 
     fn welcomes(&self, lines: &Lines, line: &Line) -> bool {

@@ -11,6 +11,7 @@ mod inspect;
 mod path;
 mod pipeline;
 mod rivals;
+mod snapshot;
 mod translate;
 mod write_back;
 

@@ -10,7 +10,7 @@ type Row = [u64; 10];
 
 #[derive(Clone, Default)]
 pub(super) struct Counters {
-    threads: [Row; THREADS],
+    pub threads: [Row; THREADS],
     /// The offset of a load whose value is still to be given.
     wanted: Option<u32>,
 }
@@ -22,17 +22,18 @@ impl Counters {
         let (icache, dcache) = (counters.icache, counters.dcache);
         let thread = number(progress.thread);
         let other = self.threads[thread ^ 1];
+        let own = |core: u64, counter: usize| core.saturating_sub(other[counter]);
         self.threads[thread] = [
             progress.instructions,
             progress.annulled,
-            dcache.read_hits + dcache.read_misses - other[2],
-            dcache.read_misses - other[3],
-            dcache.write_hits + dcache.write_misses - other[4],
-            dcache.write_misses - other[5],
+            own(dcache.read_hits + dcache.read_misses, 2),
+            own(dcache.read_misses, 3),
+            own(dcache.write_hits + dcache.write_misses, 4),
+            own(dcache.write_misses, 5),
             progress.mispredictions,
             progress.traps,
-            icache.hits() + icache.misses() - other[8],
-            icache.misses() - other[9],
+            own(icache.hits() + icache.misses(), 8),
+            own(icache.misses(), 9),
         ];
     }
 
@@ -56,5 +57,12 @@ impl Counters {
             _ if offset & 4 == 0 => lanes((count >> 32) as u32, offset, width),
             _ => lanes(count as u32, offset, width),
         })
+    }
+
+    /// The word that such a load would give.
+    pub fn peek(&self, offset: u32, by: Progress, memory: &MemorySystem) -> u32 {
+        let mut copy = self.clone();
+        copy.wanted = Some(offset);
+        copy.finish_read(by, memory, Width::Word).unwrap_or(0) as u32
     }
 }

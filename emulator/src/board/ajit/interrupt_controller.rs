@@ -1,5 +1,7 @@
 //! A thread's interrupt controller: one word, whose bit 0 enables and whose bit n unmasks level n.
 
+use crate::snapshot::record::ajit as record;
+
 const ENABLE: u32 = 1;
 const LEVELS: u32 = 0xfffe;
 
@@ -38,5 +40,16 @@ impl InterruptController {
         if value & ENABLE == 0 {
             self.level = 0;
         }
+    }
+
+    pub fn save(&self) -> record::InterruptController {
+        record::InterruptController {
+            control: self.control as u16,
+            level: self.level,
+        }
+    }
+
+    pub fn restore(&mut self, record: &record::InterruptController) {
+        (self.control, self.level) = (record.control.into(), record.level % 16);
     }
 }

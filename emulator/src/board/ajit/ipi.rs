@@ -6,7 +6,7 @@ const PENDING: usize = 1;
 
 #[derive(Clone, Default)]
 pub(super) struct Ipi {
-    words: [u32; 32],
+    pub words: [u32; 32],
 }
 
 impl Ipi {

@@ -5,6 +5,7 @@ use sparcache_memsys::{MemorySystem, MmuRegister};
 use super::{THREADS, number};
 use crate::board::{FLUSH_ENTIRE, ThreadId};
 use crate::config::Config;
+use crate::snapshot::record::ajit as record;
 
 const ENABLE: u32 = 1;
 /// The bit of the control register that makes memory cacheable while the MMU is off.
@@ -72,5 +73,16 @@ impl Mmu {
             _ => {}
         }
         memory.flush_caches();
+    }
+
+    pub fn save(&self, set: usize) -> record::Mmu {
+        record::Mmu {
+            control: self.control[set],
+            caches_generously: self.generous[set],
+        }
+    }
+
+    pub fn restore(&mut self, set: usize, record: &record::Mmu) {
+        (self.control[set], self.generous[set]) = (record.control, record.caches_generously);
     }
 }

@@ -4,18 +4,22 @@ mod counters;
 mod interrupt_controller;
 mod ipi;
 mod mmu;
+mod registers;
 mod scratch_pad;
 mod serial;
+mod snapshot;
 mod timer;
 
+use sparcache_memsys::stored::Checked;
 use sparcache_memsys::{ConfigError, Devices, MemorySystem, MmuRegister, Ram, Side, Width};
 
 use super::{
-    Alternate, AsrWrite, Board, Extensions, FLUSH_ENTIRE, Progress, Reset, ThreadId, Variant,
-    lanes, on_lanes,
+    Alternate, AsrWrite, Board, Description, Extensions, FLUSH_ENTIRE, Progress, Reset, ThreadId,
+    Variant, lanes, on_lanes,
 };
 use crate::config::{Config, Isa};
 use crate::host::Host;
+use crate::snapshot::record;
 use counters::Counters;
 use interrupt_controller::InterruptController;
 use ipi::Ipi;
@@ -156,8 +160,28 @@ impl Ajit {
             | self.attached_lines
     }
 
+    /// A register as it stands. The counters need the memory system.
+    fn register(&self, device: Device) -> u32 {
+        match device {
+            Device::ScratchPad(word) => self.scratch_pad.read(word),
+            Device::InterruptController(thread) => {
+                self.controllers[thread].read(self.sources(thread))
+            }
+            Device::Ipi(word) => self.ipi.read(word),
+            Device::Timer => self.timer.read(),
+            Device::Serial { port, offset } => self.serial[port].peek(offset, &self.host),
+            Device::MachineSize => self.machine_size,
+            Device::Counters(_) | Device::Gap => 0,
+        }
+    }
+
+    /// Two for each core, fitted or not.
+    fn threads(&self) -> usize {
+        2 * (self.machine_size >> 8) as usize
+    }
+
     fn latch_interrupts(&mut self) {
-        for thread in 0..2 * (self.machine_size >> 8) as usize {
+        for thread in 0..self.threads() {
             let sources = self.sources(thread);
             self.controllers[thread].latch(sources);
         }
@@ -182,16 +206,9 @@ impl Ajit {
 impl Devices for Ajit {
     fn read(&mut self, pa: u64, width: Width) -> Option<u64> {
         let word = match Device::at(pa)? {
-            Device::ScratchPad(word) => self.scratch_pad.read(word),
-            Device::InterruptController(thread) => {
-                self.controllers[thread].read(self.sources(thread))
-            }
-            Device::Ipi(word) => self.ipi.read(word),
-            Device::Timer => self.timer.read(),
             Device::Serial { port, offset } => {
                 self.serial[port].read(offset, self.now, &mut self.host)
             }
-            Device::MachineSize => self.machine_size,
             Device::Counters(offset) => {
                 self.counters.begin_read(offset);
                 0
@@ -200,6 +217,7 @@ impl Devices for Ajit {
                 self.warn_of_gap();
                 0
             }
+            device => self.register(device),
         };
         self.latch_interrupts();
         Some(lanes(word, pa as u32, width))
@@ -384,5 +402,41 @@ impl Board for Ajit {
             (0..4).any(|word| memory.peek_word(LEON3_UART + 4 * word).unwrap_or(0) != 0);
         let uart_was_read = memory.holders(0, Side::Data, LEON3_UART).next().is_some();
         self.used_leon3_asi || uart_was_written || uart_was_read
+    }
+
+    fn describe(&self) -> Vec<Description> {
+        let threads = (0..self.threads()).map(|number| ThreadId {
+            core: number / 2,
+            thread: number % 2,
+        });
+        let fitted = threads.filter(|id| id.thread < self.machine_size as usize % 256);
+        registers::describe(&Vec::from_iter(fitted), &self.scratch_pad.words)
+    }
+
+    fn peek(&self, pa: u64, now: u64, by: Progress, memory: &MemorySystem) -> Option<u32> {
+        match Device::at(pa)? {
+            Device::InterruptController(thread) => {
+                let is_due = now >= self.timer.next_event();
+                let sources = self.sources(thread) | u32::from(is_due) << TIMER_LEVEL;
+                let mut controller = self.controllers[thread].clone();
+                controller.latch(sources);
+                Some(controller.read(sources))
+            }
+            Device::Counters(offset) => Some(self.counters.peek(offset, by, memory)),
+            Device::Gap => None,
+            device => Some(self.register(device)),
+        }
+    }
+
+    fn listen_again(&mut self) -> bool {
+        self.serial[0].listen_again(self.now, &mut self.host)
+    }
+
+    fn save(&self) -> record::Board {
+        snapshot::save(self)
+    }
+
+    fn restore(&mut self, record: &record::Board, memory: &mut MemorySystem) -> Checked {
+        snapshot::restore(self, record, memory)
     }
 }

@@ -2,7 +2,7 @@
 
 #[derive(Clone, Default)]
 pub(super) struct ScratchPad {
-    words: [u32; 32],
+    pub words: [u32; 32],
 }
 
 impl ScratchPad {

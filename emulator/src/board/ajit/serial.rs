@@ -2,9 +2,9 @@
 
 use sparcache_memsys::Width;
 
-use crate::board::NEVER;
-use crate::host::Host;
-use crate::host::{INPUT_ENDED, Received};
+use crate::board::{NEVER, unless_never};
+use crate::host::{Host, INPUT_ENDED, Received};
+use crate::snapshot::record::ajit as record;
 
 const CONTROL: u32 = 0x00;
 const TRANSMIT: u32 = 0x04;
@@ -40,26 +40,29 @@ impl Serial {
 
     pub fn read(&mut self, offset: u32, now: u64, host: &mut Host) -> u32 {
         match offset & !3 {
-            CONTROL => {
-                if self.can_receive() {
-                    match host.poll() {
-                        Received::Byte(byte) => self.receive(byte),
-                        // A polling program takes this for EOF, as on AJIT's own model.
-                        Received::End if self.control & RECEIVE_INTERRUPT == 0 => {
-                            self.receive(0xff);
-                            self.control |= INPUT_ENDED;
-                        }
-                        _ => {}
-                    }
+            CONTROL if self.can_receive() => match host.poll() {
+                Received::Byte(byte) => self.receive(byte),
+                // A polling program takes this for EOF, as on AJIT's own model.
+                Received::End if self.control & RECEIVE_INTERRUPT == 0 => {
+                    self.receive(0xff);
+                    self.control |= INPUT_ENDED;
                 }
-                self.control | host.status() | if self.full { RECEIVE_FULL } else { 0 }
-            }
+                _ => {}
+            },
             RECEIVE | OLD_RECEIVE => {
                 self.full = false;
                 self.control &= !INPUT_ENDED;
                 self.next_listen = host.next_listen(now);
-                u32::from(self.received) << 24
             }
+            _ => {}
+        }
+        self.peek(offset, host)
+    }
+
+    pub fn peek(&self, offset: u32, host: &Host) -> u32 {
+        match offset & !3 {
+            CONTROL => self.control | host.status() | if self.full { RECEIVE_FULL } else { 0 },
+            RECEIVE | OLD_RECEIVE => u32::from(self.received) << 24,
             _ => 0,
         }
     }
@@ -103,6 +106,28 @@ impl Serial {
 
     pub fn is_interrupting(&self) -> bool {
         self.full && self.control & RECEIVE_INTERRUPT != 0
+    }
+
+    pub fn listen_again(&mut self, now: u64, host: &mut Host) -> bool {
+        let listens = self.is_listening() && self.next_listen == NEVER && host.has_input();
+        if listens {
+            self.next_listen = host.next_listen(now);
+        }
+        listens
+    }
+
+    pub fn save(&self) -> record::SerialPort {
+        record::SerialPort {
+            control: self.control,
+            rx: self.received,
+            rx_full: self.full,
+            next_look: unless_never(self.next_listen),
+        }
+    }
+
+    pub fn restore(&mut self, record: &record::SerialPort) {
+        (self.control, self.received, self.full) = (record.control, record.rx, record.rx_full);
+        self.next_listen = record.next_look.unwrap_or(NEVER);
     }
 
     fn can_receive(&self) -> bool {

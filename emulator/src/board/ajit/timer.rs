@@ -1,6 +1,7 @@
 //! The one-shot timer: bit 0 enables it, and bits 31:1 are the ticks until it interrupts.
 
 use crate::board::NEVER;
+use crate::snapshot::record::ajit as record;
 
 #[derive(Clone, Default)]
 pub(super) struct Timer {
@@ -40,5 +41,18 @@ impl Timer {
 
     pub fn is_interrupting(&self) -> bool {
         self.interrupting
+    }
+
+    pub fn save(&self) -> record::Timer {
+        record::Timer {
+            control: self.control,
+            expires: self.expires,
+            interrupting: self.interrupting,
+        }
+    }
+
+    pub fn restore(&mut self, record: &record::Timer) {
+        (self.control, self.expires) = (record.control, record.expires);
+        self.interrupting = record.interrupting;
     }
 }

@@ -1,8 +1,8 @@
 //! APBUART, without FIFOs. While the transmitter is on, a byte is sent the moment it is written.
 
-use crate::board::NEVER;
-use crate::host::Host;
-use crate::host::{INPUT_ENDED, Received};
+use crate::board::{NEVER, unless_never};
+use crate::host::{Host, INPUT_ENDED, Received};
+use crate::snapshot::record::leon3 as record;
 
 const DATA: u32 = 0x0;
 const STATUS: u32 = 0x4;
@@ -57,18 +57,21 @@ impl Apbuart {
             DATA => {
                 self.status &= !DATA_READY;
                 self.next_listen = host.next_listen(now);
-                self.received.into()
             }
-            STATUS => {
-                if self.can_receive() {
-                    match host.poll() {
-                        Received::Byte(byte) => self.receive(byte),
-                        Received::End if !self.is_listening() => self.status |= INPUT_ENDED,
-                        _ => {}
-                    }
-                }
-                self.status | host.status() | self.held.map_or(HOLDER_EMPTY, |_| 0)
-            }
+            STATUS if self.can_receive() => match host.poll() {
+                Received::Byte(byte) => self.receive(byte),
+                Received::End if !self.is_listening() => self.status |= INPUT_ENDED,
+                _ => {}
+            },
+            _ => {}
+        }
+        self.peek(offset, host)
+    }
+
+    pub fn peek(&self, offset: u32, host: &Host) -> u32 {
+        match offset {
+            DATA => self.received.into(),
+            STATUS => self.status | host.status() | self.held.map_or(HOLDER_EMPTY, |_| 0),
             CONTROL => self.control,
             SCALER => self.scaler,
             FIFO_SIZE => 1,
@@ -131,6 +134,31 @@ impl Apbuart {
 
     pub fn can_interrupt(&self) -> bool {
         self.control & (RECEIVE_INTERRUPT | TRANSMIT_INTERRUPTS) != 0
+    }
+
+    pub fn listen_again(&mut self, now: u64, host: &mut Host) -> bool {
+        let listens = self.is_listening() && self.next_listen == NEVER && host.has_input();
+        if listens {
+            self.next_listen = host.next_listen(now);
+        }
+        listens
+    }
+
+    pub fn save(&self) -> record::Apbuart {
+        record::Apbuart {
+            status: self.status,
+            control: self.control,
+            scaler: self.scaler,
+            receiver_holding: self.received,
+            transmitter_holding: self.held,
+            next_look: unless_never(self.next_listen),
+        }
+    }
+
+    pub fn restore(&mut self, record: &record::Apbuart) {
+        (self.status, self.control, self.scaler) = (record.status, record.control, record.scaler);
+        (self.received, self.held) = (record.receiver_holding, record.transmitter_holding);
+        self.next_listen = record.next_look.unwrap_or(NEVER);
     }
 
     fn send(&mut self, byte: u8, host: Option<&mut Host>) {

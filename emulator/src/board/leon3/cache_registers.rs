@@ -24,7 +24,7 @@ const MMU_FITTED: u32 = 1 << 3;
 
 #[derive(Clone)]
 pub(super) struct CacheRegisters {
-    control: Vec<u32>,
+    pub control: Vec<u32>,
     obeys_snooping_bit: bool,
     i_configuration: u32,
     d_configuration: u32,

@@ -1,6 +1,7 @@
 //! GPTIMER: a prescaler and two timers, all of which count down and act on underflow.
 
 use crate::board::NEVER;
+use crate::snapshot::record::leon3 as record;
 
 pub(super) const TIMERS: usize = 2;
 
@@ -155,5 +156,29 @@ impl Gptimer {
             }
             _ => {}
         }
+    }
+
+    pub fn save(&self) -> record::Gptimer {
+        record::Gptimer {
+            scaler_value: self.prescaler.value as u16,
+            scaler_reload: self.prescaler.reload as u16,
+            configuration: self.configuration,
+            timers: self.timers.map(|timer| record::Timer {
+                counter: timer.value,
+                reload: timer.reload,
+                control: timer.control,
+            }),
+        }
+    }
+
+    pub fn restore(&mut self, record: &record::Gptimer) {
+        self.prescaler.value = record.scaler_value.into();
+        self.prescaler.reload = record.scaler_reload.into();
+        self.configuration = record.configuration;
+        self.timers = record.timers.each_ref().map(|timer| Counter {
+            value: timer.counter,
+            reload: timer.reload,
+            control: timer.control,
+        });
     }
 }

@@ -1,5 +1,7 @@
 //! IRQMP, the multiprocessor interrupt controller, without extended lines. Bit n is line n.
 
+use crate::snapshot::record::leon3 as record;
+
 const LINES: u32 = 0xfffe;
 const BROADCAST_FITTED: u32 = 1 << 27;
 
@@ -144,6 +146,36 @@ impl Irqmp {
             (0x40..0x80, Some(core)) => core.mask = lines,
             (0x80..0xc0, Some(core)) => core.force = (core.force | lines) & !(value >> 16),
             _ => {}
+        }
+    }
+
+    pub fn save(&self) -> record::Irqmp {
+        let processor = |core: &Core| record::Processor {
+            mask: core.mask,
+            force: core.force,
+            powered_down: core.powered_down,
+            error_mode: core.in_error_mode,
+        };
+        record::Irqmp {
+            level: self.level,
+            pending: self.pending,
+            broadcast: self.broadcast,
+            processors: self.cores.iter().map(processor).collect(),
+            started: self.released,
+        }
+    }
+
+    pub fn restore(&mut self, record: &record::Irqmp) {
+        [self.level, self.pending, self.broadcast] =
+            [record.level, record.pending, record.broadcast].map(|lines| lines & LINES);
+        self.released = record.started;
+        for (core, processor) in self.cores.iter_mut().zip(&record.processors) {
+            *core = Core {
+                mask: processor.mask & LINES,
+                force: processor.force & LINES,
+                powered_down: processor.powered_down,
+                in_error_mode: processor.error_mode,
+            };
         }
     }
 }

@@ -5,7 +5,7 @@ const ROM_32_BITS_WIDE: u32 = 2 << 8;
 const RAM_32_BITS_WIDE: u32 = 2 << 4;
 
 #[derive(Clone)]
-pub(super) struct Mctrl([u32; 3]);
+pub(super) struct Mctrl(pub [u32; 3]);
 
 impl Mctrl {
     /// As a boot loader leaves it. A bank of RAM is 8 KB times a power of two, up to 256 MB.

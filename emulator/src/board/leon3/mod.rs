@@ -8,14 +8,19 @@ mod gptimer;
 mod irqmp;
 mod mctrl;
 mod plug_and_play;
+mod registers;
+mod snapshot;
 
+use sparcache_memsys::stored::Checked;
 use sparcache_memsys::{ConfigError, Devices, MemorySystem, MmuRegister, Ram, Side, Space, Width};
 
 use super::{
-    Alternate, AsrWrite, Board, Extensions, FLUSH_ENTIRE, Reset, ThreadId, Variant, lanes,
+    Alternate, AsrWrite, Board, Description, Extensions, FLUSH_ENTIRE, Progress, Reset, ThreadId,
+    Variant, lanes,
 };
 use crate::config::{Boot, Config};
 use crate::host::Host;
+use crate::snapshot::record;
 use apbuart::Apbuart;
 use asrs::Asrs;
 use cache_registers::CacheRegisters;
@@ -156,18 +161,11 @@ impl Leon3 {
         })
     }
 
-    fn pass_uart_pulse(&mut self) {
-        if self.uart.take_pulse() {
-            self.irqmp.pulse(self.lines.uart);
-        }
-    }
-}
-
-impl Devices for Leon3 {
-    fn read(&mut self, pa: u64, width: Width) -> Option<u64> {
-        let word = match self.device(pa)? {
+    /// A register as it stands.
+    fn register(&self, device: Device) -> u32 {
+        match device {
             Device::Mctrl(offset) => self.mctrl.read(offset),
-            Device::Apbuart(offset) => self.uart.read(offset, self.now, &mut self.host),
+            Device::Apbuart(offset) => self.uart.peek(offset, &self.host),
             Device::Irqmp(offset) => self.irqmp.read(offset),
             Device::Gptimer(offset) => self.timers.read(offset),
             Device::ApbRecords(offset) => plug_and_play::apb(offset, self.lines),
@@ -176,6 +174,29 @@ impl Devices for Leon3 {
             }
             Device::ApbHole => 0,
             Device::TimeTag => self.now as u32,
+        }
+    }
+
+    fn pass_uart_pulse(&mut self) {
+        if self.uart.take_pulse() {
+            self.irqmp.pulse(self.lines.uart);
+        }
+    }
+}
+
+/// Lets cycles pass for the timers, which interrupt.
+fn tick(timers: &mut Gptimer, irqmp: &mut Irqmp, lines: Lines, cycles: u64) {
+    let fired = timers.advance(cycles);
+    for timer in (0..gptimer::TIMERS).filter(|&timer| fired[timer]) {
+        irqmp.pulse(lines.first_timer + timer as u32);
+    }
+}
+
+impl Devices for Leon3 {
+    fn read(&mut self, pa: u64, width: Width) -> Option<u64> {
+        let word = match self.device(pa)? {
+            Device::Apbuart(offset) => self.uart.read(offset, self.now, &mut self.host),
+            device => self.register(device),
         };
         self.pass_uart_pulse();
         Some(lanes(word, pa as u32, width))
@@ -329,11 +350,13 @@ impl Board for Leon3 {
 
     fn advance(&mut self, now: u64) {
         if now > self.now {
-            let fired = self.timers.advance(now - self.now);
+            tick(
+                &mut self.timers,
+                &mut self.irqmp,
+                self.lines,
+                now - self.now,
+            );
             self.now = now;
-            for timer in (0..gptimer::TIMERS).filter(|&timer| fired[timer]) {
-                self.irqmp.pulse(self.lines.first_timer + timer as u32);
-            }
         }
         self.uart.advance(self.now, &mut self.host);
         self.pass_uart_pulse();
@@ -396,5 +419,32 @@ impl Board for Leon3 {
 
     fn seems_foreign(&self, _: &MemorySystem) -> bool {
         self.used_ajit_device
+    }
+
+    fn describe(&self) -> Vec<Description> {
+        registers::describe(self.lines, self.asrs.len())
+    }
+
+    fn peek(&self, pa: u64, now: u64, _: Progress, _: &MemorySystem) -> Option<u32> {
+        let (mut timers, mut irqmp) = (self.timers.clone(), self.irqmp.clone());
+        tick(&mut timers, &mut irqmp, self.lines, now - self.now);
+        Some(match Device::at(pa)? {
+            Device::Irqmp(offset) => irqmp.read(offset),
+            Device::Gptimer(offset) => timers.read(offset),
+            Device::TimeTag => now as u32,
+            device => self.register(device),
+        })
+    }
+
+    fn listen_again(&mut self) -> bool {
+        self.uart.listen_again(self.now, &mut self.host)
+    }
+
+    fn save(&self) -> record::Board {
+        snapshot::save(self)
+    }
+
+    fn restore(&mut self, record: &record::Board, memory: &mut MemorySystem) -> Checked {
+        snapshot::restore(self, record, memory)
     }
 }

@@ -5,6 +5,8 @@
 //! time, as far as every core has got, and tells each core how long it would have waited. So the
 //! waits hardly depend on the length of a turn.
 
+mod snapshot;
+
 use std::collections::VecDeque;
 
 use sparcache_memsys::{PAGE_SIZE, Reason};

@@ -6,6 +6,7 @@
 mod ajit;
 mod bus;
 mod leon3;
+mod snapshot;
 mod steady;
 
 pub(crate) use bus::Arbiter;

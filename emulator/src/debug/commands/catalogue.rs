@@ -1,5 +1,6 @@
 //! Every command, with its help.
 
+use super::save;
 use super::{Action, Again, Command};
 use super::{
     breakpoints, caches, code, control, data, explain, frames, help, mmu, registers, reverse,
@@ -192,6 +193,7 @@ const STATE: &[Command] = &[
          stack                the same as backtrace\n  \
          frame                the chosen frame, and where it returns\n  \
          display              what is shown at each stop\n  \
+         devices [NAME]       the devices' registers, decoded; reading disturbs none\n  \
          symbol ADDRESS       the symbol that holds an address\n  \
          address SYMBOL       a symbol's address and size\n  \
          functions [TEXT]     the functions, or those with TEXT in their names\n  \
@@ -292,6 +294,10 @@ const CONSOLE: &[Command] = &[
     command("help h ?", "[COMMAND]", help::help).help(
         "List the commands, or explain one",
         &["help", "help watch"]),
+    command("save", "FILE", save::save).help(
+        "Write a snapshot of the machine\n\
+         `run`, `debug` and `sweep` take it as their program, and go on from here.",
+        &["save here.snap"]),
     command("echo", "TEXT", help::echo).help("Show text; \\n starts a new line", &["echo before the loop"]),
     command("quit q exit", "", help::quit).help("Leave; so does Ctrl-D", &["quit"]),
 ];

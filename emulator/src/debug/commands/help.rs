@@ -1,11 +1,11 @@
 //! The console's own commands: `help`, `info`, `echo` and `quit`.
 
 use super::{Action, Arguments, Command, choose, columns};
-use super::{breakpoints, code, data, frames, registers, symbols, threads};
+use super::{breakpoints, code, data, devices, frames, registers, symbols, threads};
 use crate::debug::{Result, Session};
 use crate::files::printable;
 
-const TOPICS: [(&str, Action); 16] = [
+const TOPICS: [(&str, Action); 17] = [
     ("registers", registers::integer),
     ("float", registers::float),
     ("mmu", registers::mmu),
@@ -18,6 +18,7 @@ const TOPICS: [(&str, Action); 16] = [
     ("stack", frames::backtrace),
     ("frame", frames::info),
     ("display", data::list_displays),
+    ("devices", devices::info),
     ("symbol", symbols::symbol),
     ("address", symbols::address),
     ("functions", symbols::functions),
@@ -36,6 +37,8 @@ pub(super) const TOPIC_NAMES: [&str; TOPICS.len()] = {
 pub(super) fn info(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<String> {
     let topic = if arguments.take("f") {
         "frame"
+    } else if arguments.take("d") {
+        "display"
     } else {
         arguments.keyword()
     };

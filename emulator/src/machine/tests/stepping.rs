@@ -24,9 +24,11 @@ enum Manner {
     ListingHits,
     Checked,
     Breakpoints,
+    /// Saved and resumed, now and then.
+    Snapshots,
 }
 
-const OTHER_MANNERS: [Manner; 8] = [
+const OTHER_MANNERS: [Manner; 9] = [
     Manner::SingleSteps,
     Manner::OddPieces,
     Manner::OneThreadStepped,
@@ -35,14 +37,16 @@ const OTHER_MANNERS: [Manner; 8] = [
     Manner::ListingHits,
     Manner::Checked,
     Manner::Breakpoints,
+    Manner::Snapshots,
 ];
 
-const TRANSLATED_MANNERS: [Manner; 5] = [
+const TRANSLATED_MANNERS: [Manner; 6] = [
     Manner::Whole,
     Manner::OddPieces,
     Manner::Watching,
     Manner::Checked,
     Manner::Breakpoints,
+    Manner::Snapshots,
 ];
 
 /// Breaks off now and then.
@@ -90,6 +94,7 @@ fn run(machine: &mut Machine, manner: Manner, limit: u64) {
             Manner::SingleSteps => 1,
             Manner::OddPieces => pick(&mut rng, &[0, 1, 2, 3, 5, 7, 31, 257]),
             Manner::Breakpoints => 300,
+            Manner::Snapshots => rng.u64(..=limit / 2 + 1),
             _ => limit,
         };
         if manner == Manner::Breakpoints && rng.u8(..8) == 0 {
@@ -101,7 +106,12 @@ fn run(machine: &mut Machine, manner: Manner, limit: u64) {
             instructions: Some(piece.min(limit - machine.instructions())),
             step: (manner == Manner::OneThreadStepped).then_some(thread),
         };
-        match machine.resume(goal, &mut onlooker) {
+        let pause = machine.resume(goal, &mut onlooker);
+        if manner == Manner::Snapshots {
+            *machine = saved_and_resumed(machine);
+            machine.run(Some(0));
+        }
+        match pause {
             Pause::Stop(Stop::Halt | Stop::Exit(_) | Stop::Trap) => break,
             Pause::Stop(Stop::Limit) if machine.instructions() == limit => break,
             _ => {}
@@ -110,6 +120,15 @@ fn run(machine: &mut Machine, manner: Manner, limit: u64) {
     if manner == Manner::ObservingEverything {
         assert!(onlooker.steps > 0, "the observer saw nothing");
     }
+}
+
+fn saved_and_resumed(machine: &Machine) -> Machine {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, machine.snapshot().unwrap()).unwrap();
+    let program = Program::open(&file, machine.config()).unwrap();
+    let mut resumed = Machine::new(machine.config(), &program).unwrap();
+    resumed.set_engine(machine.engine());
+    resumed
 }
 
 fn describe(thread: &Thread) -> Vec<String> {
@@ -165,6 +184,8 @@ pub fn facts(machine: &mut Machine) -> Vec<String> {
             let lines =
                 (0..config.geometry(side).lines()).filter_map(|slot| memory.line(core, side, slot));
             facts.push(format!("core {core}: {side:?} lines {:x}", digest(lines)));
+            let misses = digest(machine.set_misses(core, side).iter());
+            facts.push(format!("core {core}: {side:?} misses by set {misses:x}"));
         }
     }
     let ram = ram_start(config.board);
@@ -172,7 +193,7 @@ pub fn facts(machine: &mut Machine) -> Vec<String> {
     let ram = digest(words.map(|pa| memory.ram().word(pa)));
     let Stats { stop, cores, .. } = machine.stats();
     facts.push(format!("RAM {ram:x}, {stop:?}, {cores:?}"));
-    facts.push(format!("output {:?}", machine.take_output()));
+    facts.push(format!("output {}", machine.host_mut().digest()));
     facts
 }
 

@@ -3,6 +3,8 @@
 //! The stages are fetch, decode, operand fetch, execute, load-store, write-back and retire. Nothing
 //! here knows the time, so the cost of a run of instructions can be summed before it runs.
 
+mod snapshot;
+
 use crate::config::Config;
 use crate::isa::Word;
 use crate::isa::ajit::{PairOp, VectorFpop};

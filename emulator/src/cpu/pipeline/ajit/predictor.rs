@@ -2,6 +2,8 @@
 //!
 //! Each method learns from one control transfer, and gives whether it was foreseen.
 
+mod snapshot;
+
 use crate::isa::Word;
 
 const ENTRIES: usize = 256;

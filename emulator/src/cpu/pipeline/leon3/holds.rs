@@ -4,6 +4,8 @@
 //! fetches of later ones. They are timed at once, as if those fetches will hit. If one misses, the
 //! transfers that had not yet begun are taken back, and timed again step by step beside the burst.
 
+mod snapshot;
+
 use sparcache_memsys::Reason;
 
 use crate::cpu::pipeline::bus::{Port, Use};

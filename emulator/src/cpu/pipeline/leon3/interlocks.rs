@@ -5,6 +5,8 @@
 //! the next one is fetched in its last step there. Nothing here knows the time, so the cost of a
 //! run of instructions can be summed before it runs.
 
+mod snapshot;
+
 use crate::config::{Config, Timing};
 use crate::isa::Word;
 

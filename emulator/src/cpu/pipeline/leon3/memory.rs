@@ -1,5 +1,7 @@
 //! What LEON3's caches and MMU make of the transfers that the memory system lists.
 
+mod snapshot;
+
 use sparcache_memsys::{CacheState, MmuRegister, Reason, Side, Wait, WritePolicy};
 
 use super::holds::{Burst, Job};

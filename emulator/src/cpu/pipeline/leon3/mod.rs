@@ -3,6 +3,7 @@
 mod holds;
 mod interlocks;
 mod memory;
+mod snapshot;
 
 use sparcache_memsys::Reason;
 
