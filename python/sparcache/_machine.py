@@ -251,6 +251,11 @@ class Machine(Thread):
         """Those that were attached, by address."""
         return {address: port.device for address, port in self._ports.items()}
 
+    def save(self, path: Path) -> None:
+        """Writes a snapshot, which is a program for `Machine`, `sweep` and the command. It holds
+        no output, breakpoint or callback, and a machine with a device attached is refused."""
+        self._native.save(os.fsdecode(path))
+
     def clone(self) -> Machine:
         """A machine that goes on by itself from the same state, with the same callbacks and a
         deep copy of each device. It keeps its changes to the guest's files in memory."""

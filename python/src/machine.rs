@@ -240,6 +240,11 @@ impl Machine {
         Ok(self.state()?.recorded.machine.take_output())
     }
 
+    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        let machine = &mut self.state()?.recorded.machine;
+        py.detach(move || machine.save(path)).map_err(refused)
+    }
+
     fn attach(&self, start: u64, end: u64, interrupt: Option<u8>) -> PyResult<()> {
         self.with(|machine| machine.attach(start..end, interrupt, Device::new(start)))
     }

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from conftest import command, compiled, of_words, timeless
 
-from sparcache import Machine, Stop
+from sparcache import Device, Machine, Stop, sweep
 
 SUM = """#include <stdio.h>
 int total = 7;
@@ -111,6 +111,22 @@ def test_registers_and_memory_at_a_breakpoint():
     assert machine.registers["pc"] == machine.symbol("add") + 4
     assert (machine.run().status, machine.output) == (3, b"12\n")
     machine.remove_breakpoint("add")
+
+
+def test_a_snapshot_goes_on_in_the_module_and_in_the_command():
+    machine = Machine("demo:spinlock", board="leon3", dcache="8K")
+    machine.run(5000)
+    machine.save(Path("middle"))
+    printed, resumed = machine.output, Machine("middle")
+    assert resumed.run() == machine.run()
+    assert printed + resumed.output == machine.output
+    assert resumed.output == command("run", "middle").stdout
+    assert resumed.stats()["cores"] == machine.stats()["cores"]
+    assert [row["dcache"] for row in sweep("middle", dcache=["4K", "8K"])] == [4096, 8192]
+
+    machine.attach(Device(), 0x8000_0800, 4)
+    with pytest.raises(ValueError, match="device"):
+        machine.save("middle")
 
 
 def test_a_breakpoint_on_a_source_line():

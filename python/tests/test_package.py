@@ -7,7 +7,7 @@ from conftest import command
 
 import sparcache
 
-MANUAL = Path(__file__).parents[2] / "docs/python.md"
+DOCS = Path(__file__).parents[2] / "docs"
 
 
 def test_the_command_and_the_module_are_one_version():
@@ -22,12 +22,20 @@ def test_the_docstring():
     ) == (0, 3)
 
 
+def prepared(name):
+    """A page, once the files that it lists are saved and its programs are compiled."""
+    page = (DOCS / name).read_text()
+    steps = r"^```\w+\n((?://|#) (\S+)\n.*?)^```|^\$ sparcache (cc [^\n]*)"
+    for source, file, line in re.findall(steps, page, re.DOTALL | re.MULTILINE):
+        if line:
+            command(*line.split())
+        else:
+            Path(file).write_text(source)
+    return page
+
+
 def test_the_manual():
-    page = MANUAL.read_text()
-    for source, name in re.findall(r"```c\n(// (\S+)\n.*?)```", page, re.DOTALL):
-        Path(name).write_text(source)
-    for line in re.findall(r"^\$ sparcache (.*)", page, re.MULTILINE):
-        command(*line.split())
+    page = prepared("python.md")
     examples = doctest.DocTestParser().get_doctest(page.replace("```", ""), {}, "manual", None, 0)
     results = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
     assert results == (0, page.count(">>> "))
