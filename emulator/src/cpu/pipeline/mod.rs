@@ -15,6 +15,7 @@ pub(super) use steady::{Event, Issued, Pace, Rules};
 use super::decode::Operands;
 use super::execute::operation::{self, Operation};
 use super::execute::{Flow, Outcome, Step};
+use super::interpret::Cursor;
 use super::kind::{Kind, for_all_kinds};
 use super::translate::{Entry, Handover};
 use super::{Cpu, Trap};
@@ -182,6 +183,7 @@ impl Cpu {
             && !(self.lists_hits | self.thread.has_watchpoints)
             && self.may_translate(deadline);
         let mut looks = translates && last == Handover::None;
+        let first_look = self.end_of_respite();
         while self.thread.cycles < deadline && !self.needs_attention() {
             let pc = self.thread.registers.pc;
             let at_breakpoint = self.is_breakpoint(pc);
@@ -189,6 +191,7 @@ impl Cpu {
                 return Pause::Breakpoint;
             }
             if std::mem::replace(&mut looks, translates)
+                && self.thread.instructions >= first_look
                 && !(at_breakpoint | self.thread.has_watchpoints)
                 && self.thread.registers.npc == pc.wrapping_add(4)
                 && let Some((rules, context)) = model.context(self)
@@ -230,8 +233,11 @@ impl Cpu {
     fn fetch_op(&mut self, pc: u32, at_breakpoint: bool) -> Option<(Word, Operands)> {
         // Whoever wants every access is told by the full path's events.
         if !(at_breakpoint | self.lists_hits) {
-            let hit = self.code.find(&self.memory, pc).map(|at| (at, 0));
-            if let Some((at, stall)) = hit.or_else(|| self.fill_code(pc)) {
+            let found = match self.code.find(&self.memory, pc) {
+                Some(at) => Some((at, 0)),
+                None => self.fill_code_aside(pc),
+            };
+            if let Some((at, stall)) = found {
                 self.thread.cycles += u64::from(stall);
                 self.memory.count_fetches(1);
                 self.last_pc = pc;
@@ -244,6 +250,11 @@ impl Cpu {
         self.thread.cycles += self.memory.take_stall();
         self.refresh_code(pc);
         word.map(|word| (Word(word), self.code.lone_op(Word(word), pc).operands))
+    }
+
+    #[inline(never)]
+    fn fill_code_aside(&mut self, pc: u32) -> Option<(Cursor, u32)> {
+        self.fill_code(pc)
     }
 
     /// Fetches an instruction that will not be executed. See `MemorySystem::prefetch`.

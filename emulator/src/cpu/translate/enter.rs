@@ -8,6 +8,7 @@
 
 use sparcache_memsys::Width;
 
+use super::SHORT_STAY;
 use super::class::Class;
 use super::frame::{Exit, Frame, Reason, Tally};
 use super::regions::Entry;
@@ -90,7 +91,9 @@ impl Cpu {
             .count_hits(loads - served_loads, stores - served_stores);
         let translator = &mut self.translators[self.thread.id.core];
         translator.handed_over = self.thread.instructions;
+        translator.left_at = self.thread.instructions;
         translator.executed += instructions;
+        translator.usual_stay = (3 * translator.usual_stay + instructions.min(8 * SHORT_STAY)) / 4;
         match (exit.reason, frame.cut_short) {
             (Reason::Access(class, rd), true) => {
                 self.complete_access(class, rd, frame.loaded);
@@ -103,7 +106,8 @@ impl Cpu {
             (Reason::Deadline, _) if frame.beyond == 0 => return Handover::Rest,
             (Reason::Deadline, _) if instructions > 0 => {}
             (Reason::Deadline, _) if pace.is_some() => return Handover::Rest,
-            (Reason::Fetch, _) if pace.is_none() => {}
+            // Under a pipeline, an entry may refuse the context that it is asked for.
+            (Reason::Fetch, _) if pace.is_none() || instructions > 0 => {}
             _ => return Handover::Instruction,
         }
         Handover::None

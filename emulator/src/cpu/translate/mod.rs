@@ -36,6 +36,11 @@ const HOT: u8 = 40;
 /// is translated again. That bounds what a guest that rewrites its code can waste.
 const PENANCE: u64 = 400;
 
+/// Under a pipeline, entering costs as much as interpreting this many instructions. While the code
+/// is usually left sooner, as between I-cache misses, it is tried only after each [`RESPITE`].
+const SHORT_STAY: u64 = 10;
+const RESPITE: u64 = 200;
+
 /// What runs a guest's instructions. It changes no result.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -62,6 +67,10 @@ pub(super) struct Translator {
     penance: u64,
     /// How many instructions ran as translated code.
     executed: u64,
+    /// How many ran each time that it was entered, of late.
+    usual_stay: u64,
+    /// The thread's instructions when it was last left.
+    left_at: u64,
     /// The process that made the code. A forked one would share its memory.
     process: u32,
 }
@@ -94,6 +103,16 @@ impl Cpu {
             Engine::Translator => 1,
         };
         self.thread.cycles + least <= deadline && self.memory.skipped_fetch_cycles() == 0
+    }
+
+    /// How many instructions the thread must have run before a pipeline's loop asks for an entry.
+    #[inline(always)]
+    pub(super) fn end_of_respite(&self) -> u64 {
+        let translator = &self.translators[self.thread.id.core];
+        match translator.usual_stay < SHORT_STAY && self.engine == Engine::Auto {
+            true => translator.left_at + RESPITE,
+            false => 0,
+        }
     }
 
     /// The code for the thread's PC, whose line can be fetched by the short path, if there is some

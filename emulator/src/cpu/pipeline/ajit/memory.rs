@@ -40,45 +40,51 @@ impl Memory {
     /// Times a fetch that has listed transfers.
     #[inline(never)]
     pub fn fetch(&self, cpu: &mut Cpu) {
-        self.in_cache(cpu, Side::Instruction, |cpu| self.transfers(cpu));
+        self.enter_cache(cpu, Side::Instruction);
+        self.transfers(cpu);
+        self.leave_cache(cpu, Side::Instruction);
     }
 
     /// Times a load, a store, an atomic or a flush. On a lone thread a load that hits takes no
     /// time, and a store that hits is a [`write`](Self::write).
     #[inline(always)]
     pub fn access(&self, cpu: &mut Cpu, word: Word) {
-        self.in_cache(cpu, Side::Data, |cpu| {
-            // A store's write follows its fill, though the full path lists it first and the short
-            // path not at all.
-            let stores = self.writes_through && word.op() == 3 && word.op3() & 4 != 0;
-            let mut write =
-                (stores && word.op3() & 0x18 == 0).then_some(1 + u32::from(word.op3() & 7 == 7));
-            if !cpu.memory.waits().is_empty() {
-                let is_own = |wait: &Wait| stores && wait.reason == Reason::Write && wait.size <= 8;
-                let own = cpu.memory.waits().iter().rposition(is_own);
-                write = (own.map(|index| cpu.memory.waits()[index].size.div_ceil(4))).or(write);
-                self.transfers_but(cpu, own);
-            }
-            if let Some(words) = write {
-                self.write(cpu, words);
-            }
-        });
+        self.enter_cache(cpu, Side::Data);
+        // A store's write follows its fill, though the full path lists it first and the short
+        // path not at all.
+        let stores = self.writes_through && word.op() == 3 && word.op3() & 4 != 0;
+        let mut write =
+            (stores && word.op3() & 0x18 == 0).then_some(1 + u32::from(word.op3() & 7 == 7));
+        if !cpu.memory.waits().is_empty() {
+            let is_own = |wait: &Wait| stores && wait.reason == Reason::Write && wait.size <= 8;
+            let own = cpu.memory.waits().iter().rposition(is_own);
+            write = (own.map(|index| cpu.memory.waits()[index].size.div_ceil(4))).or(write);
+            self.transfers_but(cpu, own);
+        }
+        if let Some(words) = write {
+            self.write(cpu, words);
+        }
+        self.leave_cache(cpu, Side::Data);
     }
 
-    /// Runs `access` once the other thread has left the cache, which a miss blocks.
+    /// Waits until the other thread has left the cache, which a miss blocks.
     #[inline(always)]
-    fn in_cache(&self, cpu: &mut Cpu, side: Side, access: impl FnOnce(&mut Cpu)) {
-        let (side, thread) = (side as usize, cpu.thread.id.thread);
+    fn enter_cache(&self, cpu: &mut Cpu, side: Side) {
         if self.is_shared {
+            let thread = cpu.thread.id.thread;
             let (port, now) = port(cpu);
-            let wait = port.cache_free[side][thread].saturating_sub(now);
+            let wait = port.cache_free[side as usize][thread].saturating_sub(now);
             cpu.thread.cycles += wait;
             cpu.thread.stalls.bus += wait;
         }
-        access(cpu);
+    }
+
+    #[inline(always)]
+    fn leave_cache(&self, cpu: &mut Cpu, side: Side) {
         if self.is_shared {
+            let other = cpu.thread.id.thread ^ 1;
             let (port, now) = port(cpu);
-            port.cache_free[side][thread ^ 1] = now + SWITCH;
+            port.cache_free[side as usize][other] = now + SWITCH;
         }
     }
 

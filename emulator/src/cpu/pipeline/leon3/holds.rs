@@ -300,7 +300,17 @@ impl Holds {
     }
 
     /// Gives the memory stage a job for a step that is still to come.
+    #[inline(always)]
     pub fn queue(&mut self, step: u64, job: Job, ledger: &mut Ledger) {
+        if self.untimed > 0 || self.is_streaming() {
+            return self.queue_behind(step, job, ledger);
+        }
+        self.record(step, job);
+        self.time_job(job, step, ledger);
+    }
+
+    #[inline(never)]
+    fn queue_behind(&mut self, step: u64, job: Job, ledger: &mut Ledger) {
         if self.untimed == RECENT {
             self.time_jobs(u64::MAX, ledger);
         }
@@ -331,6 +341,7 @@ impl Holds {
         }
     }
 
+    #[inline(always)]
     fn time_job(&mut self, job: Job, step: u64, ledger: &mut Ledger) {
         let mut cycles = u64::from(job.cycles);
         if job.on_bus {

@@ -83,10 +83,12 @@ impl Memory {
         now < self.flush_end
     }
 
+    #[inline(always)]
     fn translates(cpu: &Cpu) -> bool {
         (cpu.memory).register(cpu.thread.id.core, MmuRegister::Control) & 1 != 0
     }
 
+    #[inline(always)]
     fn speed(&self, cpu: &Cpu, wait: &Wait) -> WaitStates {
         if wait.reason == Reason::L2 {
             let first = cpu.memory.config().l2_latency.saturating_sub(1);
@@ -98,6 +100,7 @@ impl Memory {
         }
     }
 
+    #[inline(always)]
     fn transfer(&self, cpu: &Cpu, wait: &Wait) -> Job {
         Job::transfer(
             wait.reason,
@@ -170,6 +173,24 @@ impl Memory {
             },
             fills: waits.last().is_none_or(Self::is_line),
         }
+    }
+
+    /// What [`access`](Self::access) makes of the commonest misses: the MMU's pause, if any, and
+    /// the one transfer of a plain load or store.
+    #[inline(always)]
+    pub fn plain_miss(&self, cpu: &Cpu, word: Word) -> Option<(Option<Job>, Job)> {
+        let (&[wait], 3, op3) = (cpu.memory.waits(), word.op(), word.op3()) else {
+            return None;
+        };
+        let pause = match wait.reason {
+            _ if op3 & 0x10 != 0 || op3 & 0xc == 0xc => return None,
+            Reason::Write => None,
+            Reason::DataFill if op3 & 4 == 0 && op3 & 0xf != 3 => {
+                Self::translates(cpu).then(|| Job::pause(Reason::Translation, TLB_HIT))
+            }
+            _ => return None,
+        };
+        Some((pause, self.transfer(cpu, &wait)))
     }
 
     /// Puts in `jobs` what the access of `word` waits for, and gives what the write buffer takes.

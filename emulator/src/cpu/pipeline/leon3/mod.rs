@@ -190,7 +190,18 @@ impl Leon3 {
         if step == self.after_read {
             self.reread_tags(cpu, step - 1);
         }
-        if !cpu.memory.waits().is_empty() {
+        if let Some((pause, job)) = self.memory.plain_miss(cpu, word) {
+            cpu.memory.clear_waits();
+            if job.reason != Reason::Write {
+                self.after_read = step + 1;
+            }
+            self.time(cpu, |holds, _, ledger| {
+                if let Some(pause) = pause {
+                    holds.queue(step, pause, ledger);
+                }
+                holds.queue(step, job, ledger);
+            });
+        } else if !cpu.memory.waits().is_empty() {
             self.access_memory(cpu, word, step);
         } else if let Some(job) = self.memory.short_store(word) {
             self.time(cpu, |holds, _, ledger| holds.queue(step, job, ledger));
