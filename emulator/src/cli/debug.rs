@@ -161,6 +161,7 @@ impl Console<'_> {
         if !self.goes_on() {
             return Ok(());
         }
+        self.session.speak_natural_language();
         let machine = self.session.machine();
         let mut prompt = Prompt::new(machine.program())?;
         let (name, design) = (

@@ -1,32 +1,35 @@
-//! C's expressions over numbers, registers and symbols. As in assembly, a symbol is its address.
+//! C's expressions.
+//!
+//! A register or a bare symbol is a number without a type, as in assembly, where a symbol is its
+//! address. What holds a variable, a cast or the like has a type, and follows C's rules.
 
-use super::view::View;
+mod names;
+mod parser;
+mod tokens;
+
+use super::object::{Home, Number, Object, compute, type_name};
+use super::scope::Scope;
 use super::{Result, refuse};
-use crate::config::parse_number;
-use crate::cpu::Registers;
-use crate::files::{excerpt, suggestion};
-use crate::load::{Symbols, is_in_name};
+use crate::load::dwarf::{Activation, Encoding, EntryId, Site, Type};
 use crate::machine::Register;
 
-const MAX_DEPTH: usize = 64;
+/// What a global's name means.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Language {
+    /// Its address.
+    #[default]
+    Assembly,
+    C,
+}
 
-/// With their precedence. A longer one comes before its own beginning.
-#[rustfmt::skip]
-const OPERATORS: [(&str, u8); 18] = [
-    ("||", 1), ("&&", 2), ("|", 3), ("^", 4), ("&", 5), ("==", 6), ("!=", 6),
-    ("<<", 8), (">>", 8), ("<=", 7), (">=", 7), ("<", 7), (">", 7),
-    ("+", 9), ("-", 9), ("*", 10), ("/", 10), ("%", 10),
-];
-
-/// The words of a cast, and the size that each settles.
-#[rustfmt::skip]
-const TYPES: [(&str, Option<u32>); 17] = [
-    ("float", None), ("double", Some(8)),
-    ("char", Some(1)), ("short", Some(2)), ("int", None), ("long", None),
-    ("unsigned", None), ("signed", None), ("volatile", None),
-    ("uint8_t", Some(1)), ("uint16_t", Some(2)), ("uint32_t", None), ("uint64_t", Some(8)),
-    ("int8_t", Some(1)), ("int16_t", Some(2)), ("int32_t", None), ("int64_t", Some(8)),
-];
+/// Where an expression is written.
+#[derive(Clone, Copy)]
+pub(super) struct Context<'a> {
+    pub scope: Scope<'a>,
+    pub language: Language,
+    /// The places whose locals it may name: the scope's own, or each of a breakpoint's.
+    pub sites: &'a [Site],
+}
 
 #[derive(Clone, Debug)]
 pub(super) enum Expression {
@@ -36,7 +39,7 @@ pub(super) enum Expression {
         address: u32,
         size: u32,
     },
-    /// `*address` or `{type}address`.
+    /// `*address` or `{type}address`, as bits.
     Load {
         address: Box<Self>,
         size: u32,
@@ -45,28 +48,73 @@ pub(super) enum Expression {
     /// `phys(address)`.
     Physical(Box<Self>),
     Binary(Box<Self>, &'static str, Box<Self>),
-}
-
-/// What an expression is evaluated in.
-#[derive(Clone, Copy)]
-pub(super) struct Scope<'a> {
-    pub view: View<'a>,
-    pub registers: &'a Registers,
-    /// Whether a symbol stands for its physical address.
-    pub physical: bool,
+    /// `a ? b : c`.
+    Choice(Box<[Self; 3]>),
+    /// A global, or a constant.
+    Object(Object),
+    /// A name, and its variable at each site.
+    Local(String, Vec<(u32, Option<EntryId>)>),
+    /// `{type}address` or `*(type *)address`.
+    At(Type, Box<Self>),
+    Cast(Type, Box<Self>),
+    /// `a[b]`. `*a` is `a[0]`.
+    Index(Box<Self>, Box<Self>),
+    /// `a.b` or `a->b`.
+    Member(Box<Self>, String),
+    AddressOf(Box<Self>),
+    /// GDB's `a@n`: `n` of them.
+    Repeated(Box<Self>, Box<Self>),
 }
 
 impl Expression {
     /// Reads as much of `text` as makes an expression, and leaves the rest.
-    pub fn parse(text: &mut &str, symbols: &Symbols) -> Result<Self> {
-        let mut parser = Parser {
-            rest: text,
-            symbols,
-            depth: 0,
-        };
-        let expression = parser.binary(0)?;
-        *text = parser.rest.trim_start();
-        Ok(expression)
+    pub fn parse(text: &mut &str, context: Context<'_>) -> Result<Self> {
+        parser::Parser::read(text, context, parser::Parser::whole)
+    }
+
+    /// The same for the name of a type or, failing that, an expression that has one.
+    pub fn parse_type(text: &mut &str, context: Context<'_>) -> Result<(Type, bool)> {
+        parser::Parser::read(text, context, |parser| match parser.type_name()? {
+            Some(kind) => Ok((kind, true)),
+            None => Ok((parser.whole()?.kind(context.scope)?, false)),
+        })
+    }
+
+    fn any(&self, is_it: &dyn Fn(&Self) -> bool) -> bool {
+        is_it(self)
+            || match self {
+                Self::Load { address: a, .. }
+                | Self::Physical(a)
+                | Self::At(_, a)
+                | Self::Cast(_, a)
+                | Self::Member(a, _)
+                | Self::AddressOf(a) => a.any(is_it),
+                Self::Binary(a, _, b) | Self::Index(a, b) | Self::Repeated(a, b) => {
+                    a.any(is_it) || b.any(is_it)
+                }
+                Self::Choice(parts) => parts.iter().any(|part| part.any(is_it)),
+                _ => false,
+            }
+    }
+
+    pub fn has_locals(&self) -> bool {
+        self.any(&|part| matches!(part, Self::Local(..)))
+    }
+
+    pub fn is_typed(&self) -> bool {
+        match self {
+            Self::Number(_) | Self::Register(_) | Self::Symbol { .. } => false,
+            Self::Load { .. } | Self::Physical(_) => false,
+            Self::Binary(left, _, right) => {
+                !self.is_physical() && (left.is_typed() || right.is_typed())
+            }
+            _ => true,
+        }
+    }
+
+    /// Whether it is all numbers, which suit either set of rules.
+    pub fn is_constant(&self) -> bool {
+        !self.any(&|part| !matches!(part, Self::Number(_) | Self::Binary(..)))
     }
 
     pub fn value(&self, scope: Scope<'_>) -> Result<i64> {
@@ -74,7 +122,7 @@ impl Expression {
         Ok(match self {
             Self::Number(number) => *number,
             Self::Register(register) => {
-                register.read(scope.registers, view.machine, view.thread) as i64
+                register.read(scope.registers(), view.machine, view.thread) as i64
             }
             Self::Symbol { address, .. } if scope.physical => view.physical(*address)? as i64,
             Self::Symbol { address, .. } => (*address).into(),
@@ -83,20 +131,150 @@ impl Expression {
             }
             Self::Load { address, size, .. } => view.load(address.address(scope)?, *size)? as i64,
             Self::Physical(address) => view.physical(address.address(scope)?)? as i64,
-            Self::Binary(left, operator, right) => match (left.value(scope)?, *operator) {
-                (0, "&&") => 0,
-                (left, "||") if left != 0 => 1,
-                (left, _) => apply(left, operator, right.value(scope)?)?,
-            },
+            Self::Binary(left, operator, right) if !self.is_typed() => {
+                match (left.value(scope)?, *operator) {
+                    (0, "&&") => 0,
+                    (left, "||") if left != 0 => 1,
+                    (left, _) => apply(left, operator, right.value(scope)?)?,
+                }
+            }
+            _ => self.number(scope)?.integer() as i64,
         })
     }
 
-    /// The value as a virtual address.
-    pub fn address(&self, scope: Scope<'_>) -> Result<u32> {
-        let value = self.value(Scope {
-            physical: false,
-            ..scope
-        })?;
+    pub fn is_true(&self, scope: Scope<'_>) -> Result<bool> {
+        match self.is_typed() {
+            true => Ok(self.number(scope)?.is_true()),
+            false => Ok(self.value(scope)? != 0),
+        }
+    }
+
+    fn number(&self, scope: Scope<'_>) -> Result<Number> {
+        read(&self.operand(scope)?, scope)
+    }
+
+    fn kind(&self, mut scope: Scope<'_>) -> Result<Type> {
+        scope.only_types = true;
+        Ok(self.object(scope)?.kind)
+    }
+
+    /// The same as `object`, but a reference stands for what it refers to.
+    pub fn operand(&self, mut scope: Scope<'_>) -> Result<Object> {
+        scope.physical = false;
+        let object = self.object(scope)?;
+        match object.kind.bare() {
+            Type::Reference(target) => pointee(&object, target, 0, scope),
+            _ => Ok(object),
+        }
+    }
+
+    /// With a type, which it is given if it has none.
+    pub fn object(&self, scope: Scope<'_>) -> Result<Object> {
+        let view = scope.view;
+        match self {
+            Self::Object(object) => Ok(object.clone()),
+            Self::Local(name, ids) => {
+                let here = ids
+                    .iter()
+                    .find(|(pc, _)| *pc == scope.pc() || ids.len() == 1);
+                match here.and_then(|(_, id)| *id) {
+                    Some(id) => Ok(scope.variable(id)),
+                    None => refuse(format!("`{name}` is not in scope here")),
+                }
+            }
+            Self::At(kind, _) if scope.only_types => Ok(Object::at(kind.clone(), Home::Memory(0))),
+            Self::At(kind, address) => {
+                let home = match address.is_physical() || scope.physical && !address.is_typed() {
+                    true => Home::Physical(address.physical_address(scope)?),
+                    false => Home::Memory(address.address(scope)?),
+                };
+                Ok(Object::at(scope.program().completed(kind), home))
+            }
+            Self::Cast(kind, _) if scope.only_types => {
+                Ok(Object::at(kind.clone(), Home::Memory(0)))
+            }
+            Self::Cast(kind, inner) => inner.operand(scope)?.cast(view, kind),
+            Self::Index(base, index) => {
+                let (base, index) = (base.operand(scope)?, index.number(scope)?.integer() as i64);
+                match (base.kind.bare(), base.target()) {
+                    (Type::Array(element, _), _) => Ok(base.element(element, index)),
+                    (_, Some(target)) if *target.bare() == Type::Void => {
+                        refuse("that points to void; say to what, as in *(int *)p")
+                    }
+                    (_, Some(target)) => pointee(&base, target, index, scope),
+                    _ => pointee(&base, &Object::integer(0).kind, index, scope),
+                }
+            }
+            Self::Member(record, name) => {
+                let record = record.operand(scope)?;
+                match record.target() {
+                    Some(target) => pointee(&record, target, 0, scope)?,
+                    None => record,
+                }
+                .member(scope.program(), name)
+            }
+            Self::AddressOf(inner) => {
+                let inner = inner.operand(scope)?;
+                let address = if scope.only_types {
+                    0
+                } else {
+                    inner.address(view)?
+                };
+                Ok(Object::of(
+                    inner.kind.pointer(),
+                    Number::Integer(address.into()),
+                ))
+            }
+            Self::Repeated(first, count) => {
+                let first = first.operand(scope)?;
+                first.address(view)?;
+                let mut scope = scope;
+                scope.only_types = false;
+                match count.number(scope)?.integer().try_into() {
+                    Ok(count @ 1..) => {
+                        Ok(first.seen_as(Type::Array(first.kind.clone().into(), Some(count))))
+                    }
+                    _ => refuse("the count after @ must be 1 or more"),
+                }
+            }
+            Self::Choice(parts) => {
+                parts[if parts[0].is_true(scope)? { 1 } else { 2 }].object(scope)
+            }
+            Self::Binary(left, operator, right) if self.is_typed() || self.is_constant() => {
+                let truth = match *operator {
+                    "&&" => left.is_true(scope)? && right.is_true(scope)?,
+                    "||" => left.is_true(scope)? || right.is_true(scope)?,
+                    _ => {
+                        let (left, right) = (left.operand(scope)?, right.operand(scope)?);
+                        let numbers = (read(&left, scope)?, read(&right, scope)?);
+                        return left.binary(operator, &right, numbers);
+                    }
+                };
+                Ok(Object::integer(truth.into()))
+            }
+            _ => {
+                let value = self.value(scope)?;
+                Ok(match self.size().filter(|_| self.is_float()) {
+                    Some(4) => Object::float(4, f32::from_bits(value as u32).into()),
+                    Some(_) => Object::float(8, f64::from_bits(value as u64)),
+                    None => Object::integer(value.into()),
+                })
+            }
+        }
+    }
+
+    /// The value as a virtual address. What is no integer stands for the place where it lies.
+    pub fn address(&self, mut scope: Scope<'_>) -> Result<u32> {
+        scope.physical = false;
+        let value = match self.is_typed().then(|| self.operand(scope)).transpose()? {
+            None => self.value(scope)?,
+            Some(object) => match object.kind.encoding() {
+                Some(Encoding::Signed | Encoding::Unsigned) => {
+                    read(&object, scope)?.integer() as i64
+                }
+                _ => return object.address(scope.view),
+            },
+        };
         match u32::try_from(value).or(i32::try_from(value).map(i32::cast_unsigned)) {
             Ok(address) => Ok(address),
             Err(_) => refuse(format!(
@@ -105,12 +283,13 @@ impl Expression {
         }
     }
 
-    /// The value as a physical address.
-    pub fn physical_address(&self, scope: Scope<'_>) -> Result<u64> {
-        match self.value(Scope {
-            physical: true,
-            ..scope
-        })? {
+    /// The value as a physical address. Symbols and pointers are translated, and numbers are not.
+    pub fn physical_address(&self, mut scope: Scope<'_>) -> Result<u64> {
+        if self.is_typed() && !matches!(self.kind(scope)?.bare(), Type::Base(..)) {
+            return scope.view.physical(self.address(scope)?);
+        }
+        scope.physical = true;
+        match self.value(scope)? {
             value @ 0..=0xf_ffff_ffff => Ok(value as u64),
             value => refuse(format!(
                 "{value:#x} is no physical address; use 0 to 0xfffffffff"
@@ -146,7 +325,7 @@ impl Expression {
         )
     }
 
-    /// Whether it is known to hold a floating-point number.
+    /// Whether its bits are known to be a floating-point number's.
     pub fn is_float(&self) -> bool {
         matches!(
             self,
@@ -155,8 +334,17 @@ impl Expression {
         )
     }
 
-    /// The address and size of the memory that this names: `*p`, a variable, or else a word.
-    pub fn object(&self) -> (&Self, u32) {
+    /// Of a register or a load.
+    pub fn size(&self) -> Option<u32> {
+        match self {
+            Self::Load { size, .. } => Some(*size),
+            Self::Register(register) => Some(register.size()),
+            _ => None,
+        }
+    }
+
+    /// The address and size of the memory that this names: `*p`, a symbol, or else a word.
+    pub fn memory(&self) -> (&Self, u32) {
         match self {
             Self::Load { address, size, .. } => (address, *size),
             Self::Symbol { size, .. } if *size > 0 => (self, *size),
@@ -165,228 +353,37 @@ impl Expression {
     }
 }
 
+fn read(object: &Object, scope: Scope<'_>) -> Result<Number> {
+    match object.kind.encoding() {
+        Some(Encoding::Float) if scope.only_types => Ok(Number::Float(1.0)),
+        _ if scope.only_types => Ok(Number::Integer(1)),
+        _ => object.number(scope.view),
+    }
+}
+
+/// `pointer[index]`.
+fn pointee(pointer: &Object, target: &Type, index: i64, scope: Scope<'_>) -> Result<Object> {
+    let target = scope.program().completed(target);
+    let first = match (pointer.home(), pointer.kind.encoding()) {
+        (Some(Home::Pointer(id, offset)), _) => scope.variable(id).moved(target.clone(), offset),
+        (_, Some(Encoding::Float)) => {
+            return refuse(format!("`{}` is no pointer", type_name(&pointer.kind)));
+        }
+        _ => Object::at(
+            target.clone(),
+            Home::Memory(read(pointer, scope)?.integer() as u32),
+        ),
+    };
+    Ok(first.element(&target, index))
+}
+
 fn apply(left: i64, operator: &str, right: i64) -> Result<i64> {
     // Registers and memory read as unsigned, yet `%o0 == -1` and `%o0 < 0` must work.
-    let signed = |value: i64| u32::try_from(value).map_or(value, |word| word.cast_signed().into());
-    let order = match left <= 0 || right <= 0 {
-        true => signed(left).cmp(&signed(right)),
-        false => left.cmp(&right),
+    let is_signed =
+        matches!(operator, "==" | "!=" | "<" | "<=" | ">" | ">=") && left.min(right) <= 0;
+    let operand = |value: i64| match u32::try_from(value) {
+        Ok(word) if is_signed => word.cast_signed().into(),
+        _ => value.into(),
     };
-    let shift = u32::try_from(right).unwrap_or(u32::MAX);
-    Ok(match operator {
-        "/" | "%" if right == 0 => return refuse("division by zero"),
-        "/" => left.wrapping_div(right),
-        "%" => left.wrapping_rem(right),
-        "*" => left.wrapping_mul(right),
-        "+" => left.wrapping_add(right),
-        "-" => left.wrapping_sub(right),
-        "<<" => left.unbounded_shl(shift),
-        ">>" => left.unbounded_shr(shift),
-        "&" => left & right,
-        "^" => left ^ right,
-        "|" => left | right,
-        "==" => order.is_eq().into(),
-        "!=" => order.is_ne().into(),
-        "<" => order.is_lt().into(),
-        "<=" => order.is_le().into(),
-        ">" => order.is_gt().into(),
-        ">=" => order.is_ge().into(),
-        // `&&` and `||`, which the left side did not settle.
-        _ => (right != 0).into(),
-    })
-}
-
-/// A type's size, and whether it is floating-point.
-type Type = (u32, bool);
-
-fn type_named(name: &str) -> Option<Type> {
-    let words = name.split_whitespace();
-    let mut size = words.clone().next().map(|_| 4)?;
-    for word in words.clone() {
-        let (_, settled) = TYPES.iter().find(|t| t.0.eq_ignore_ascii_case(word))?;
-        size = settled.unwrap_or(size);
-    }
-    let count = |name| {
-        words
-            .clone()
-            .filter(|word| word.eq_ignore_ascii_case(name))
-            .count()
-    };
-    let size = if count("long") == 2 { 8 } else { size };
-    Some((size, count("float") + count("double") > 0))
-}
-
-fn load(address: Expression, (size, is_float): Type) -> Expression {
-    Expression::Load {
-        address: address.into(),
-        size,
-        is_float,
-    }
-}
-
-struct Parser<'a, 'b> {
-    rest: &'a str,
-    symbols: &'b Symbols,
-    depth: usize,
-}
-
-impl<'a> Parser<'a, '_> {
-    fn take(&mut self, token: &str) -> bool {
-        let rest = self.rest.trim_start().strip_prefix(token);
-        rest.inspect(|rest| self.rest = rest).is_some()
-    }
-
-    /// The name, number or register that comes next.
-    fn word(&self) -> &'a str {
-        let rest = self.rest.trim_start();
-        let sigil = usize::from(rest.starts_with('%'));
-        let length = rest[sigil..].find(|c| !is_in_name(c) && (c != ':' || !rest.contains("::")));
-        &rest[..length.map_or(rest.len(), |length| sigil + length)]
-    }
-
-    fn binary(&mut self, above: u8) -> Result<Expression> {
-        let mut left = self.unary()?;
-        loop {
-            let rest = self.rest.trim_start();
-            let is_register = rest.starts_with('%') && Register::named(self.word()).is_ok();
-            match OPERATORS.iter().find(|(text, _)| rest.starts_with(text)) {
-                Some(&(operator, precedence)) if precedence > above && !is_register => {
-                    self.take(operator);
-                    let right = self.binary(precedence)?;
-                    // C would compare the variable; comparing its address would go unnoticed.
-                    let is_comparison = matches!(precedence, 6 | 7);
-                    if is_comparison
-                        && left.is_variable()
-                        && !matches!(right, Expression::Register(_))
-                    {
-                        return refuse(
-                            "a symbol is its address; to compare its value, write *NAME",
-                        );
-                    }
-                    left = Expression::Binary(left.into(), operator, right.into());
-                }
-                _ => return Ok(left),
-            }
-        }
-    }
-
-    fn unary(&mut self) -> Result<Expression> {
-        if self.depth > MAX_DEPTH {
-            return refuse(format!(
-                "the expression nests more than {MAX_DEPTH} deep; simplify it"
-            ));
-        }
-        self.depth += 1;
-        let prefixes = [("-", 0, "-"), ("~", -1, "^"), ("!", 0, "=="), ("+", 0, "+")];
-        let expression = match prefixes.into_iter().find(|(text, ..)| self.take(text)) {
-            Some((_, left, operator)) => {
-                let left = Expression::Number(left);
-                Expression::Binary(left.into(), operator, self.unary()?.into())
-            }
-            None if self.take("*") => {
-                let (cast, address) = (self.cast(), self.unary()?);
-                let own = if address.is_variable() {
-                    address.object().1
-                } else {
-                    4
-                };
-                load(address, cast.unwrap_or((own, false)))
-            }
-            None if self.take("{") => {
-                let (name, rest) = self.rest.split_once('}').unwrap_or_default();
-                let Some(kind) = type_named(name) else {
-                    return refuse("expected a type in braces, as in {int}0x1000 or {char}buf");
-                };
-                self.rest = rest;
-                load(self.unary()?, kind)
-            }
-            None if self.take("&") => match self.unary()?.object().0 {
-                &Expression::Symbol { address, .. } => Expression::Symbol { address, size: 0 },
-                address => address.clone(),
-            },
-            None => self.primary()?,
-        };
-        self.depth -= 1;
-        Ok(expression)
-    }
-
-    /// Reads `(char *)` or the like, and gives what it points to.
-    fn cast(&mut self) -> Option<Type> {
-        let (inside, rest) = self.rest.trim_start().strip_prefix('(')?.split_once(')')?;
-        type_named(inside.trim_end().strip_suffix('*')?).inspect(|_| self.rest = rest)
-    }
-
-    fn closed(&mut self) -> Result<Expression> {
-        let inside = self.binary(0)?;
-        match self.take(")") {
-            true => Ok(inside),
-            false => refuse("a `)` is missing"),
-        }
-    }
-
-    fn primary(&mut self) -> Result<Expression> {
-        let rest = self.rest.trim_start();
-        let name = self.symbols.leading(rest);
-        if name.is_none() && self.take("(") {
-            return self.closed();
-        }
-        if let [b'\'', byte @ b' '..=b'~', b'\'', ..] = *self.rest.trim_start().as_bytes() {
-            self.rest = &self.rest.trim_start()[3..];
-            return Ok(Expression::Number(byte.into()));
-        }
-        let word = name.unwrap_or_else(|| self.word());
-        self.take(word);
-        match word.chars().next() {
-            None if self.rest.is_empty() => refuse("a number, symbol or register is missing"),
-            None => refuse(format!(
-                "expected a number, symbol or register at {}",
-                excerpt(self.rest)
-            )),
-            Some('$') if word.chars().all(|c| matches!(c, '$' | '_' | '0'..='9')) => {
-                refuse("the console keeps no earlier values; repeat the expression")
-            }
-            Some('%' | '$') => Register::named(word).map(Expression::Register),
-            Some('0'..='9') => match parse_number(word) {
-                Some(number) => Ok(Expression::Number(number as i64)),
-                None => refuse(format!(
-                    "{} is not a number; write 4096, 0x1000 or 0b101",
-                    excerpt(word)
-                )),
-            },
-            _ if word.eq_ignore_ascii_case("phys") && self.take("(") => {
-                Ok(Expression::Physical(self.closed()?.into()))
-            }
-            _ if self.rest.starts_with('[') => refuse(format!(
-                "the console knows no types; write the offset in bytes, as in *({word}+8)"
-            )),
-            _ => self.symbol(word),
-        }
-    }
-
-    fn symbol(&self, word: &str) -> Result<Expression> {
-        let symbols = self.symbols;
-        let in_any_case = || {
-            let mut like = symbols.names().filter(|s| s.eq_ignore_ascii_case(word));
-            like.next().filter(|_| like.next().is_none())
-        };
-        let symbol = match symbols.meant_by(word)? {
-            None => symbols.meant_by(in_any_case().unwrap_or(word))?,
-            found => found,
-        };
-        if let Some(symbol) = symbol {
-            let (address, size) = (symbol.address, symbol.size);
-            return Ok(Expression::Symbol { address, size });
-        }
-        if let Ok(register) = Register::named(word) {
-            return Ok(Expression::Register(register));
-        }
-        let cure = match symbols.names().next() {
-            None => "; the program has no symbols, so give an address".into(),
-            Some(_) => format!(
-                " (for an inlined function give FILE:LINE, for a local variable its register); {}",
-                suggestion(word, symbols.names())
-            ),
-        };
-        refuse(format!("there is no symbol {}{cure}", excerpt(word)))
-    }
+    compute(operand(left), operator, operand(right)).map(|result| result as i64)
 }

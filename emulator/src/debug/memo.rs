@@ -1,5 +1,6 @@
 //! What the console's commands remember for the next.
 
+use super::expression::Language;
 use crate::machine::Tally;
 
 #[derive(Default)]
@@ -9,9 +10,22 @@ pub(super) struct Memo {
     /// Where `list` goes on.
     pub next_line: Option<(String, u32)>,
     pub examination: Examination,
-    /// The commands to run at each stop, with their numbers.
-    pub displays: Vec<(u64, String)>,
+    pub displays: Vec<Display>,
+    pub language: Language,
+    pub has_chosen_language: bool,
+    /// Which of the functions that were inlined in the chosen frame is meant; 0 is the innermost.
+    pub inlined: usize,
     pub has_quit: bool,
+}
+
+/// A command to run at each stop.
+#[derive(Clone)]
+pub(super) struct Display {
+    pub number: u64,
+    pub command: String,
+    pub language: Language,
+    /// The function whose locals it names, outside which it is not shown.
+    pub function: Option<String>,
 }
 
 /// What `x` did last, and so does next.

@@ -10,12 +10,17 @@ mod history;
 mod mappings;
 mod memo;
 mod motion;
+mod object;
 mod points;
 mod prompt;
+mod scope;
 mod script;
 mod session;
 mod source;
 mod stack;
+mod subject;
+#[cfg(test)]
+mod tests;
 mod trail;
 mod view;
 mod watcher;

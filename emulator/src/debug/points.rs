@@ -2,8 +2,10 @@
 
 use sparcache_memsys::{Observation, Watch};
 
-use super::expression::{Expression, Scope};
+use super::expression::Expression;
+use super::scope::{self, Call};
 use super::stack::Place;
+use super::subject::Subject;
 use super::view::View;
 use super::{Result, refuse};
 use crate::board::ThreadId;
@@ -19,6 +21,8 @@ pub(super) enum Kind {
     /// A source line can have several addresses.
     Break(Vec<u32>),
     Watch(Watch, Trigger),
+    /// A watchpoint on what is not in memory, which is looked at after every instruction.
+    Value,
     Catch(Catch),
 }
 
@@ -51,6 +55,9 @@ pub(super) struct Point {
     pub thread: Option<ThreadId>,
     /// With its text.
     pub condition: Option<(Expression, String)>,
+    pub subject: Option<Subject>,
+    /// The call whose locals it names. It fires only while that lasts.
+    pub call: Option<Call>,
     pub hits: u64,
     /// How many more hits do not stop.
     pub ignore: u64,
@@ -68,7 +75,7 @@ impl Kind {
     pub fn title(&self) -> &'static str {
         match self {
             Self::Break(_) => "Breakpoint",
-            Self::Watch(..) => "Watchpoint",
+            Self::Watch(..) | Self::Value => "Watchpoint",
             Self::Catch(_) => "Catchpoint",
         }
     }
@@ -83,6 +90,8 @@ impl Point {
             temporary: false,
             thread: None,
             condition: None,
+            subject: None,
+            call: None,
             hits: 0,
             ignore: 0,
         }
@@ -105,19 +114,17 @@ impl Point {
         if self.thread.is_some_and(|thread| thread != view.thread) {
             return false;
         }
-        if let Some((condition, _)) = &self.condition {
-            let scope = Scope {
-                view,
-                registers: &view.registers(),
-                physical: false,
-            };
-            match condition.value(scope) {
-                Ok(0) => return false,
-                Ok(_) => {}
-                Err(error) => *news = format!("its condition failed: {error}\n{news}"),
-            }
+        if self.condition.is_none() && self.call.is_none() {
+            return true;
         }
-        true
+        let holds = scope::within(view, self.call, |scope| match &self.condition {
+            Some((condition, _)) => condition.is_true(scope),
+            None => Ok(true),
+        });
+        holds.unwrap_or(Ok(false)).unwrap_or_else(|error| {
+            *news = format!("its condition failed: {error}\n{news}");
+            true
+        })
     }
 
     /// Counts a hit, and gives whether it stops the machine.
@@ -198,6 +205,11 @@ impl Points {
                 .copied()
                 .chain(places.iter().map(|place| place.pc)),
         );
+        for point in self.enabled() {
+            if let Some(subject) = &point.subject {
+                subject.restart(machine, point.call);
+            }
+        }
         machine.findings().keep_going = self.checks().next().is_none();
     }
 
@@ -217,6 +229,7 @@ impl Points {
         for point in self.enabled() {
             match &point.kind {
                 Kind::Break(_) | Kind::Catch(Catch::Check) => {}
+                Kind::Value => return Observation::Everything,
                 Kind::Catch(_) => _ = watches.get_or_insert_with(Vec::new),
                 Kind::Watch(watch, _) => watches.get_or_insert_with(Vec::new).push(watch.clone()),
             }

@@ -6,11 +6,11 @@ use std::sync::atomic::AtomicBool;
 
 use sparcache_memsys::Observation;
 
-use super::expression::Scope;
 use super::history::{Edit, History};
 use super::memo::Memo;
 use super::motion::Retries;
 use super::points::{Catch, Kind, Points};
+use super::scope::{CALLERS, Scope};
 use super::source::Sources;
 use super::stack::{self, Frame};
 use super::view::View;
@@ -113,7 +113,7 @@ impl<'a> Session<'a> {
 
     pub(super) fn select(&mut self, thread: ThreadId) {
         (self.focus, self.frame) = (thread, 0);
-        self.memo.next_line = None;
+        (self.memo.next_line, self.memo.inlined) = (None, 0);
     }
 
     /// Every thread, in order.
@@ -145,11 +145,9 @@ impl<'a> Session<'a> {
 
     /// Works something out in the chosen frame.
     pub(super) fn evaluate<T>(&self, work: impl FnOnce(Scope<'_>) -> T) -> T {
-        work(Scope {
-            view: self.view(),
-            registers: &self.registers(),
-            physical: false,
-        })
+        let frames = self.frames(self.frame + 1 + CALLERS);
+        let frames = &frames[self.frame.min(frames.len() - 1)..];
+        work(Scope::new(self.view(), frames, self.memo.inlined))
     }
 
     pub(super) fn set_registers(&mut self, thread: ThreadId, registers: Registers) -> Result<()> {

@@ -18,6 +18,10 @@ const I7: u8 = 31;
 /// The locals and ins, which a spilled window leaves at its %sp.
 pub(super) const SAVED: std::ops::Range<u8> = 16..32;
 
+const ADD: u32 = 0x00;
+const OR: u32 = 0x02;
+const XOR: u32 = 0x03;
+const SUB: u32 = 0x04;
 const JMPL: u32 = 0x38;
 const RETT: u32 = 0x39;
 const TICC: u32 = 0x3a;
@@ -25,6 +29,9 @@ const SAVE: u32 = 0x3c;
 const RESTORE: u32 = 0x3d;
 /// How many instructions are read to learn whether a function has a window.
 const MAX_SCAN: u32 = 1024;
+const MAX_PROLOGUE: usize = 32;
+const IMMEDIATE: u32 = 1 << 13;
+const SETHI_G1: u32 = 0x0300_0000 >> 22;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Left {
@@ -133,6 +140,34 @@ fn caller(view: View<'_>, frame: &Frame, live: &mut u8) -> Option<Frame> {
         left: Left::ByTrap,
         spilled,
     })
+}
+
+/// %sp at the call that made a frame.
+pub(super) fn frame_address(view: View<'_>, frame: &Frame) -> u32 {
+    let registers = &frame.registers;
+    if frame.left == Left::ByCall || was_made_by_save(view, registers) {
+        return registers.get(FP);
+    }
+    // A leaf makes room by adding a constant to %sp, through %g1 if it is large.
+    let (mut sp, mut g1) = (registers.get(SP), 0u32);
+    for bits in code_before(view, registers.pc).take(MAX_PROLOGUE) {
+        let word = Word(bits);
+        let operand = if bits & IMMEDIATE != 0 {
+            word.simm13()
+        } else {
+            g1
+        };
+        match (op3(bits), word.rd()) {
+            (Some(JMPL), _) => break,
+            (Some(ADD), SP) => sp = sp.wrapping_sub(operand),
+            (Some(SUB), SP) => sp = sp.wrapping_add(operand),
+            (Some(OR), 1) => g1 |= operand,
+            (Some(XOR), 1) => g1 ^= operand,
+            _ if bits >> 22 == SETHI_G1 => g1 = bits << 10,
+            _ => {}
+        }
+    }
+    sp
 }
 
 /// Loads a window from its stack frame.
@@ -279,6 +314,12 @@ fn borrows_by_code_ahead(view: View<'_>, mut pc: u32) -> Option<bool> {
             (Some(RESTORE | RETT), _) | (Some(JMPL), I7 | 17 | 18) => return Some(false),
             (Some(JMPL), _) => return None,
             (Some(TICC), _) if word & 0x1e00_207f == 0x1000_2000 => return None,
+            // A tail call may be a branch.
+            _ if word & 0xffc0_0000 == BA
+                && view.instruction(pc.wrapping_add(4)).and_then(op3) == Some(RESTORE) =>
+            {
+                return Some(false);
+            }
             _ if word & 0xdfc0_0000 == BA => pc = branch_target(word, pc)?,
             _ => pc = pc.wrapping_add(4),
         }

@@ -7,6 +7,7 @@ use sparcache_memsys::{Cause, Event, Observation, Side, Watch};
 use super::history::Record;
 use super::points::{Catch, Hit, Kind, Points, Trigger};
 use super::source::describe_instruction;
+use super::subject::Subject;
 use super::view::{View, access_name, cache_name, hex};
 use crate::board::ThreadId;
 use crate::cpu;
@@ -59,9 +60,18 @@ impl Observer for Watcher<'_> {
         }
         let view = View::new(machine, step.thread);
         for point in self.points.enabled() {
+            let change = || point.subject.as_ref()?.change(machine, point.call);
             let news = match &point.kind {
                 Kind::Break(_) => None,
-                Kind::Watch(watch, trigger) => watched(view, step.events, watch, *trigger),
+                Kind::Watch(watch, trigger) => {
+                    let is_shared = point.subject.as_ref().is_some_and(Subject::is_bit_field);
+                    watched(view, step.events, watch, *trigger).and_then(|news| match change() {
+                        Some(change) => Some(format!("{change}\n  {news}")),
+                        None => (!is_shared || *trigger != Trigger::Change).then_some(news),
+                    })
+                }
+                Kind::Value if point.call.is_none_or(|call| call.is_running(view)) => change(),
+                Kind::Value => None,
                 Kind::Catch(catch) => caught(view, step, *catch),
             };
             if let Some(news) = news {

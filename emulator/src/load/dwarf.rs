@@ -1,7 +1,11 @@
 //! A program's DWARF, unpacked and parsed when first asked for.
 
 mod entries;
+mod index;
+mod locations;
 mod scopes;
+mod types;
+mod variables;
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -15,7 +19,12 @@ use super::compressed::Section;
 use super::discarded::Layout;
 use super::statements::{self, Reader, Statements};
 use entries::Entries;
+pub(crate) use entries::EntryId;
+use index::Index;
+pub(crate) use locations::{Activation, OPTIMIZED_OUT, Piece, Source};
 use scopes::{Kind, Scopes};
+pub(crate) use types::{Encoding, Member, Tagged, Type};
+pub(crate) use variables::{Meaning, Site, Variable};
 
 /// What compressed sections may grow to, together.
 const MAX_UNPACKED: usize = 1 << 30;
@@ -34,9 +43,10 @@ pub(super) struct DebugInfo {
 }
 
 /// What `.debug_info` says of functions, variables and types.
-pub(crate) struct Described {
+struct Described {
     entries: Entries,
     scopes: Scopes,
+    index: OnceLock<Index>,
 }
 
 /// A function that an instruction belongs to, and where in it.
@@ -100,6 +110,7 @@ impl DebugInfo {
             Described {
                 scopes: Scopes::new(&entries, self.layout.symbols.clone()),
                 entries,
+                index: OnceLock::new(),
             }
         })
     }

@@ -121,6 +121,13 @@ impl Statements {
         here.any(|s| s.line != 0)
     }
 
+    /// Where the statement after a function's opening begins. Optimised code has both at its start.
+    pub(super) fn second_from(&self, address: u32) -> Option<u32> {
+        let rest = &self.kept[self.kept.partition_point(|s| s.address < address)..];
+        let mut lines = rest.iter().filter(|s| s.line != 0);
+        lines.nth(1).map(|s| s.address)
+    }
+
     pub(super) fn path_of(&self, file: &str) -> Option<&str> {
         let mut paths = self.files.iter().map(|path| &**path);
         paths.find(|path| is_named(path, file))

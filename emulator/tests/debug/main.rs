@@ -13,6 +13,7 @@ mod scripts;
 mod state;
 mod terminal;
 mod traps;
+mod types;
 
 use std::fs;
 use std::path::Path;

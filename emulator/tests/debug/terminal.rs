@@ -67,15 +67,17 @@ fn lines_are_completed_repeated_and_remembered() {
     terminal.press("\x15bakctrace\r");
     terminal.see("did you mean `backtrace`?");
     terminal.ask("half a line\x03", "\n");
-    terminal.ask("p 1+1\rp 2+2\r", "(2)");
-    terminal.see("(4)");
-    terminal.ask("\x1b[200~p 3+3\rp 4+4\x1b[201~\r", "(6)");
-    terminal.see("(8)");
-    terminal.ask("p 6*7\r", "(42)");
+    terminal.ask("p 1+1\rp 2+2\r", "2\r\n");
+    terminal.see("4\r\n");
+    terminal.ask("\x1b[200~p 3+3\rp 4+4\x1b[201~\r", "6\r\n");
+    terminal.see("8\r\n");
+    terminal.ask("whatis frame\r", "uint32_t [1024]");
+    terminal.ask("p frame\r", "{0 <repeats 1024 times>}");
+    terminal.ask("p 6*7\r", "42\r");
     terminal.leave("\x04", 0);
 
     let mut terminal = Terminal::open(home.path(), &["demo:synonyms", "--no-rlut"]);
-    terminal.ask("\x1b[A\r", "(42)");
+    terminal.ask("\x1b[A\r", "42\r");
     terminal.ask("c\r", "exited with status 1");
     terminal.leave("q\r", 1);
 }
@@ -118,7 +120,7 @@ fn keys_go_to_a_guest_that_reads() {
     let home = tempfile::tempdir().unwrap();
     let mut terminal = Terminal::open(home.path(), &[debuggee()]);
     terminal.ask(&(set_mode(Mode::Echo) + "\r"), "\n");
-    terminal.ask("break descend\r", "Breakpoint 1");
+    terminal.ask("break debuggee.c:descend\r", "Breakpoint 1");
     terminal.ask("c\r", "type");
     terminal.press("\x03");
     terminal.see("Interrupted.");

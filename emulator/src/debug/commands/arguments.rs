@@ -2,10 +2,11 @@
 
 use super::{MAX_SHOWN, USUAL_ROWS};
 use crate::config::parse_number;
-use crate::debug::expression::Expression;
+use crate::debug::expression::{Context, Expression, Language};
 use crate::debug::source::file_name;
 use crate::debug::{Result, Session, refuse};
 use crate::files::excerpt;
+use crate::load::dwarf::{Site, Type};
 use crate::load::{Program, is_in_name};
 
 #[derive(Clone, Copy)]
@@ -130,7 +131,29 @@ impl<'a> Arguments<'a> {
     }
 
     pub fn expression(&mut self, session: &Session<'_>) -> Result<Expression> {
-        Expression::parse(&mut self.rest, &session.machine.program().symbols)
+        self.expression_at(session, &[])
+    }
+
+    /// One that names the locals at these instructions or, with none, in the chosen frame.
+    pub fn expression_at(&mut self, session: &Session<'_>, pcs: &[u32]) -> Result<Expression> {
+        let language = session.memo.language;
+        in_context(session, language, pcs, |context| {
+            Expression::parse(&mut self.rest, context)
+        })
+    }
+
+    /// One in which a global's name is its address, whatever the language.
+    pub fn in_assembly(&mut self, session: &Session<'_>) -> Result<Expression> {
+        in_context(session, Language::Assembly, &[], |context| {
+            Expression::parse(&mut self.rest, context)
+        })
+    }
+
+    /// A type, and whether it was named and is not an expression's.
+    pub fn type_name(&mut self, session: &Session<'_>) -> Result<(Type, bool)> {
+        in_context(session, Language::C, &[], |context| {
+            Expression::parse_type(&mut self.rest, context)
+        })
     }
 
     pub fn address(&mut self, session: &Session<'_>) -> Result<u32> {
@@ -222,6 +245,45 @@ impl<'a> Arguments<'a> {
         })
     }
 
+    /// Where to stop for a location. In C a function is stopped after its prologue, and wherever it
+    /// was inlined.
+    pub fn stops(&mut self, session: &Session<'_>) -> Result<Vec<u32>> {
+        let (program, is_c) = (
+            session.machine.program(),
+            session.memo.language == Language::C,
+        );
+        let mut after = *self;
+        let name = after.take_while(|c| is_in_name(c) || c == ':');
+        let is_name = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
+            && !name.ends_with(|c: char| c.is_ascii_digit() && name.contains(':'))
+            && (after.is_empty() || after.rest.starts_with(char::is_alphabetic));
+        let is_address = self.rest.starts_with(['*', '%', '$']) || self.rest.starts_with("0x");
+        let code = self.code(session);
+        let mut copies = match is_name && (is_c || code.is_err()) {
+            true => program.inlined_copies(name),
+            false => Vec::new(),
+        };
+        let own = match code {
+            Err(_) if !copies.is_empty() => {
+                *self = after;
+                Vec::new()
+            }
+            code => code?,
+        };
+        let starts_function = |pc| {
+            program
+                .symbols
+                .locate(pc)
+                .is_some_and(|(_, offset)| offset == 0)
+        };
+        let skipped = |pc| match is_c && !is_address && starts_function(pc) {
+            true => program.past_prologue(pc),
+            false => pc,
+        };
+        copies.splice(..0, own.into_iter().map(skipped));
+        Ok(copies)
+    }
+
     /// The instructions at a location: a line can have several.
     pub fn code(&mut self, session: &Session<'_>) -> Result<Vec<u32>> {
         let program = session.machine.program();
@@ -241,6 +303,24 @@ impl<'a> Arguments<'a> {
             },
         }
     }
+}
+
+fn in_context<T>(
+    session: &Session<'_>,
+    language: Language,
+    pcs: &[u32],
+    work: impl FnOnce(Context<'_>) -> T,
+) -> T {
+    session.evaluate(|scope| {
+        let mut sites: Vec<_> = pcs.iter().map(|&pc| Site { pc, inlined: 0 }).collect();
+        sites.extend(pcs.is_empty().then(|| scope.site()));
+        let sites = &sites;
+        work(Context {
+            scope,
+            language,
+            sites,
+        })
+    })
 }
 
 fn whole_path(program: &Program, file: &str) -> Result<String> {

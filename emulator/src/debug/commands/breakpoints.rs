@@ -6,7 +6,10 @@ use super::{Arguments, choose, columns, counted, threads};
 use crate::config::parse_number;
 use crate::cpu::Trap;
 use crate::debug::expression::Expression;
+use crate::debug::object::Home;
 use crate::debug::points::{Catch, Kind, Point, Trigger};
+use crate::debug::scope::Call;
+use crate::debug::subject::Subject;
 use crate::debug::{Result, Session, refuse};
 use crate::files::{excerpt, printable};
 use crate::machine::Machine;
@@ -26,13 +29,22 @@ fn only_condition(mut arguments: Arguments<'_>) -> bool {
         || arguments.take("thread") && arguments.rest().starts_with(|c: char| c.is_ascii_digit())
 }
 
+/// A breakpoint's names are those at its addresses. Any other point is tied to the chosen call if
+/// it names that one's locals.
 fn read_condition(
     session: &Session<'_>,
     mut arguments: Arguments<'_>,
-) -> Result<(Expression, String)> {
+    kind: &Kind,
+) -> Result<((Expression, String), Option<Call>)> {
     let text = printable(&arguments.rest().replace('\t', " "));
-    let expression = arguments.expression(session)?;
-    arguments.end().map(|()| (expression, text))
+    let addresses = match kind {
+        Kind::Break(addresses) => &addresses[..],
+        _ => &[],
+    };
+    let expression = arguments.expression_at(session, addresses)?;
+    let is_tied = addresses.is_empty() && expression.has_locals();
+    let call = is_tied.then(|| session.evaluate(|scope| scope.call()));
+    arguments.end().map(|()| ((expression, text), call))
 }
 
 /// Adds a point, with the thread and the condition that end the command.
@@ -40,18 +52,20 @@ fn add(
     session: &mut Session<'_>,
     mut rest: Arguments<'_>,
     kind: Kind,
-    temporary: bool,
+    adjust: impl FnOnce(&mut Point),
 ) -> Result<String> {
     let thread = rest
         .take("thread")
         .then(|| threads::numbered(session, &mut rest))
         .transpose()?;
     let condition = match rest.take("if") {
-        true => Some(read_condition(session, rest)?),
+        true => Some(read_condition(session, rest, &kind)?),
         false => rest.end().map(|()| None)?,
     };
     let point = session.points.add(kind)?;
-    (point.thread, point.condition, point.temporary) = (thread, condition, temporary);
+    let (condition, call) = condition.unzip();
+    (point.thread, point.condition, point.call) = (thread, condition, call.flatten());
+    adjust(point);
     let what = describe(session.machine, point);
     Ok(format!("{} {} {what}", point.kind.title(), point.number))
 }
@@ -77,7 +91,14 @@ fn describe(machine: &Machine, point: &Point) -> String {
                 Trigger::Access => "loads and stores of",
             };
             let bytes = counted((range.end - range.start) as usize, "byte", "bytes");
-            format!("on {accesses} {bytes} at {start}")
+            match &point.subject {
+                Some(subject) => format!("on {accesses} {}, {bytes} at {start}", subject.text),
+                None => format!("on {accesses} {bytes} at {start}"),
+            }
+        }
+        Kind::Value => {
+            let text = point.subject.as_ref().map_or("", |subject| &subject.text);
+            format!("on changes to {text}, checked after every instruction")
         }
         Kind::Catch(Catch::Trap(Some(trap))) => format!("on {trap}"),
         Kind::Catch(Catch::Trap(None)) => "on any trap".into(),
@@ -92,6 +113,9 @@ fn describe(machine: &Machine, point: &Point) -> String {
     if let Some((_, condition)) = &point.condition {
         text += &format!(" if {condition}");
     }
+    if point.call.is_some() {
+        text += ", during this call";
+    }
     if point.temporary {
         text += ", once";
     }
@@ -104,7 +128,7 @@ fn describe(machine: &Machine, point: &Point) -> String {
 fn code_or_here(session: &Session<'_>, arguments: &mut Arguments<'_>) -> Result<Vec<u32>> {
     match session.frames(session.frame + 1).pop() {
         Some(frame) if only_condition(*arguments) => Ok(vec![frame.resumptions()[0].pc]),
-        _ => arguments.code(session),
+        _ => arguments.stops(session),
     }
 }
 
@@ -114,7 +138,9 @@ pub(super) fn set(
     temporary: bool,
 ) -> Result<String> {
     let addresses = code_or_here(session, &mut arguments)?;
-    add(session, arguments, Kind::Break(addresses), temporary)
+    add(session, arguments, Kind::Break(addresses), |point| {
+        point.temporary = temporary
+    })
 }
 
 pub(super) fn watch(
@@ -124,11 +150,27 @@ pub(super) fn watch(
 ) -> Result<String> {
     // GDB's -location asks for what is always done.
     let [physical, _] = arguments.flags(["physical", "location"]);
+    let text = arguments.rest();
     let target = arguments.expression(session)?;
+    if target.is_typed() && only_condition(arguments) {
+        let text = text[..text.len() - arguments.rest().len()].trim_end();
+        let text = printable(&text.replace('\t', " "));
+        return watch_value(session, arguments, (target, text), trigger, physical);
+    }
     if matches!(target, Expression::Register(_)) && only_condition(arguments) {
         return refuse("a register cannot be watched; for the word that it points to, write *%o0");
     }
-    let (address, size) = target.object();
+    // With a size, a variable stands for where it lies, and a pointer for where it points.
+    let target = match target.is_typed() {
+        true => session.evaluate(|scope| {
+            target.object(scope).map(|object| match object.target() {
+                Some(_) => target.clone(),
+                None => Expression::AddressOf(target.clone().into()),
+            })
+        })?,
+        false => target,
+    };
+    let (address, size) = target.memory();
     let size = match arguments.take_sign(',') || !only_condition(arguments) {
         true => arguments.number("size in bytes", 1..=1 << 32)?,
         false => size.into(),
@@ -145,6 +187,7 @@ pub(super) fn watch(
     if let Watch::Physical(range) = &watch
         && !address.is_physical()
         && !address.starts_with_symbol()
+        && !address.is_typed()
         && let Ok(va) = u32::try_from(range.start)
         && session
             .view()
@@ -153,7 +196,50 @@ pub(super) fn watch(
     {
         remark = format!("\nVirtual {va:#010x} is other memory; for that, watch phys({va:#x}).");
     }
-    Ok(add(session, arguments, Kind::Watch(watch, trigger), false)? + &remark)
+    Ok(add(session, arguments, Kind::Watch(watch, trigger), |_| {})? + &remark)
+}
+
+/// What lies in memory is watched there. So is what a pointer that lies nowhere points to, as `&x`.
+fn watch_value(
+    session: &mut Session<'_>,
+    rest: Arguments<'_>,
+    (mut target, text): (Expression, String),
+    trigger: Trigger,
+    physical: bool,
+) -> Result<String> {
+    let (kind, call) = session.evaluate(|mut scope| {
+        let is_worked_out = matches!(
+            target,
+            Expression::AddressOf(_) | Expression::Cast(..) | Expression::Binary(..)
+        );
+        if is_worked_out && target.object(scope)?.target().is_some() {
+            target = Expression::Index(target.clone().into(), Expression::Number(0).into());
+        }
+        scope.physical = physical;
+        let mut object = target.object(scope)?;
+        if physical {
+            object = object.in_physical_memory(scope.view)?;
+        }
+        let range = |start: u64| start..start + u64::from(object.span().max(1));
+        let watch = match object.home() {
+            Some(Home::Memory(va)) => Watch::Virtual(range(va.into())),
+            Some(Home::Physical(pa)) => Watch::Physical(range(pa)),
+            _ if trigger == Trigger::Change && !physical => {
+                return Ok((Kind::Value, target.has_locals().then(|| scope.call())));
+            }
+            _ => {
+                let place = object.whereabouts(scope.view);
+                return refuse(format!("that is not in memory: it is {place}; use `watch`"));
+            }
+        };
+        let call = object.is_local.then(|| scope.call());
+        target = Expression::Object(object);
+        Ok((Kind::Watch(watch, trigger), call))
+    })?;
+    let subject = Subject::new(text, target, session.focus);
+    add(session, rest, kind, |point| {
+        (point.subject, point.call) = (Some(subject), point.call.or(call));
+    })
 }
 
 pub(super) fn catch(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<String> {
@@ -161,7 +247,7 @@ pub(super) fn catch(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> 
         Catch::Trap(_) if !only_condition(arguments) => Catch::Trap(Some(trap(&mut arguments)?)),
         event => event,
     };
-    let text = add(session, arguments, Kind::Catch(event), false)?;
+    let text = add(session, arguments, Kind::Catch(event), |_| {})?;
     if event == Catch::Check && !session.machine.findings().enabled {
         session.machine.enable_check();
     }
@@ -241,8 +327,15 @@ fn number(arguments: &mut Arguments<'_>) -> Result<u32> {
 
 pub(super) fn condition(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<String> {
     let number = number(&mut arguments)?;
-    let condition = (!arguments.is_empty()).then(|| read_condition(session, arguments));
-    session.points.get(number)?.condition = condition.transpose()?;
+    let kind = session.points.get(number)?.kind.clone();
+    let condition = (!arguments.is_empty()).then(|| read_condition(session, arguments, &kind));
+    let (condition, call) = condition.transpose()?.unzip();
+    let point = session.points.get(number)?;
+    point.condition = condition;
+    point.call = point
+        .call
+        .filter(|_| point.subject.is_some())
+        .or(call.flatten());
     Ok(String::new())
 }
 

@@ -3,8 +3,8 @@
 use super::save;
 use super::{Action, Again, Command};
 use super::{
-    breakpoints, caches, code, control, data, explain, frames, help, mmu, registers, reverse,
-    threads, who,
+    breakpoints, caches, code, control, data, displays, explain, frames, help, mmu, registers,
+    reverse, threads, variables, who,
 };
 use crate::debug::points::Trigger;
 
@@ -128,8 +128,8 @@ const STOPPING: &[Command] = &[
     command("break b br", BREAK, |s, a| breakpoints::set(s, a, false)).help(
         "Stop before an instruction runs\n\
          A LOCATION is a symbol, an address, FILE:LINE, a line of the current file, or +N or -N\n\
-         lines from here. A function is stopped at its first instruction, where its arguments are in\n\
-         %o0 to %o5.",
+         lines from here. In the language `asm` a function is stopped at its first instruction, where\n\
+         its arguments are in %o0 to %o5; in C, after its prologue and wherever it was inlined.",
         &["break main", "b synonyms.c:33", "b +2", "b *0x1000", "b puts thread 1", "break sc_alias if %o0 == 0xa0001000"]),
     command("tbreak tb", BREAK, |s, a| breakpoints::set(s, a, true)).help(
         "The same, once",
@@ -137,7 +137,8 @@ const STOPPING: &[Command] = &[
     command("watch wa", WATCH, |s, a| breakpoints::watch(s, a, Trigger::Change)).help(
         "Stop after a store changes memory\n\
          It watches a whole variable, or else a word. With -p (-physical), or at phys(ADDRESS), it\n\
-         watches physical memory and so fires through any alias. `if EXPRESSION` may follow.",
+         watches physical memory and so fires through any alias. `if EXPRESSION` may follow.\n\
+         A variable in a register is looked at after every instruction, which is slow.",
         &["watch frame", "watch 0xa0000000, 64", "watch -p frame", "watch phys(%sp+64) if %o0 > 2"]),
     command("rwatch", WATCH, |s, a| breakpoints::watch(s, a, Trigger::Load)).help(
         "Stop after a load",
@@ -187,6 +188,7 @@ const STATE: &[Command] = &[
          float                the floating-point registers, with the FSR decoded\n  \
          mmu                  the MMU's registers, decoded\n  \
          all-registers        all three\n  \
+         locals, args         the chosen frame's variables\n  \
          windows              every register window\n  \
          breakpoints          breakpoints, watchpoints and catchpoints\n  \
          threads              every core and thread\n  \
@@ -198,17 +200,23 @@ const STATE: &[Command] = &[
          address SYMBOL       a symbol's address and size\n  \
          functions [TEXT]     the functions, or those with TEXT in their names\n  \
          line [LOCATION]      a location's source line and address",
-        &["info registers", "i r o0 psr", "info float", "info windows", "i b", "info line main", "info frame", "info address frame", "info functions sc_"]),
+        &["info registers", "i r o0 psr", "info float", "info windows", "i b", "info line main", "info frame", "info address frame", "info functions sc_", "info locals", "info args"]),
     command("registers regs", "[NAME...]", registers::integer).help(
         "The same as info registers",
         &["regs"]),
     command("print p", "[/FORMAT] EXPRESSION", data::print).help(
         "Show an expression's value\n\
-         Expressions are C's, over numbers, registers (%o0 or $o0) and symbols. As in assembly, a\n\
-         symbol is its address: *counter is a variable's value, and buf+4 is four bytes into buf.\n\
-         *(char *)p or {char}p reads a byte; phys(ADDRESS) translates. FORMAT is x, d, u, o,\n\
-         t (binary), c (character), a (address) or f (floating-point).",
-        &["print %sp+64", "p *frame", "p/x *(short *)(frame+2)", "p phys(frame)", "p/t %psr"]),
+         Expressions are C's, over numbers, registers (%o0 or $o0) and variables. In the language\n\
+         `asm` a global is its address: *counter is its value, and buf+4 is four bytes into buf.\n\
+         {char}p reads a byte, *p@4 is four elements, and phys(ADDRESS) translates. FORMAT is x,\n\
+         d, u, o, t (binary), c (character), a (address) or f (floating-point).",
+        &["print %sp+64", "p *frame", "p/x *(short *)(frame+2)", "p phys(frame)", "p/t %psr", "p frame[0]@4", "p (struct tally *)%sp", "p sizeof(frame) * 0.5"]),
+    command("ptype", "TYPE | EXPRESSION", |s, a| variables::tell_type(s, a, true)).help(
+        "Show a type, with its members",
+        &["ptype struct tally", "ptype main", "ptype frame[0]"]),
+    command("whatis", "TYPE | EXPRESSION", |s, a| variables::tell_type(s, a, false)).help(
+        "Name a type",
+        &["whatis frame", "whatis uint32_t"]),
     command("x", "[/FORMAT] [ADDRESS]", |s, a| data::examine(s, a, false)).again(Again::GoesOn).help(
         "Show memory as a load would find it\n\
          FORMAT is a count, a letter of `print` or s (string) or i (instruction), and a size: b, h,\n\
@@ -217,16 +225,17 @@ const STATE: &[Command] = &[
     command("xp", "[/FORMAT] [ADDRESS]", |s, a| data::examine(s, a, true)).again(Again::GoesOn).help(
         "Show physical memory, past the caches",
         &["xp/4xw 0x1000", "xp frame"]),
-    command("set", "[-p] TARGET = EXPRESSION", data::set).help(
-        "Change a register or memory\n\
+    command("set", "[-p] TARGET = EXPRESSION | language c|asm", data::set).keywords(&["language"]).help(
+        "Change a variable, a register or memory\n\
          Memory changes together with every cached copy, and no counter moves. With -p the address\n\
          is physical. Setting %pc sets %npc to the next instruction. A floating-point register takes\n\
-         a decimal number as its value, and a hexadecimal one as its bits.",
-        &["set %o0 = 5", "set *frame = 7", "set *(char *)(frame+3) = 'a'", "set {short}frame = 1", "set %f0 = 1.5", "set -p *0x8000 = 0"]),
-    command("display disp", "[/FORMAT] [EXPRESSION]", data::display).help(
+         a decimal number as its value, and a hexadecimal one as its bits.\n\
+         `set language` chooses whether a global's name is its value (c) or its address (asm).",
+        &["set %o0 = 5", "set *frame = 7", "set *(char *)(frame+3) = 'a'", "set {short}frame = 1", "set %f0 = 1.5", "set -p *0x8000 = 0", "set language c", "set frame[1] = frame[0] + 1"]),
+    command("display disp", "[/FORMAT] [EXPRESSION]", displays::add).help(
         "Show an expression at every stop",
         &["display *frame", "display/3i %pc"]),
-    command("undisplay", "[NUMBER]", data::undisplay).help(
+    command("undisplay", "[NUMBER]", displays::remove).help(
         "Stop showing one, or all",
         &["undisplay"]),
     command("disassemble disas", "[LOCATION[, END]]", code::disassemble).help(
@@ -236,11 +245,12 @@ const STATE: &[Command] = &[
     command("list l", "[LOCATION[, LAST]]", code::list).again(Again::GoesOn).help(
         "Show source lines",
         &["list", "list main", "list synonyms.c:33", "list 10, 14"]),
-    command("backtrace bt where", "[[-]COUNT]", frames::backtrace).help(
+    command("backtrace bt where", "[full] [[-]COUNT]", frames::backtrace).help(
         "Show the chain of calls\n\
          It goes through the register windows, then the stack, and through traps. Each frame has\n\
-         its %sp, and says whether its window has been spilled. -COUNT shows the outermost.",
-        &["backtrace", "bt 3", "bt -3"]),
+         its %sp, and says whether its window has been spilled. -COUNT shows the outermost, and\n\
+         `full` the locals. In C it has arguments and inlined calls too.",
+        &["backtrace", "bt 3", "bt -3", "bt full"]),
     command("frame f", "[NUMBER]", frames::frame).help(
         "Choose the frame whose registers are shown",
         &["frame 1"]),

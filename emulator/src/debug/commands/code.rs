@@ -36,7 +36,11 @@ impl Session<'_> {
             .symbols
             .address_of("main")
             .filter(|_| self.machine.instructions() == 0);
-        let line = program.line_at(main.unwrap_or(self.registers().pc));
+        let line = match (main, self.memo.inlined) {
+            (Some(main), _) => program.line_at(main),
+            (_, 0) => program.line_at(self.registers().pc),
+            (_, inlined) => program.frames_at(self.registers().pc).get(inlined)?.line,
+        };
         line.map(|(file, number)| (file.into(), number))
     }
 }

@@ -2,8 +2,9 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::{Arguments, data};
+use super::{Arguments, displays, variables};
 use crate::cpu::{Registers, State, Thread};
+use crate::debug::expression::Language;
 use crate::debug::motion::{Progress, Reason};
 use crate::debug::points::{Hit, Kind, UNNUMBERED};
 use crate::debug::source::describe_instruction;
@@ -63,7 +64,7 @@ pub(super) fn tell_stop(session: &mut Session<'_>, progress: Progress) -> String
         }
     };
     text += &session.position();
-    text + &data::show_displays(session)
+    text + &displays::show_all(session)
 }
 
 pub(in crate::debug) fn tell_breakpoint_trap(session: &Session<'_>, pc: u32) -> String {
@@ -82,6 +83,14 @@ pub(in crate::debug) fn tell_hits(hits: &[Hit]) -> String {
 }
 
 impl Session<'_> {
+    /// In C, the end of the prologue that `pc` lies in.
+    fn body(&self, pc: u32) -> u32 {
+        match self.memo.language {
+            Language::C => self.machine.program().past_prologue(pc),
+            Language::Assembly => pc,
+        }
+    }
+
     /// The instruction that the chosen thread stands at, and its source line.
     pub(crate) fn position(&mut self) -> String {
         let pc = self.view().registers().pc;
@@ -130,7 +139,15 @@ fn repeat<'a>(
 }
 
 pub(super) fn step(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
-    repeat(session, arguments, |session| session.step_line(true))
+    repeat(session, arguments, |session| {
+        session.step_line(true)?;
+        // As GDB does, go on to where a function's variables are in place.
+        let (pc, sp) = (session.thread().registers.pc, 0);
+        match session.body(pc) {
+            body if body == pc => Continue(()),
+            pc => session.run_to(&[Place { pc, sp }]),
+        }
+    })
 }
 
 pub(super) fn next(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
@@ -153,6 +170,26 @@ pub(super) fn next_instruction(
 
 pub(super) fn finish(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
     arguments.end()?;
+    let (site, program) = (
+        session.evaluate(|scope| scope.site()),
+        session.machine.program().clone(),
+    );
+    let is_c = session.memo.language == Language::C;
+    if is_c && site.inlined + 1 < program.frames_at(site.pc).len() {
+        let frame = session.evaluate(|scope| scope.frame().clone());
+        let is_outer = session.frame > 0;
+        return advance_thread(session, |session| {
+            if is_outer {
+                session.run_out_to(&frame.resumptions(), frame.registers.get(SP))?;
+            }
+            while program.is_within(site, session.thread().registers.pc)
+                && session.thread().state == State::Running
+            {
+                session.next_instruction()?;
+            }
+            Continue(())
+        });
+    }
     let Some(caller) = session.caller() else {
         return refuse("this frame has no caller to return to; use `continue`");
     };
@@ -162,7 +199,10 @@ pub(super) fn finish(session: &mut Session<'_>, arguments: Arguments<'_>) -> Res
         if !session.run_out_to(&caller.resumptions(), caller.registers.get(SP))? {
             news = "Left by longjmp\n".into();
         } else if caller.left == Left::ByCall {
-            news = tell_result(&before, &session.thread().registers);
+            let typed = is_c
+                .then(|| variables::tell_result(session.view(), site.pc))
+                .flatten();
+            news = typed.unwrap_or_else(|| tell_result(&before, &session.thread().registers));
         }
         Continue(())
     })?;
@@ -199,7 +239,7 @@ fn run_to_location(
     mut arguments: Arguments<'_>,
     in_any_call: bool,
 ) -> Result<String> {
-    let addresses = arguments.code(session)?;
+    let addresses = arguments.stops(session)?;
     arguments.end()?;
     let (registers, symbols) = (session.registers(), &session.machine.program().symbols);
     let function = |pc| symbols.locate(pc).map(|(_, offset)| pc - offset);
@@ -243,6 +283,7 @@ pub(super) fn start(session: &mut Session<'_>, arguments: Arguments<'_>) -> Resu
     let Some(main) = session.machine.program().symbols.address_of("main") else {
         return refuse("the program has no symbol `main`; use `reset` and `stepi`");
     };
+    let main = session.body(main);
     session.points.add(Kind::Break(vec![main]))?.temporary = true;
     run(session, arguments)
 }

@@ -1,18 +1,18 @@
-//! Commands that show and change values: `print`, `x`, `set` and `display`.
+//! Commands that show and change values: `print`, `x` and `set`.
 
 use sparcache_memsys::Side;
 
-use super::{Arguments, MAX_SHOWN, code, registers};
-use crate::debug::expression::Expression;
+use super::{Arguments, MAX_SHOWN, code, registers, variables};
+use crate::debug::expression::{Expression, Language};
 use crate::debug::memo::Examination;
+use crate::debug::object::{Object, Style, show};
 use crate::debug::source::disassemble;
 use crate::debug::view::{View, hex};
 use crate::debug::{Result, Session, refuse};
-use crate::files::{excerpt, printable};
+use crate::files::excerpt;
 use crate::machine::Register;
 
 const MAX_STRING: u64 = 200;
-const MAX_DISPLAYS: usize = 32;
 
 /// A value of `size` bytes in one of GDB's formats.
 fn formatted(view: View<'_>, value: u64, size: u32, letter: char) -> String {
@@ -36,24 +36,17 @@ fn formatted(view: View<'_>, value: u64, size: u32, letter: char) -> String {
 
 pub(super) fn print(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<String> {
     let format = arguments.format();
+    let text = arguments.rest();
     let expression = arguments.expression(session)?;
     if arguments.rest().starts_with('=') {
         return refuse("`print` changes nothing; use `set`, or compare with ==");
     }
     arguments.end()?;
-    let view = session.view();
-    let value = session.evaluate(|scope| expression.value(scope))?;
-    let size = match expression {
-        Expression::Load { size, .. } => size,
-        Expression::Register(register) => register.size(),
-        _ if (i32::MIN.into()..=u32::MAX.into()).contains(&value) => 4,
-        _ => 8,
-    };
-    let show = |value, size, letter| formatted(view, value, size, letter);
-    let both = |value, size| format!("{} ({})", show(value, size, 'x'), show(value, size, 'd'));
-    let value = value.cast_unsigned();
+    let is_c = session.memo.language == Language::C;
+    let is_typed = expression.is_typed() || is_c && expression.is_constant();
     let letter = match format.as_bytes() {
         [] => None,
+        [b's'] if is_typed => Some('s'),
         [letter] if b"xduotcaf".contains(letter) => Some(char::from(*letter)),
         _ => {
             return refuse(format!(
@@ -62,7 +55,29 @@ pub(super) fn print(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> 
             ));
         }
     };
-    Ok(match (&expression, letter) {
+    if is_typed {
+        return session.evaluate(|scope| {
+            let value = show(scope.view, &expression.object(scope)?, Style::Alone(letter))?;
+            Ok(variables::with_legend(value))
+        });
+    }
+    let locals = session.evaluate(|scope| scope.program().locals(scope.site()));
+    let remark = match locals.iter().any(|local| local.name == text) {
+        true => format!("\nThat is not the local `{text}`, which `set language c` prefers."),
+        false => String::new(),
+    };
+    Ok(untyped(session, &expression, letter)? + &remark)
+}
+
+fn untyped(session: &Session<'_>, expression: &Expression, letter: Option<char>) -> Result<String> {
+    let view = session.view();
+    let value = session.evaluate(|scope| expression.value(scope))?;
+    let is_word = (i32::MIN.into()..=u32::MAX.into()).contains(&value);
+    let size = expression.size().unwrap_or(if is_word { 4 } else { 8 });
+    let show = |value, size, letter| formatted(view, value, size, letter);
+    let both = |value, size| format!("{} ({})", show(value, size, 'x'), show(value, size, 'd'));
+    let value = value.cast_unsigned();
+    Ok(match (expression, letter) {
         (&Expression::Symbol { address, size }, _) => {
             let place = view.machine.describe_address(address);
             match matches!(size, 1 | 2 | 4 | 8).then(|| view.load(address, size)) {
@@ -227,7 +242,7 @@ pub(super) fn examine(
             }
         };
         if item.ends_with('!') && notes.is_empty() {
-            notes.push("! is stale: the D-cache differs from memory, which `xp` shows".into());
+            notes.push(variables::STALE.into());
         }
         match lines.last_mut() {
             Some(line) if n % per_row != 0 => *line += &format!("  {item}"),
@@ -242,15 +257,23 @@ pub(super) fn examine(
 }
 
 pub(super) fn set(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<String> {
+    if !arguments.rest().contains('=') && (arguments.take("language") || arguments.take("lang")) {
+        return variables::set_language(session, arguments);
+    }
     let _ = arguments.take("var") || arguments.take("variable");
     let [physical] = arguments.flags(["physical"]);
     let target = arguments.expression(session)?;
     if !arguments.take_sign('=') {
         return refuse("an `=` is missing; write `set %o0 = 5` or `set *buf = 5`");
     }
+    if target.is_typed() {
+        let value = arguments.expression(session)?;
+        arguments.end()?;
+        return variables::assign(session, &target, &value, physical).map(|()| String::new());
+    }
     let (address, size) = match target {
         Expression::Register(register) => (&target, register.size()),
-        _ => target.object(),
+        _ => target.memory(),
     };
     if !matches!(size, 1 | 2 | 4 | 8) {
         return refuse(format!(
@@ -289,6 +312,13 @@ fn new_value(
     }
     let expression = arguments.expression(session)?;
     arguments.end()?;
+    if for_float && expression.is_typed() {
+        return session.evaluate(|scope| {
+            let value = expression.operand(scope)?;
+            let converted = value.cast(scope.view, &Object::float(size, 0.0).kind)?;
+            Ok(converted.bits(scope.view)? as u64)
+        });
+    }
     let is_bits = match expression {
         Expression::Number(_) => true,
         Expression::Register(register) => expression.is_float() && register.size() == size,
@@ -297,7 +327,7 @@ fn new_value(
     };
     if for_float && !is_bits {
         return refuse(
-            "expressions have no floating point; write a number such as 1.5, or its bits as 0x3fc00000",
+            "registers' arithmetic has no floating point here; write a number such as 1.5, or its bits as 0x3fc00000",
         );
     }
     let value = session.evaluate(|scope| expression.value(scope))?;
@@ -317,76 +347,4 @@ fn set_register(session: &mut Session<'_>, register: Register, value: u64) -> Re
         registers.jump(registers.pc);
     }
     session.set_registers(session.focus, registers)
-}
-
-pub(super) fn display(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
-    if arguments.is_empty() {
-        return Ok(show_displays(session));
-    }
-    if session.memo.displays.len() == MAX_DISPLAYS {
-        return refuse(format!(
-            "there are {MAX_DISPLAYS} displays already; use `undisplay`"
-        ));
-    }
-    let format = { arguments }.format();
-    let is_memory = format.len() > 1 || format.contains(['i', 's']);
-    let command = format!(
-        "{}{}{}",
-        if is_memory { "x" } else { "print" },
-        if format.is_empty() { " " } else { "" },
-        printable(&arguments.rest().replace('\t', " "))
-    );
-    let number = session.memo.displays.last().map_or(1, |last| last.0 + 1);
-    let text = show_display(session, number, &command)?;
-    session.memo.displays.push((number, command));
-    Ok(text)
-}
-
-fn show_display(session: &mut Session<'_>, number: u64, command: &str) -> Result<String> {
-    let examination = session.memo.examination;
-    let text = session.execute(command)?;
-    session.memo.examination = examination;
-    Ok(match command.strip_prefix("print") {
-        Some(expression) => format!("{number}: {} = {text}", expression.trim_start()),
-        None => format!("{number}: {command}\n{text}"),
-    })
-}
-
-pub(super) fn show_displays(session: &mut Session<'_>) -> String {
-    let displays = session.memo.displays.clone();
-    let shown = displays.iter().map(|(number, command)| {
-        show_display(session, *number, command)
-            .unwrap_or_else(|error| format!("{number}: {error}\n"))
-    });
-    shown.collect()
-}
-
-pub(super) fn list_displays(session: &mut Session<'_>, arguments: Arguments<'_>) -> Result<String> {
-    arguments.end()?;
-    Ok(match &session.memo.displays[..] {
-        [] => "Nothing is displayed.".into(),
-        displays => displays
-            .iter()
-            .map(|(n, command)| format!("{n}: {command}\n"))
-            .collect(),
-    })
-}
-
-pub(super) fn undisplay(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<String> {
-    let displays = &mut session.memo.displays;
-    if arguments.is_empty() {
-        displays.clear();
-        return Ok(String::new());
-    }
-    let number = arguments.number("display number", 1..=u32::MAX.into())?;
-    arguments.end()?;
-    match displays
-        .extract_if(.., |display| display.0 == number)
-        .count()
-    {
-        0 => refuse(format!(
-            "there is no display {number}; `info display` lists them"
-        )),
-        _ => Ok(String::new()),
-    }
 }

@@ -1,11 +1,11 @@
 //! The console's own commands: `help`, `info`, `echo` and `quit`.
 
 use super::{Action, Arguments, Command, choose, columns};
-use super::{breakpoints, code, data, devices, frames, registers, symbols, threads};
+use super::{breakpoints, code, devices, displays, frames, registers, symbols, threads, variables};
 use crate::debug::{Result, Session};
 use crate::files::printable;
 
-const TOPICS: [(&str, Action); 17] = [
+const TOPICS: [(&str, Action); 19] = [
     ("registers", registers::integer),
     ("float", registers::float),
     ("mmu", registers::mmu),
@@ -17,12 +17,14 @@ const TOPICS: [(&str, Action); 17] = [
     ("cores", threads::list),
     ("stack", frames::backtrace),
     ("frame", frames::info),
-    ("display", data::list_displays),
+    ("display", displays::list),
     ("devices", devices::info),
     ("symbol", symbols::symbol),
     ("address", symbols::address),
     ("functions", symbols::functions),
     ("line", code::line),
+    ("locals", |s, a| variables::list(s, a, false)),
+    ("args", |s, a| variables::list(s, a, true)),
 ];
 
 pub(super) const TOPIC_NAMES: [&str; TOPICS.len()] = {
@@ -39,6 +41,8 @@ pub(super) fn info(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> R
         "frame"
     } else if arguments.take("d") {
         "display"
+    } else if arguments.take("l") {
+        "line"
     } else {
         arguments.keyword()
     };

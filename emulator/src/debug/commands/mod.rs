@@ -8,6 +8,7 @@ mod code;
 mod control;
 mod data;
 mod devices;
+mod displays;
 mod explain;
 mod frames;
 mod help;
@@ -17,6 +18,7 @@ mod reverse;
 mod save;
 mod symbols;
 mod threads;
+mod variables;
 mod who;
 
 use super::{Result, Session, refuse};

@@ -9,7 +9,8 @@ use crate::debug::{Result, Session, refuse};
 use crate::files::excerpt;
 
 pub(super) fn symbol(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<String> {
-    let address = arguments.address(session)?;
+    let expression = arguments.in_assembly(session)?;
+    let address = session.evaluate(|scope| expression.address(scope))?;
     arguments.end()?;
     Ok(match session.machine.program().symbols.locate(address) {
         Some(_) => session.machine.describe_address(address),
@@ -18,10 +19,18 @@ pub(super) fn symbol(session: &mut Session<'_>, mut arguments: Arguments<'_>) ->
 }
 
 pub(super) fn address(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<String> {
-    let Expression::Symbol { address, size } = arguments.expression(session)? else {
-        return refuse("give the name of a function or variable");
-    };
+    let expression = arguments.in_assembly(session)?;
     arguments.end()?;
+    let Expression::Symbol { address, size } = expression else {
+        if !expression.is_typed() {
+            return refuse("give the name of a function or variable");
+        }
+        return session.evaluate(|scope| {
+            let object = expression.object(scope)?;
+            let place = object.whereabouts(scope.view);
+            Ok(format!("It is {place}, and of size {}", object.kind.size()))
+        });
+    };
     let place = session.machine.describe_address(address);
     Ok(match size {
         0 => place,

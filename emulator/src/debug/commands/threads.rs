@@ -52,6 +52,7 @@ fn apply(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<Stri
         return refuse("`thread` cannot be applied; give a command such as `backtrace`");
     }
     let (focus, frame, moment) = (session.focus, session.frame, Moment::of(session.machine));
+    let inlined = session.memo.inlined;
     let threads = session.threads().into_iter().zip(1..);
     let answers = threads
         .filter(|(id, _)| chosen.contains(id))
@@ -66,7 +67,7 @@ fn apply(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<Stri
     let text = answers.collect();
     session.select(focus);
     if Moment::of(session.machine) == moment {
-        session.frame = frame;
+        (session.frame, session.memo.inlined) = (frame, inlined);
     }
     text
 }

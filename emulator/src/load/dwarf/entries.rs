@@ -27,6 +27,7 @@ pub(super) struct Entries {
     room: AtomicUsize,
 }
 
+/// Where an entry lies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct EntryId {
     pub(super) unit: usize,
@@ -115,6 +116,49 @@ impl Entries {
 }
 
 impl<'a> Entry<'a> {
+    pub fn id(&self) -> EntryId {
+        EntryId {
+            unit: self.unit,
+            offset: self.raw.offset(),
+        }
+    }
+
+    pub fn children(&self) -> impl Iterator<Item = Self> + use<'a> {
+        let (all, unit) = (self.all, self.unit);
+        let mut cursor = all.units[unit].entries_at_offset(self.raw.offset()).ok();
+        let mut is_first = true;
+        let children = std::iter::from_fn(move || {
+            let cursor = cursor.as_mut()?;
+            let raw = match std::mem::take(&mut is_first) {
+                true => {
+                    cursor.next_dfs().ok()?.filter(|own| own.has_children())?;
+                    cursor.next_entry().ok()?;
+                    cursor.current()?.clone()
+                }
+                false => cursor.next_sibling().ok()??.clone(),
+            };
+            Some(Entry { all, unit, raw })
+        });
+        children.fuse()
+    }
+
+    pub fn has(&self, name: DwAt) -> bool {
+        self.raw.has_attr(name)
+    }
+
+    /// The entry that one of its own or inherited attributes refers to.
+    pub fn target(&self, name: DwAt) -> Option<Self> {
+        self.holder(name)?.follow(name)
+    }
+
+    /// A constant, which is negative only if its form says so.
+    pub fn signed(&self, name: DwAt) -> Option<i64> {
+        match self.own(name)? {
+            AttributeValue::Sdata(value) => Some(value),
+            other => other.udata_value().map(u64::cast_signed),
+        }
+    }
+
     pub fn tag(&self) -> DwTag {
         self.raw.tag()
     }
@@ -160,7 +204,7 @@ impl<'a> Entry<'a> {
         self.raw.attr(name)?.udata_value()
     }
 
-    fn text(&self, name: DwAt) -> Option<String> {
+    pub fn text(&self, name: DwAt) -> Option<String> {
         let holder = self.holder(name)?;
         let bytes = holder.unit().attr_string(holder.own(name)?).ok()?;
         // No real name is this long, so damage soon uses up the room.

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use gimli::{AttributeValue, constants as dw};
 
-use super::entries::{Entries, Entry, ITEM_BYTES};
+use super::entries::{Entries, Entry, EntryId, ITEM_BYTES};
 use crate::load::Symbols;
 use crate::load::names::Name;
 use crate::load::statements::{path_parts, tidy_parts};
@@ -22,6 +22,7 @@ pub(super) enum Kind {
 }
 
 pub(super) struct Scope {
+    pub id: EntryId,
     pub kind: Kind,
     /// A block has none.
     pub name: Option<Name>,
@@ -94,6 +95,12 @@ impl Scopes {
         });
         chain.collect()
     }
+
+    /// Every inlined call in a unit.
+    pub fn inlined(&self, entries: &Entries, unit: usize) -> impl Iterator<Item = &Scope> {
+        let scopes = self.tree(entries, unit).scopes.iter();
+        scopes.filter(|scope| scope.kind == Kind::Inlined)
+    }
 }
 
 impl Tree {
@@ -127,6 +134,7 @@ impl Tree {
             }
             open.push((depth, index));
             scopes.push(Scope {
+                id: entry.id(),
                 kind,
                 name,
                 call: call(&entry, &mut files),
@@ -151,10 +159,11 @@ fn call(entry: &Entry<'_>, files: &mut HashMap<u64, Arc<str>>) -> Option<(Arc<st
     let AttributeValue::FileIndex(index) = entry.own(dw::DW_AT_call_file)? else {
         return None;
     };
-    if !files.contains_key(&index) {
-        let path = tidy_parts(&path_parts(entry.unit(), index)?);
-        (entry.all.spend(path.len())).then(|| files.insert(index, path))?;
+    let line = entry.number(dw::DW_AT_call_line)? as u32;
+    if let Some(path) = files.get(&index) {
+        return Some((Arc::clone(path), line));
     }
-    let line = entry.number(dw::DW_AT_call_line)?;
-    Some((Arc::clone(&files[&index]), line as u32))
+    let path = tidy_parts(&path_parts(entry.unit(), index)?);
+    (entry.all.spend(path.len())).then(|| files.insert(index, Arc::clone(&path)))?;
+    Some((path, line))
 }
