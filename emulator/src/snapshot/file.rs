@@ -22,8 +22,9 @@ const LONGEST_JSON: u64 = 320 << 20;
 const LARGEST_PROGRAM: u64 = 1 << 30;
 /// Of memory besides RAM.
 const LARGEST_ROM: u64 = 8 << 20;
-/// The state's numbers have no more, so that no sum of them overflows.
-const MOST_DIGITS: usize = 18;
+/// The state's numbers have no more, so that no sum of them overflows, and any reader of JSON has
+/// them exactly.
+const MOST_DIGITS: usize = 15;
 
 /// A file whose heading is damaged or cut short is still told apart from a program.
 pub(crate) fn recognises(bytes: &[u8]) -> bool {
@@ -42,7 +43,7 @@ pub(crate) fn pack<'a>(
     let state = serde_json::to_vec(state).expect(plain);
     if has_huge_number(&state) {
         return Err(Error::new(
-            "the guest's clock has passed 10^18 cycles, which no snapshot holds; save it earlier",
+            "the guest's clock has passed 10^15 cycles, which no snapshot holds; save it earlier",
         ));
     }
     let compress = || {

@@ -115,6 +115,24 @@ fn synonyms_are_rare_in_ordinary_work() {
     assert!((1..at_most).contains(&count("synonym_invalidations")));
 }
 
+/// As docs/snapshots.md has it.
+#[test]
+#[ignore = "needs Linux's sources; tests/run --linux runs it"]
+fn one_boot_serves_a_sweep() {
+    let scratch = crate::common::scratch::Scratch::new();
+    let file = scratch.path("shell.snap");
+    let options = ["--cores=2", "--until=# ", "--save", file.to_str().unwrap()];
+    expect(&boot(built("kernel"), &options, ""), 0, &["BusyBox"]);
+    let job = "echo '/checks/aliases && echo $((6 * 7))!; exit' |
+        sparcache run shell.snap --max-instructions 0 --save job.snap";
+    expect(&finish(&mut scratch.shell(job)), 124, &[]);
+    let sweep = "sweep job.snap --until 42! --no-causes --out rows --vary dcache=8K,32K \
+                 --vary write-policy=through,back";
+    succeed(&mut scratch.command(sweep));
+    let rows = scratch.text("rows");
+    assert_eq!(rows.matches(r#""reason":"until""#).count(), 4, "{rows}");
+}
+
 #[test]
 #[ignore = "needs Linux's sources; tests/run --linux runs it"]
 fn the_shell_reads_piped_input_and_sees_the_machine() {

@@ -4,6 +4,7 @@ mod backwards;
 #[path = "../common/mod.rs"]
 mod common;
 mod control;
+mod devices;
 mod fuzz;
 mod gdb;
 mod manual;

@@ -131,7 +131,7 @@ fn mutate(value: &mut Value, rng: &mut Rng) {
                 old.saturating_sub(1),
                 rng.u64(..70),
             ];
-            let edges = [0, 255, 65535, u32::MAX.into(), 10u64.pow(18) - 1];
+            let edges = [0, 255, 65535, u32::MAX.into(), 10u64.pow(15) - 1];
             *value = json!(rng.choice([&near[..], &edges].concat()));
         }
         Value::Bool(flag) => *flag ^= true,
@@ -158,7 +158,7 @@ fn no_forged_snapshot_panics_or_hangs() {
     let seconds = std::env::var("SPARCACHE_FUZZ_SECONDS").map_or(0, |s| s.parse().unwrap());
     let end = Instant::now() + Duration::from_secs(seconds);
     let (scratch, samples) = (Scratch::new(), SAMPLES.map(Parts::of));
-    let (mut cases, mut accepted) = (0, 0);
+    let (mut cases, mut accepted, mut failures) = (0, 0, Vec::new());
     while cases < 600 || Instant::now() < end {
         let rng = &mut Rng::with_seed(cases);
         let mut parts = rng.choice(&samples).unwrap().clone();
@@ -195,9 +195,11 @@ fn no_forged_snapshot_panics_or_hangs() {
             })
         };
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(attempt));
-        accepted += u64::from(outcome.unwrap_or_else(|_| panic!("seed {cases} fails")));
+        failures.extend(outcome.is_err().then_some(cases));
+        accepted += u64::from(outcome.unwrap_or(false));
         cases += 1;
     }
     println!("{accepted} of {cases} forgeries were accepted");
+    assert!(failures.is_empty(), "seeds {failures:?} fail");
     assert!((cases / 10..cases * 9 / 10).contains(&accepted));
 }

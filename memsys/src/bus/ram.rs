@@ -168,14 +168,19 @@ impl Ram {
         self.ballast.is_none()
     }
 
-    /// The pages that are not all zeros, with their addresses, in the order of those.
+    /// The pages that are not all zeros, with their addresses.
     #[doc(hidden)]
     pub fn pages(&self) -> impl Iterator<Item = (u64, &[u8])> {
-        let mut regions = self.regions.clone();
-        regions.sort_by_key(|region| region.start);
-        let addresses =
-            (regions.into_iter()).flat_map(|r| (r.start..r.start + r.size).step_by(PAGE));
-        let pages = addresses.filter_map(|pa| Some((pa, self.page_bytes(self.find(pa)?))));
+        let used = (self.blocks.iter().enumerate()).filter(|&(_, &start)| start != 0);
+        let pages = used.flat_map(|(block, _)| block * BLOCK..(block + 1) * BLOCK);
+        let address = |page: usize| {
+            self.regions.iter().find_map(|region| {
+                let offset = (page.checked_sub(region.first_page)? * PAGE) as u64;
+                (offset < region.size).then_some(region.start + offset)
+            })
+        };
+        let places = pages.filter_map(move |page| self.find(address(page)?));
+        let pages = places.map(|place| (place.pa, self.page_bytes(place)));
         pages.filter(|&(_, bytes)| !std::ptr::eq(bytes, &ZEROS) && *bytes != ZEROS)
     }
 
