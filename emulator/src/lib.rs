@@ -52,6 +52,7 @@ mod load;
 mod machine;
 mod observe;
 mod outcome;
+mod probe;
 #[cfg(feature = "cli")]
 mod replay;
 mod snapshot;

@@ -1,5 +1,7 @@
 //! The statistics of a run: what `--stats` writes, and each line of a sweep.
 
+mod hotspots;
+
 use std::ops::{Add, Sub};
 
 use serde::{Deserialize, Serialize};
@@ -9,6 +11,7 @@ use sparcache_memsys::{Activity, CacheCounters, Counters, MmuCounters, Reason, S
 use crate::config::Config;
 use crate::energy::Energy;
 use crate::table::count;
+pub(crate) use hotspots::{Call, DataMisses, HotLine, Hotspots, Pair};
 
 /// The version of the stored form. Adding a field does not change it.
 pub(crate) const FORMAT: u32 = 1;
@@ -45,6 +48,9 @@ pub struct Stats {
     /// Misses over time, if they were collected.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) timeline: Vec<Sample>,
+    /// Where the misses and cycles were, if that was collected.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) hotspots: Option<Hotspots>,
 }
 
 /// How a run ended.
@@ -213,14 +219,22 @@ pub(crate) struct Causes {
 }
 
 /// Why an access missed, in the order of [`Causes::NAMES`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum MissCause {
+    #[default]
     Compulsory,
     Capacity,
     Conflict,
     Synonym,
     Coherence,
     Flush,
+}
+
+impl MissCause {
+    pub const ALL: [Self; 6] = {
+        use MissCause::*;
+        [Compulsory, Capacity, Conflict, Synonym, Coherence, Flush]
+    };
 }
 
 impl Causes {
@@ -233,23 +247,27 @@ impl Causes {
         "flush",
     ];
 
-    pub fn counts(mut self) -> [u64; 6] {
-        self.fields().map(|count| *count)
-    }
-
-    pub fn count(&mut self, cause: MissCause) {
-        *self.fields()[cause as usize] += 1;
-    }
-
-    fn fields(&mut self) -> [&mut u64; 6] {
+    pub fn counts(self) -> [u64; 6] {
         [
-            &mut self.compulsory,
-            &mut self.capacity,
-            &mut self.conflict,
-            &mut self.synonym,
-            &mut self.coherence,
-            &mut self.flush,
+            self.compulsory,
+            self.capacity,
+            self.conflict,
+            self.synonym,
+            self.coherence,
+            self.flush,
         ]
+    }
+
+    #[inline(always)]
+    pub fn count(&mut self, cause: MissCause) {
+        *match cause {
+            MissCause::Compulsory => &mut self.compulsory,
+            MissCause::Capacity => &mut self.capacity,
+            MissCause::Conflict => &mut self.conflict,
+            MissCause::Synonym => &mut self.synonym,
+            MissCause::Coherence => &mut self.coherence,
+            MissCause::Flush => &mut self.flush,
+        } += 1;
     }
 }
 
@@ -322,6 +340,7 @@ impl Stats {
             l2: (cores.iter()).fold(CacheCounters::default(), |sum, core| sum + core.l2),
             cores,
             timeline: Vec::new(),
+            hotspots: None,
         }
     }
 
@@ -380,7 +399,7 @@ impl Stats {
 fn indent(value: &Value, newline: &str) -> String {
     let inner = format!("{newline}  ");
     let item = |item: &Value| match item.as_object() {
-        Some(fields) if fields.values().all(Value::is_number) => item.to_string(),
+        Some(fields) if !fields.values().any(Value::is_object) => item.to_string(),
         _ => indent(item, &inner),
     };
     let field = |(key, field): (&String, &Value)| {

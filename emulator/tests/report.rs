@@ -423,6 +423,26 @@ fn files_of_format_1_open_whole() {
 }
 
 #[test]
+fn symbols_and_source_stay_text_on_the_page() {
+    let (mut run, name) = (stats("a", 1, 4000), "<b>&x");
+    run["hotspots"] = json!({
+        "data": [{"name": name, "causes": {"conflict": 30}}],
+        "conflicts": [{"names": [name, "b"], "misses": 10, "distance": 32768}],
+        "lines": [{"file": name, "line": 7, "function": name, "text": name, "cycles": 1000, "instructions": 300}],
+        "calls": [{"name": "all", "cycles": 4000}, {"depth": 1, "name": name, "cycles": 1000}],
+    });
+    let page = report(run.to_string(), "--html -").stdout;
+    assert!(!page.contains(name));
+    for text in [
+        "`&lt;b&gt;&amp;x` and `b`, 25.00% of D misses: they lie 32K apart",
+        "<title>&lt;b&gt;&amp;x: 1,000 cycles, 25.00%</title>",
+        "<td>25.00%</td><td>300</td><td>700</td>",
+    ] {
+        assert!(page.contains(text), "{text}");
+    }
+}
+
+#[test]
 fn the_charts_are_those_of_the_page() {
     let scratch = Scratch::new();
     scratch.write("in", stats("a", 1, 4000).to_string());

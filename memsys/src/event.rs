@@ -14,6 +14,8 @@ pub enum Observation {
     /// Nothing.
     #[default]
     Off,
+    /// What the full path does, while the short paths serve all that they can.
+    FullPath,
     /// Everything except, for speed, some hits outside these ranges.
     Watching(Vec<Watch>),
     /// Every access.
@@ -159,6 +161,12 @@ impl Log {
         !matches!(self.observation, Observation::Off)
     }
 
+    /// Whether every miss must be told, and so take the full path.
+    #[inline(always)]
+    pub fn wants_misses(&self) -> bool {
+        !matches!(self.observation, Observation::Off | Observation::FullPath)
+    }
+
     #[inline(always)]
     pub fn tell(&mut self, event: impl FnOnce() -> Event) {
         if self.is_on() {
@@ -175,7 +183,7 @@ impl Log {
     #[inline(always)]
     pub fn ignores(&self, va: u32, pa: u64, length: u32) -> bool {
         match &self.observation {
-            Observation::Off => true,
+            Observation::Off | Observation::FullPath => true,
             Observation::Watching(list) => !list.iter().any(|watch| watch.covers(va, pa, length)),
             Observation::Everything => false,
         }

@@ -15,7 +15,7 @@ use crate::debug::{self, Prompt, Script, Session};
 use crate::files::{Error, Output, printable};
 use crate::host::{self, Input};
 use crate::machine::Stop;
-use crate::observe::{Recorder, Wanted};
+use crate::observe::Recorder;
 use crate::outcome::ending::Ending;
 use crate::outcome::summary;
 
@@ -78,11 +78,10 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     };
     signals::die_tidily(&[SIGTERM, SIGHUP, SIGQUIT], restore_terminal)?;
 
-    let wanted = Wanted {
-        charts: args.stats.is_some(),
-        ..Wanted::default()
-    };
-    let mut recorder = Recorder::new(&machine, wanted);
+    if args.stats.is_some() {
+        machine.keep_charts();
+    }
+    let mut recorder = Recorder::default();
     let mut console = Console {
         session: Session::new(&mut machine, args.max_instructions, &mut recorder),
         script_failed: false,
@@ -112,7 +111,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     });
     let ending = Ending::new(&mut machine, stop, None);
     if let Some(file) = stream.map_or_else(create_stats, |stream| Ok(Some(stream)))? {
-        let mut stats = recorder.stats(&machine);
+        let mut stats = machine.stats();
         stats.stop = ending.stats;
         file.commit_with(stats.to_json()?.as_bytes())?;
     }

@@ -1,6 +1,7 @@
 //! `sparcache run`.
 
 use std::io;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use anyhow::bail;
@@ -12,7 +13,7 @@ use crate::config::parse_number;
 use crate::files::{Output, printable};
 use crate::host::{self, Input};
 use crate::machine::{Machine, Stop};
-use crate::observe::{Recorder, TraceFormat, TraceOptions, Wanted};
+use crate::observe::{LogOptions, Recorder, TraceFormat, TraceOptions, Wanted};
 use crate::outcome::ending::Ending;
 use crate::outcome::expect::Expectations;
 use crate::outcome::summary;
@@ -29,12 +30,24 @@ pub(super) struct Args {
     /// Write the statistics as JSON
     #[arg(long, value_name = "FILE")]
     stats: Option<PathBuf>,
-    /// Say why each miss happened; this, --profile and --trace slow the run severalfold
+    /// Say why each miss happened, and on which data
     #[arg(long)]
     causes: bool,
-    /// Write costs by function and source line in Callgrind's format; implies --causes
+    /// Write costs by function, source line and caller in Callgrind's format; implies --causes
     #[arg(long, value_name = "FILE")]
     profile: Option<PathBuf>,
+    /// Write which lines, functions and branches ran, in LCOV's format
+    #[arg(long, value_name = "FILE")]
+    coverage: Option<PathBuf>,
+    /// Write a line for each instruction: its cycle, text, results and cache outcome
+    #[arg(long, value_name = "FILE")]
+    log: Option<PathBuf>,
+    /// Log only this function's own instructions; it may be given several times
+    #[arg(long, value_name = "NAME", requires = "log")]
+    log_function: Vec<String>,
+    /// Log only these instructions, counted from 1; either end may be left out
+    #[arg(long, value_name = "FIRST..LAST", requires = "log", value_parser = instruction_range)]
+    log_range: Option<RangeInclusive<u64>>,
     /// Write every cached access in Dinero's din format
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
@@ -52,6 +65,9 @@ pub(super) struct Args {
     /// Print no report; crashes and failed checks are still explained
     #[arg(short, long)]
     quiet: bool,
+    /// Leave this many instructions, of all cores together, out of the statistics
+    #[arg(long, value_name = "N", value_parser = instruction_count, allow_negative_numbers = true)]
+    warm_up: Option<u64>,
     /// Stop with status 124 after this many instructions, of all cores together
     #[arg(long, value_name = "N", value_parser = instruction_count, allow_negative_numbers = true)]
     max_instructions: Option<u64>,
@@ -91,7 +107,15 @@ impl Args {
 
     /// Where the guest prints: a file named `-` has standard output to itself.
     fn console(&self) -> anyhow::Result<host::Output> {
-        let files = [&self.stats, &self.profile, &self.trace, &self.save].into_iter();
+        let files = [
+            &self.stats,
+            &self.profile,
+            &self.coverage,
+            &self.log,
+            &self.trace,
+            &self.save,
+        ]
+        .into_iter();
         Ok(
             match files
                 .flatten()
@@ -100,9 +124,7 @@ impl Args {
             {
                 0 => host::Output::Stdout,
                 1 => host::Output::Stderr,
-                _ => bail!(
-                    "only one of --stats, --profile, --trace and --save can be `-`; name a file"
-                ),
+                _ => bail!("only one of the output files can be `-`; name a file for the others"),
             },
         )
     }
@@ -110,6 +132,20 @@ impl Args {
 
 pub(super) fn instruction_count(text: &str) -> Result<u64, String> {
     parse_number(text).ok_or_else(|| format!("use a whole number from 0 to {}", u64::MAX))
+}
+
+fn instruction_range(text: &str) -> Result<RangeInclusive<u64>, String> {
+    let end = |text: &str, open| {
+        if text.is_empty() {
+            Some(open)
+        } else {
+            parse_number(text)
+        }
+    };
+    let ends = text.split_once("..");
+    let range = ends.and_then(|(first, last)| Some(end(first, 1)?..=end(last, u64::MAX)?));
+    (range.filter(|range| !range.is_empty() && *range.end() > 0))
+        .ok_or_else(|| "use two whole numbers in order, as in 1000..2000".into())
 }
 
 pub(super) fn run(args: Args) -> anyhow::Result<u8> {
@@ -133,14 +169,27 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     };
     let stats_file = create(&args.stats)?;
     let snapshot_file = create(&args.save)?;
+    let program = machine.program();
+    if args.coverage.is_some() && program.line_rows().next().is_none() {
+        let (name, cure) = (printable(&program.name), program.cure_for_lines());
+        bail!("{name} has no source lines for --coverage; {cure}");
+    }
+    let log_options = LogOptions::new(program, &args.log_function, args.log_range.clone())?;
     let wanted = Wanted {
-        charts: stats_file.is_some(),
         causes: args.causes,
+        data: args.causes,
         profile: create(&args.profile)?,
-        trace: create(&args.trace)?,
-        trace_options: args.trace_options(),
+        coverage: create(&args.coverage)?,
+        trace: create(&args.trace)?.map(|file| (file, args.trace_options())),
+        log: create(&args.log)?.map(|file| (file, log_options)),
     };
-    let mut recorder = Recorder::new(&machine, wanted);
+    if let Some(instructions) = args.warm_up {
+        machine.warm_up(instructions);
+    }
+    if stats_file.is_some() {
+        machine.keep_charts();
+    }
+    let mut recorder = Recorder::new(&mut machine, wanted);
 
     if args.check {
         machine.enable_check();
@@ -156,7 +205,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
 
     let mut ending = Ending::new(&mut machine, stop, expectations.as_ref());
     let is_cut_off = ending.stop == Stop::Interrupt
-        && (machine.host_mut().failure().is_some() || recorder.trace_has_failed());
+        && (machine.host_mut().failure().is_some() || recorder.has_failed());
     if is_cut_off {
         ending.text += "\n  its output can no longer be written";
     }
@@ -167,17 +216,17 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     if !matches!(stop, Stop::Exit(_)) {
         machine.hint_at_other_board();
     }
-    let mut stats = recorder.stats(&machine);
+    let (findings, mut stats) = recorder.results(&machine);
     stats.stop = ending.stats;
     if !args.quiet {
-        tell(&summary::report(
-            &machine,
-            &stats,
-            &recorder.worst(&machine),
-        ));
+        tell(&summary::report(&machine, &stats, &findings));
         if stats.region && args.trace.is_some() {
             tell("note: the trace covers the whole run, not only the region of interest\n");
         }
+    }
+
+    if machine.is_warming_up() {
+        tell("sparcache: warning: the run ended within --warm-up, so nothing was counted\n");
     }
 
     // One file's failure does not lose the others.

@@ -31,6 +31,9 @@ pub(super) struct Args {
     shard: Shard,
     #[command(flatten)]
     workers: Workers,
+    /// Leave this many instructions at the start of each run out of its statistics
+    #[arg(long, value_name = "N", value_parser = instruction_count, allow_negative_numbers = true)]
+    warm_up: Option<u64>,
     /// End each run after this many instructions
     #[arg(long, value_name = "N", value_parser = instruction_count, allow_negative_numbers = true)]
     max_instructions: Option<u64>,
@@ -82,6 +85,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     let runner = Runner {
         workers: args.workers.count(),
         max_instructions: args.max_instructions,
+        warm_up: args.warm_up,
         causes: !args.no_causes,
         engine: args.boot.engine,
         host: args.boot.host()?,

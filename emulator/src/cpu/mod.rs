@@ -12,6 +12,7 @@ mod kind;
 mod pipeline;
 mod place;
 mod preview;
+mod probed;
 mod registers;
 mod run;
 mod snapshot;
@@ -24,6 +25,7 @@ use sparcache_memsys::{Fault, MemorySystem};
 
 use crate::board::{Attached, Board, Variant};
 use crate::config::{Config, Timing};
+use crate::probe::Probes;
 pub(crate) use interpret::Hit;
 use interpret::{Chain, Code};
 use pipeline::Arbiter;
@@ -56,6 +58,7 @@ pub(crate) struct Cpu {
     pub lists_hits: bool,
     /// What the last run consisted of, if it was all hits. The machine must clear it.
     pub hits: Vec<Hit>,
+    pub probes: Option<Box<Probes>>,
 
     /// Set when a device was used, so that interrupts and timers may have changed.
     pub used_device: bool,
@@ -82,7 +85,7 @@ pub(crate) struct Cpu {
     breakpoints: Vec<u32>,
 }
 
-/// A copy decodes and translates for itself.
+/// A copy decodes and translates for itself, and has no probes.
 impl Clone for Cpu {
     fn clone(&self) -> Self {
         let mut memory = self.memory.clone();
@@ -95,6 +98,7 @@ impl Clone for Cpu {
             attached: self.attached.clone(),
             arbiter: self.arbiter.clone(),
             hits: self.hits.clone(),
+            probes: None,
             chain: Chain::default(),
             code: self.code.empty_twin(),
             parked_code: self.parked_code.iter().map(twin).collect(),
@@ -138,6 +142,7 @@ impl Cpu {
             observed: false,
             lists_hits: false,
             hits: Vec::new(),
+            probes: None,
             used_device: false,
             region_mark: None,
             calls_host: false,

@@ -197,6 +197,12 @@ impl Registers {
         self.r.as_mut_ptr().wrapping_add(first)
     }
 
+    /// One of r8 to r31 of a window, while they are laid out so.
+    #[inline(always)]
+    pub(super) fn in_open_window(&self, window: u32, n: u8) -> u32 {
+        self.r[start(window as u8) - 16 + usize::from(n)]
+    }
+
     /// Undoes that, in what has become the current window.
     #[inline(always)]
     pub(super) fn close_windows(&mut self, window: u8) {

@@ -47,6 +47,7 @@ impl Cpu {
         let level = self.interrupt_level;
         let accepted = self.thread.registers.accepts_interrupt(level);
         if accepted {
+            self.probe_thread();
             self.board.advance(self.thread.cycles);
             self.board
                 .acknowledge(&mut self.memory, self.thread.id, level);
@@ -54,6 +55,7 @@ impl Cpu {
             self.last_pc = self.thread.registers.pc;
             self.interrupt_pipeline();
             self.trap(Trap::interrupt(level));
+            self.probe_trap(true);
         }
         accepted
     }
@@ -63,6 +65,12 @@ impl Cpu {
     pub fn run(&mut self, deadline: u64) -> bool {
         self.attention = false;
         self.memory.set_supervisor(self.thread.registers.s);
+        if self.probes.is_some() {
+            self.probe_thread();
+            if self.thread.pipeline.is_table() {
+                return self.run_probed(deadline);
+            }
+        }
         if !self.thread.pipeline.is_table() {
             return self.run_pipeline(deadline);
         }
@@ -109,7 +117,18 @@ impl Cpu {
             return self.trap(Trap::INSTRUCTION_ACCESS_EXCEPTION);
         };
         self.refresh_code(pc);
-        if self.thread.has_watchpoints && self.meets_watchpoint(Word(word)) {
+        self.start_fetched(pc, Word(word), at_breakpoint, deadline);
+    }
+
+    #[inline(always)]
+    pub(super) fn start_fetched(
+        &mut self,
+        pc: u32,
+        word: Word,
+        at_breakpoint: bool,
+        deadline: u64,
+    ) {
+        if self.thread.has_watchpoints && self.meets_watchpoint(word) {
             self.thread.instructions += 1;
             self.thread.cycles += 1;
             return self.trap(Trap::WATCHPOINT_DETECTED);
@@ -121,7 +140,7 @@ impl Cpu {
         match self.code.find(&self.memory, pc).filter(|_| !at_breakpoint) {
             Some(at) => self.start(at, deadline),
             None => {
-                let op = self.code.lone_op(Word(word), pc);
+                let op = self.code.lone_op(word, pc);
                 self.start_linked(Cursor::first_of(&[op]), deadline);
             }
         }
@@ -165,6 +184,10 @@ impl Cpu {
 
     /// Runs the instruction at PC, which the short path has just fetched.
     pub(super) fn run_one(&mut self) {
+        if self.probes.is_some() {
+            self.memory.count_fetches(1);
+            return self.run_fetched(Some(self.code.word(self.thread.registers.pc)), false);
+        }
         let at = self.code.find(&self.memory, self.thread.registers.pc);
         self.start(at.expect("a fetch leaves a shortcut"), 0);
     }

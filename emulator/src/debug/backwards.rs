@@ -13,8 +13,7 @@ use super::trail::{Calls, Trail};
 use super::watcher::Watcher;
 use super::{Result, Session, refuse};
 use crate::board::ThreadId;
-use crate::machine::{Machine, Observer, Pause, Step, Stop};
-use crate::observe::{Recorder, Wanted};
+use crate::machine::{Machine, Pause, Step, Stop};
 
 /// How far back to go.
 pub(super) enum Retreat {
@@ -39,7 +38,7 @@ struct Found {
 impl Session<'_> {
     /// Moves the chosen thread back, and the others with it.
     pub(super) fn retreat(&mut self, how: &Retreat) -> Result<Progress> {
-        if self.recorder.observation() != Observation::Off {
+        if self.recorder.is_recording() {
             return refuse("this run is being profiled or traced, so it cannot go back");
         }
         match self.try_retreat(how) {
@@ -86,8 +85,6 @@ impl Session<'_> {
             let mut machine = self.history.past(self.machine).at(moment)?;
             machine.host_mut().take_place_of(self.machine.host_mut());
             *self.machine = machine;
-            // The charts are of a run that only goes forwards.
-            *self.recorder = Recorder::new(self.machine, Wanted::default());
             self.memo.stats_start = None;
             self.crash_was_told = self.machine.crash_site().is_some();
             self.retries.clear();

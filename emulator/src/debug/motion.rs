@@ -130,10 +130,8 @@ impl Session<'_> {
     }
 
     fn resume(&mut self, leg: &mut Leg<'_>) -> (Pause, Vec<Hit>) {
-        let left = self.instructions_left();
-        let until_sample = self.recorder.tick(self.machine);
         let goal = Goal {
-            instructions: left.into_iter().chain(until_sample).min(),
+            instructions: self.instructions_left(),
             step: leg.step.then_some(self.focus),
         };
         let mut watcher = Watcher::new(&self.points, &mut *self.recorder);
@@ -147,7 +145,7 @@ impl Session<'_> {
             self.machine,
         ));
         match pause {
-            _ if self.recorder.trace_has_failed() => (Pause::Stop(Stop::Interrupt), hits),
+            _ if self.recorder.has_failed() => (Pause::Stop(Stop::Interrupt), hits),
             Pause::Stop(Stop::Limit) if self.instructions_left() != Some(0) => {
                 (Pause::Observer, hits)
             }

@@ -4,8 +4,6 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use sparcache_memsys::Observation;
-
 use super::history::{Edit, History};
 use super::memo::Memo;
 use super::motion::Retries;
@@ -18,7 +16,7 @@ use super::{Result, refuse};
 use crate::board::ThreadId;
 use crate::cpu::{Registers, State};
 use crate::load::Program;
-use crate::machine::{Machine, Observer};
+use crate::machine::Machine;
 use crate::observe::Recorder;
 
 pub(crate) struct Session<'a> {
@@ -84,7 +82,7 @@ impl<'a> Session<'a> {
 
     /// Builds the machine afresh. Breakpoints stay.
     pub(super) fn reset(&mut self) -> Result<()> {
-        if self.recorder.observation() != Observation::Off {
+        if self.recorder.is_recording() {
             return refuse("this run is being profiled or traced, so it cannot start again");
         }
         let program = self.loaded.as_ref().unwrap_or(self.machine.program());
@@ -94,8 +92,10 @@ impl<'a> Session<'a> {
         if self.machine.findings().enabled {
             fresh.enable_check();
         }
+        if self.machine.keeps_charts() {
+            fresh.keep_charts();
+        }
         *self.machine = fresh;
-        self.recorder.restart(self.machine);
         self.points.list.iter_mut().for_each(|point| point.hits = 0);
         self.memo.stats_start = None;
         self.history = History::new(self.machine);

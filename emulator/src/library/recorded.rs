@@ -1,32 +1,21 @@
 //! What the Python module needs beyond the public library, to give all that the command does.
 
-use std::ops::ControlFlow;
-
-use sparcache_memsys::Observation;
-
 use super::observer::{self, Steps};
-use crate::cpu::Hit;
 use crate::files::{Error, excerpt, printable, suggestion};
-use crate::machine::{Goal, Machine, Observer, Pause, Step, Stop};
-use crate::observe::{Recorder, Wanted};
+use crate::machine::{Goal, Machine, Pause, Stop};
 use crate::stats::{Stats, StopStats};
 
 /// A machine, with what `run --stats` records of it.
 pub struct Recorded {
     /// It must be run only by [`Self::run`].
     pub machine: Machine,
-    recorder: Recorder,
 }
 
 impl Recorded {
     /// Records from now on.
-    pub fn new(machine: Machine) -> Self {
-        let wanted = Wanted {
-            charts: true,
-            ..Wanted::default()
-        };
-        let recorder = Recorder::new(&machine, wanted);
-        Self { machine, recorder }
+    pub fn new(mut machine: Machine) -> Self {
+        machine.keep_charts();
+        Self { machine }
     }
 
     /// A clone, which shares RAM with it. Runs leave that to now, so that pausing is cheap.
@@ -34,31 +23,22 @@ impl Recorded {
         self.machine.share_ram();
         Self {
             machine: self.machine.clone(),
-            recorder: self.recorder.fork(&self.machine),
         }
     }
 
     /// Runs until [`Self::instructions`] is `end`, or as [`Machine::run_with`] stops.
-    /// The observer is told of no hits.
     pub fn run(&mut self, end: u64, observer: Option<&mut dyn observer::Observer>) -> Stop {
-        let mut both = Both {
-            recorder: &mut self.recorder,
-            user: observer.map(Steps),
-            broke_off: false,
+        let goal = Goal {
+            instructions: Some(end.saturating_sub(self.machine.instructions())),
+            step: None,
         };
-        loop {
-            let sample = both.recorder.tick(&self.machine);
-            let left = end.saturating_sub(self.machine.instructions());
-            let goal = Goal {
-                instructions: Some(left.min(sample.unwrap_or(left))),
-                step: None,
-            };
-            match self.machine.resume(goal, &mut both) {
-                Pause::Stop(Stop::Limit) if self.machine.instructions() < end => {}
-                Pause::Stop(stop) => return stop,
-                Pause::Observer if !both.broke_off => {}
-                _ => return Stop::Breakpoint,
-            }
+        let pause = match observer {
+            Some(observer) => self.machine.resume(goal, &mut Steps(observer)),
+            None => self.machine.resume(goal, &mut ()),
+        };
+        match pause {
+            Pause::Stop(stop) => stop,
+            _ => Stop::Breakpoint,
         }
     }
 
@@ -71,7 +51,7 @@ impl Recorded {
     pub fn stats(&self, stop: Stop) -> Stats {
         Stats {
             stop: self.machine.stop_stats(stop),
-            ..self.recorder.stats(&self.machine)
+            ..self.machine.stats()
         }
     }
 
@@ -130,37 +110,5 @@ impl Recorded {
         Err(Error::new(format!(
             "line {line} of {file} has no code; {cure}"
         )))
-    }
-}
-
-/// Shows each step to the recorder, and to the user's observer if there is one.
-struct Both<'a, 'b> {
-    recorder: &'a mut Recorder,
-    user: Option<Steps<'b>>,
-    broke_off: bool,
-}
-
-impl Observer for Both<'_, '_> {
-    fn observation(&self) -> Observation {
-        match self.recorder.observation() {
-            Observation::Off if self.user.is_some() => Observation::Watching(Vec::new()),
-            enough => enough,
-        }
-    }
-
-    fn wants_hits(&self) -> bool {
-        self.recorder.wants_hits()
-    }
-
-    fn observe_hits(&mut self, machine: &Machine, hits: &[Hit]) -> ControlFlow<()> {
-        self.recorder.observe_hits(machine, hits)
-    }
-
-    fn observe(&mut self, machine: &Machine, step: Step<'_>) -> ControlFlow<()> {
-        let recorded = self.recorder.observe(machine, step);
-        if let Some(user) = &mut self.user {
-            (user.observe(machine, step)).map_break(|()| self.broke_off = true)?;
-        }
-        recorded
     }
 }

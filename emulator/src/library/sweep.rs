@@ -30,6 +30,7 @@ pub struct Sweep {
     jobs: usize,
     causes: bool,
     max_instructions: Option<u64>,
+    warm_up: Option<u64>,
     interrupt: Arc<AtomicBool>,
 }
 
@@ -52,6 +53,7 @@ impl Sweep {
             jobs: std::thread::available_parallelism().map_or(1, NonZero::get),
             causes: true,
             max_instructions: None,
+            warm_up: None,
             interrupt: Arc::default(),
         }
     }
@@ -84,6 +86,12 @@ impl Sweep {
     /// Ends each run after this many instructions.
     pub fn max_instructions(&mut self, limit: u64) -> &mut Self {
         self.max_instructions = Some(limit);
+        self
+    }
+
+    /// Leaves this many instructions at the start of each run out of its statistics.
+    pub fn warm_up(&mut self, instructions: u64) -> &mut Self {
+        self.warm_up = Some(instructions);
         self
     }
 
@@ -140,6 +148,7 @@ impl Sweep {
         let runner = Runner {
             workers: self.jobs,
             max_instructions: self.max_instructions,
+            warm_up: self.warm_up,
             causes: self.causes,
             host: options.host()?,
             engine: options.engine,

@@ -175,7 +175,6 @@ impl Parsed {
     }
 }
 
-#[allow(dead_code, reason = "profiles and coverage are about to use it")]
 impl Program {
     /// The functions that were inlined at `pc`, innermost first, and then the one that holds them.
     pub(crate) fn frames_at(&self, pc: u32) -> Vec<SourceFrame<'_>> {

@@ -15,6 +15,7 @@ mod names;
 mod records;
 mod segment;
 mod snapshot;
+mod sources;
 mod statements;
 mod symbols;
 
@@ -32,6 +33,7 @@ use dwarf::DebugInfo;
 pub(crate) use names::is_in_name;
 use segment::Image;
 pub(crate) use segment::Segment;
+pub(crate) use sources::Sources;
 pub(crate) use symbols::Symbols;
 
 /// Twice a Linux kernel with full debug information.

@@ -82,6 +82,19 @@ impl Symbols {
         (u64::from(address) < span.end).then_some(&symbols[span.symbol])
     }
 
+    /// The addresses around this one that have its symbol or, with `false`, that have none.
+    pub(crate) fn span(&self, address: u32) -> (std::ops::Range<u64>, bool) {
+        let spans = &self.0.spans;
+        let next = spans.partition_point(|span| span.start <= address);
+        let limit = spans.get(next).map_or(1 << 32, |span| span.start.into());
+        match spans[..next].last() {
+            Some(span) if u64::from(address) < span.end => {
+                (span.start.into()..span.end.min(limit), true)
+            }
+            before => (before.map_or(0, |span| span.end)..limit, false),
+        }
+    }
+
     /// The symbol that holds `address`, and the offset into it.
     pub(crate) fn locate(&self, address: u32) -> Option<(&str, u32)> {
         let symbol = self.holding(address)?;

@@ -108,6 +108,7 @@ impl Machine {
             may_have_new_input: false,
             findings: Default::default(),
             regions: Default::default(),
+            timeline: None,
             watchdog: Default::default(),
             host_time: Duration::ZERO,
         };

@@ -17,6 +17,7 @@ mod system;
 mod tally;
 #[cfg(test)]
 mod tests;
+mod timeline;
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -64,6 +65,7 @@ pub struct Machine {
     may_have_new_input: bool,
     findings: Findings,
     regions: tally::Regions,
+    timeline: Option<timeline::Timeline>,
     watchdog: spin::Watchdog,
     host_time: Duration,
 }

@@ -106,9 +106,18 @@ impl Machine {
 
     pub(crate) fn resume(&mut self, goal: Goal, observer: &mut dyn Observer) -> Pause {
         let start = Instant::now();
-        let observation = observer.observation();
+        let mut observation = observer.observation();
         self.cpu.observed = observation != Observation::Off;
         self.cpu.lists_hits = observer.wants_hits();
+        if let Some(probes) = &mut self.cpu.probes {
+            probes.leaves_events = self.cpu.observed;
+            // The loop that lists hits tells the probes nothing.
+            if std::mem::take(&mut self.cpu.lists_hits) {
+                observation = Observation::Everything;
+            } else if probes.classifier.is_some() && !self.cpu.observed {
+                observation = Observation::FullPath;
+            }
+        }
         self.cpu.memory.observe(observation);
         self.cpu.claim_translations();
         self.offer_new_input();
@@ -151,6 +160,7 @@ impl Machine {
             if self.regions.warm_up == Some(self.instructions) {
                 self.count_from_here();
             }
+            let sample = self.sample_if_due();
             if self.turn_is_over() && !self.begin_turn() {
                 // Waiting for a key takes real time, so look for Ctrl-C soon.
                 rounds_to_service = rounds_to_service.min(8);
@@ -175,7 +185,7 @@ impl Machine {
             let stepping = goal.step == Some(self.cpu.thread.id);
             // An instruction takes at least a cycle, so this many cycles cannot overshoot.
             let warm = self.regions.warm_up.unwrap_or(u64::MAX);
-            let left = limit.min(self.watchdog.next_look).min(warm) - self.instructions;
+            let left = limit.min(self.watchdog.next_look).min(warm).min(sample) - self.instructions;
             let most = if stepping {
                 1
             } else {
@@ -226,6 +236,9 @@ impl Machine {
             self.end = Some(Stop::Memory);
         }
         let mut flow = ControlFlow::Continue(());
+        if !self.cpu.memory.events().is_empty() {
+            self.cpu.probe_events();
+        }
         let events = self.cpu.memory.events();
         if !events.is_empty() || trap.is_some() || region_mark.is_some() {
             let (thread, pc) = (self.cpu.thread.id, self.cpu.last_pc);

@@ -8,6 +8,7 @@ use sparcache_memsys::{Counters, Side};
 use super::Machine;
 use crate::config::Pipeline;
 use crate::cpu::{RegionMark, State};
+use crate::probe::{Probes, Probing};
 use crate::stats::{CoreStats, Stalls, Stats};
 
 /// One core's counters, which subtract.
@@ -94,10 +95,19 @@ impl Machine {
                 ..
             } => plus(ended, start, &self.tallies()),
         };
-        Stats {
+        let mut stats = Stats {
             counted_from: self.regions.warm_up.unwrap_or(self.regions.counted_from),
             ..self.stats_of(&tallies, self.regions.ended.is_some())
+        };
+        self.add_charts(&mut stats);
+        if let Some(classifier) = self.probes().and_then(|it| it.classifier.as_ref()) {
+            for (core, counters) in stats.cores.iter_mut().enumerate() {
+                for side in Side::BOTH {
+                    counters.cache_mut(side).causes = Some(classifier.causes(core, side));
+                }
+            }
         }
+        stats
     }
 
     /// Leaves the next `instructions`, and all before them, out of the statistics.
@@ -105,6 +115,40 @@ impl Machine {
         match instructions {
             0 => self.count_from_here(),
             _ => self.regions.warm_up = Some(self.instructions.saturating_add(instructions)),
+        }
+        self.tell_counters(true);
+    }
+
+    /// Starts these probes. A clone of the machine has none.
+    pub(crate) fn probe(&mut self, probing: Probing) {
+        let mut cycles = vec![0; 2 * self.config.cores];
+        for thread in self.threads() {
+            cycles[2 * thread.id.core + thread.id.thread] = thread.cycles - thread.idle_cycles;
+        }
+        let memory = &mut self.cpu.memory;
+        let probes = Probes::new(probing, &self.config, &self.program, memory, cycles);
+        self.cpu.set_probes(probes);
+        self.tell_counters(false);
+    }
+
+    pub(crate) fn probes(&self) -> Option<&Probes> {
+        self.cpu.probes.as_deref()
+    }
+
+    /// Whether the statistics count what happens now.
+    pub(super) fn is_counting(&self) -> bool {
+        !self.is_warming_up() && (self.regions.ended.is_none() || self.in_region())
+    }
+
+    /// Has the timeline and the probes count what the statistics do.
+    fn tell_counters(&mut self, starts_afresh: bool) {
+        self.tell_timeline(starts_afresh);
+        let counting = self.is_counting();
+        if let Some(probes) = &mut self.cpu.probes {
+            if starts_afresh {
+                probes.clear();
+            }
+            probes.set_counting(counting);
         }
     }
 
@@ -123,6 +167,7 @@ impl Machine {
         (regions.open.iter_mut()).for_each(|open| open.clone_from(&now));
         (regions.start, regions.counted_from) = (Some(now), self.instructions);
         regions.warm_up = None;
+        self.tell_counters(true);
     }
 
     /// The statistics since [`Self::tallies`] gave `start`, regions or not.
@@ -134,7 +179,7 @@ impl Machine {
     }
 
     /// The misses of each set of a cache, over what [`Self::stats`] covers.
-    pub(crate) fn set_misses(&self, core: usize, side: Side) -> Vec<u64> {
+    pub(super) fn set_misses(&self, core: usize, side: Side) -> Vec<u64> {
         let regions = &self.regions;
         let totals = (0..).zip(self.memory().set_misses(core, side));
         let counted = totals.map(|(set, total)| {
@@ -166,11 +211,13 @@ impl Machine {
         }
         self.note_set_misses();
         let (now, regions) = (self.tallies(), &mut self.regions);
+        let is_first = regions.ended.is_none();
         let ended = (regions.ended).get_or_insert_with(|| vec![Tally::default(); now.len()]);
         match regions.open.take() {
             Some(start) => *ended = plus(ended, &start, &now),
             None => regions.open = Some(now),
         }
+        self.tell_counters(is_first);
     }
 
     fn note_set_misses(&mut self) {

@@ -1,221 +1,191 @@
-//! Records what the counters cannot tell: why, where and when a run missed.
+//! Records what the counters cannot tell: why and where a run missed, and what it ran.
 
-mod aliases;
 mod callgrind;
-mod causes;
-mod charts;
+mod coverage;
+mod data;
+mod flame;
+mod log;
 mod profile;
-mod reference;
 mod trace;
 
 use std::ops::ControlFlow;
 
-use sparcache_memsys::{Observation, Side};
+use sparcache_memsys::Observation;
 
 use crate::cpu::Hit;
 use crate::files::{Error, Output};
 use crate::machine::{Goal, Machine, Observer, Pause, Step, Stop};
+use crate::probe::Probing;
 use crate::stats::Stats;
-use causes::Classifier;
-use charts::Charts;
+use coverage::Coverage;
+use log::Log;
+pub(crate) use log::LogOptions;
 use profile::Profile;
 use trace::Trace;
 pub(crate) use trace::{TraceFormat, TraceOptions};
 
-/// What to record. All but `charts` must see every access, which is slower.
+/// Of the report's rows by data, and of its pairs of each kind.
+const DATA_SHOWN: usize = 5;
+const PAIRS_SHOWN: usize = 3;
+
+/// What to record.
 #[derive(Default)]
 pub(crate) struct Wanted {
-    /// The misses of each set, and over time.
-    pub charts: bool,
     /// Misses by cause.
     pub causes: bool,
-    /// Where to write costs by function and line. It implies `causes`.
+    /// Those, and by the data that they were on.
+    pub data: bool,
+    /// Where to write costs by function, line and caller. It implies both.
     pub profile: Option<Output>,
+    /// Where to write which code ran.
+    pub coverage: Option<Output>,
     /// Where to write every cached access.
-    pub trace: Option<Output>,
-    pub trace_options: TraceOptions,
+    pub trace: Option<(Output, TraceOptions)>,
+    /// Where to write each instruction.
+    pub log: Option<(Output, LogOptions)>,
 }
 
-/// Watches a machine from reset. All but the trace keeps to the regions of interest.
+/// Watches a machine. The causes and the profile count what its statistics do.
+#[derive(Default)]
 pub(crate) struct Recorder {
-    charts: Option<Charts>,
-    classifier: Option<Classifier>,
-    profile: Option<(Profile, Output)>,
+    probing: Probing,
+    profile: Option<Output>,
+    coverage: Option<Output>,
     trace: Option<Trace>,
-    /// Whether the guest has begun a region.
-    marked: bool,
-    counting: bool,
+    log: Option<Log>,
 }
 
 impl Recorder {
-    pub fn new(machine: &Machine, wanted: Wanted) -> Self {
-        let config = machine.config();
-        let causes = wanted.causes || wanted.profile.is_some();
+    pub fn new(machine: &mut Machine, wanted: Wanted) -> Self {
+        let data = wanted.data || wanted.profile.is_some();
+        let probing = Probing {
+            causes: wanted.causes || data,
+            data,
+            profile: wanted.profile.is_some(),
+            coverage: wanted.coverage.is_some(),
+        };
+        if probing != Probing::default() {
+            machine.probe(probing);
+        }
         Self {
-            charts: wanted.charts.then(|| Charts::new(machine)),
-            classifier: causes.then(|| Classifier::new(config)),
-            profile: wanted.profile.map(|file| (Profile::new(config), file)),
-            trace: (wanted.trace).map(|file| Trace::new(config, file, wanted.trace_options)),
-            marked: false,
-            counting: true,
+            probing,
+            profile: wanted.profile,
+            coverage: wanted.coverage,
+            trace: (wanted.trace).map(|(file, how)| Trace::new(machine.config(), file, how)),
+            log: (wanted.log).map(|(file, options)| Log::new(file, options)),
         }
     }
 
-    /// Starts the charts again on a fresh machine. It must be recording nothing else.
-    pub fn restart(&mut self, machine: &Machine) {
-        let charts = self.charts.is_some();
-        *self = Self::new(
-            machine,
-            Wanted {
-                charts,
-                ..Wanted::default()
-            },
-        );
+    /// Whether it records anything, and so needs one machine that only goes forwards.
+    pub fn is_recording(&self) -> bool {
+        self.probing != Probing::default() || self.trace.is_some() || self.log.is_some()
     }
 
-    /// A recorder for a clone of the machine. It writes no file.
-    pub fn fork(&self, machine: &Machine) -> Self {
-        Self {
-            charts: self.charts.clone(),
-            marked: self.marked,
-            counting: self.counting,
-            ..Self::new(machine, Wanted::default())
-        }
-    }
-
-    /// Lets the timeline take a sample if one is due, and gives the instructions until the next.
-    pub fn tick(&mut self, machine: &Machine) -> Option<u64> {
-        self.charts.as_mut()?.tick(machine)
-    }
-
-    /// [`Machine::run`], in slices that end where the timeline wants a sample.
+    /// [`Machine::run`], in slices that end where the log begins and ends.
     pub fn run(&mut self, machine: &mut Machine, limit: Option<u64>) -> Stop {
-        let end = machine
-            .instructions()
-            .saturating_add(limit.unwrap_or(u64::MAX));
+        let end = (machine.instructions()).saturating_add(limit.unwrap_or(u64::MAX));
         loop {
-            let sample = self.tick(machine);
-            let left = end - machine.instructions();
+            let done = machine.instructions();
+            let slice = self.log.as_mut().map_or(u64::MAX, |log| log.prepare(done));
             let goal = Goal {
-                instructions: Some(left.min(sample.unwrap_or(left))),
+                instructions: Some(slice.min(end - done)),
                 step: None,
             };
             match machine.resume(goal, self) {
                 Pause::Stop(Stop::Limit) if machine.instructions() < end => {}
                 Pause::Stop(stop) => return stop,
-                _ if self.trace_has_failed() => return Stop::Interrupt,
+                _ if self.has_failed() => return Stop::Interrupt,
                 _ => {}
             }
         }
     }
 
-    /// Whether the trace's disk has filled or its reader has left, which interrupts the run.
-    pub fn trace_has_failed(&self) -> bool {
+    /// Whether a stream's disk has filled or its reader has left, which interrupts the run.
+    pub fn has_failed(&self) -> bool {
         self.trace.as_ref().is_some_and(Trace::has_failed)
+            || self.log.as_ref().is_some_and(Log::has_failed)
     }
 
-    /// [`Machine::stats`], with what was recorded.
-    pub fn stats(&self, machine: &Machine) -> Stats {
-        let mut stats = machine.stats();
-        if let Some(charts) = &self.charts {
-            charts.add_to(&mut stats, machine);
-        }
-        if let Some(classifier) = &self.classifier {
-            for (core, counters) in stats.cores.iter_mut().enumerate() {
-                for side in Side::BOTH {
-                    counters.cache_mut(side).causes = Some(classifier.causes(core, side));
-                }
+    /// What the report says beyond the counters, each part after a blank line; and the statistics
+    /// with what was recorded.
+    pub fn results(&self, machine: &Machine) -> (String, Stats) {
+        let (mut stats, mut parts, program) = (machine.stats(), Vec::new(), machine.program());
+        let classifier = machine.probes().and_then(|it| it.classifier.as_ref());
+        if let Some(blame) = classifier.and_then(|it| it.blame.as_ref()) {
+            let mut hotspots = data::hotspots(blame, program);
+            if let Some(profile) = Profile::of(machine) {
+                (hotspots.lines, hotspots.calls) = (profile.hot_lines(), flame::calls(&profile));
+                parts.push(profile.worst());
             }
+            let misses = [stats.icache().misses(), stats.dcache().misses()];
+            if !hotspots.data.is_empty() {
+                parts.push(hotspots.data_table(misses[1], DATA_SHOWN).text());
+            }
+            let remarks = hotspots.remarks(misses, PAIRS_SHOWN).into_iter();
+            parts.push(remarks.map(|remark| remark + "\n").collect());
+            stats.hotspots = Some(hotspots);
         }
-        stats
+        parts.extend(classifier.map(|it| it.aliases.worst(program)));
+        parts.extend(self.coverage.as_ref().map(|_| coverage(machine).summary()));
+        let parts = parts.iter().filter(|part| !part.is_empty());
+        (parts.map(|part| format!("\n{part}")).collect(), stats)
     }
 
-    /// Tables of the worst functions and aliased pages, each after a blank line.
-    pub fn worst(&self, machine: &Machine) -> String {
-        let functions = (self.profile.iter()).map(|(profile, _)| profile.worst(machine));
-        let pages = (self.classifier.iter()).map(|all| all.aliases.worst(machine.program()));
-        let tables = functions.chain(pages).filter(|table| !table.is_empty());
-        tables.map(|table| format!("\n{table}")).collect()
-    }
-
-    /// Puts the profile and the trace in place. One's failure does not lose the other.
+    /// Puts the files in place. One's failure does not lose the others.
     pub fn commit(self, machine: &Machine) -> Result<(), Error> {
-        let profile = self.profile.map_or(Ok(()), |(profile, mut file)| {
-            // The file remembers a failed write, and `commit` words it.
-            let _ = callgrind::write(&profile, machine, &mut file);
+        // A file remembers a failed write, and `commit` words it.
+        let profile = self.profile.map(|mut file| {
+            Profile::of(machine).map(|profile| callgrind::write(&profile, machine, &mut file));
             file.commit()
         });
-        profile.and(self.trace.map_or(Ok(()), Trace::commit))
+        let coverage = self.coverage.map(|mut file| {
+            _ = coverage(machine).write(&mut file);
+            file.commit()
+        });
+        let (trace, log) = (self.trace.map(Trace::commit), self.log.map(Log::commit));
+        [profile, coverage, trace, log]
+            .into_iter()
+            .flatten()
+            .collect()
     }
 
-    /// Follows the machine into or out of a region. Gives whether anything changed.
-    fn follow_region(&mut self, machine: &Machine) -> bool {
-        let inside = machine.in_region();
-        if inside && !self.marked {
-            self.marked = true;
-            self.charts = self.charts.take().map(|_| Charts::new(machine));
-            self.classifier.iter_mut().for_each(Classifier::clear);
-            self.profile.iter_mut().for_each(|(all, _)| all.clear());
-        } else if self.marked && inside != self.counting {
-            self.counting = inside;
-            if let Some(charts) = &mut self.charts {
-                charts.set_counting(inside, machine);
-            }
-        } else {
-            return false;
-        }
-        true
-    }
-}
-
-impl Observer for Recorder {
-    fn observation(&self) -> Observation {
-        match self.wants_hits() {
-            true => Observation::Watching(Vec::new()),
-            false if self.trace.is_some() => Observation::Everything,
-            false => Observation::Off,
-        }
-    }
-
-    fn wants_hits(&self) -> bool {
-        (self.trace.as_ref()).map_or(self.classifier.is_some(), |trace| !trace.needs_events())
-    }
-
-    fn observe_hits(&mut self, machine: &Machine, hits: &[Hit]) -> ControlFlow<()> {
-        if let Some(classifier) = &mut self.classifier {
-            classifier.follow_hits(machine, hits);
-        }
-        if let Some((profile, _)) = &mut self.profile {
-            profile.charge_hits(machine, hits, self.counting);
-        }
-        if let Some(trace) = &mut self.trace {
-            trace.record_hits(machine, hits);
-        }
-        match self.trace_has_failed() {
+    fn flow(&self) -> ControlFlow<()> {
+        match self.has_failed() {
             true => ControlFlow::Break(()),
             false => ControlFlow::Continue(()),
         }
     }
+}
+
+fn coverage(machine: &Machine) -> Coverage<'_> {
+    let sites = machine
+        .probes()
+        .and_then(|it| Some(it.sites.as_ref()?.all()));
+    Coverage::new(machine.program(), &sites.unwrap_or_default())
+}
+
+impl Observer for Recorder {
+    fn observation(&self) -> Observation {
+        match (&self.trace, &self.log) {
+            _ if self.wants_hits() => Observation::Watching(Vec::new()),
+            (Some(_), _) => Observation::Everything,
+            (_, log) => log.as_ref().map_or(Observation::Off, Log::observation),
+        }
+    }
+
+    fn wants_hits(&self) -> bool {
+        self.log.is_none() && self.trace.as_ref().is_some_and(|it| !it.needs_events())
+    }
+
+    fn observe_hits(&mut self, machine: &Machine, hits: &[Hit]) -> ControlFlow<()> {
+        (self.trace.iter_mut()).for_each(|trace| trace.record_hits(machine, hits));
+        self.flow()
+    }
 
     fn observe(&mut self, machine: &Machine, step: Step<'_>) -> ControlFlow<()> {
-        if let Some(classifier) = &mut self.classifier {
-            let causes = classifier.classify(step.thread.core, step.events, self.counting);
-            if let Some((profile, _)) = &mut self.profile {
-                profile.charge(machine, &step, causes, self.counting);
-            }
-        }
-        // A region moves the next sample.
-        let mut pause =
-            step.region_mark.is_some() && self.follow_region(machine) && self.charts.is_some();
-        if let Some(trace) = &mut self.trace {
-            trace.record(step.thread.core, step.events);
-            pause |= trace.has_failed();
-        }
-        if pause {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        }
+        (self.trace.iter_mut()).for_each(|trace| trace.record(step.thread.core, step.events));
+        (self.log.iter_mut()).for_each(|log| log.record(machine, step));
+        self.flow()
     }
 }
 
@@ -237,25 +207,22 @@ mod tests {
         }
     }
 
-    fn record(config: &Config, name: &str, by_events: bool) -> [String; 3] {
+    fn trace(config: &Config, name: &str, by_events: bool) -> String {
         let folder = tempfile::tempdir().unwrap();
-        let create = |name| Output::create(&folder.path().join(name), &[]).ok();
+        let path = folder.path().join("trace");
         let wanted = Wanted {
-            profile: create("profile"),
-            trace: create("trace"),
+            trace: Some((Output::create(&path, &[]).unwrap(), TraceOptions::default())),
             ..Wanted::default()
         };
         let program = Program::open(format!("demo:{name}"), config).unwrap();
         let mut machine = Machine::new(config, &program).unwrap();
-        let mut recorder = Recorder::new(&machine, wanted);
+        let mut recorder = Recorder::new(&mut machine, wanted);
         match by_events {
             true => machine.run_observed(Some(60_000), &mut ByEvents(&mut recorder)),
             false => machine.run_observed(Some(60_000), &mut recorder),
         };
-        let cores = format!("{:?}", recorder.stats(&machine).cores);
         recorder.commit(&machine).unwrap();
-        let read = |name| std::fs::read_to_string(folder.path().join(name)).unwrap();
-        [cores, read("profile"), read("trace")]
+        std::fs::read_to_string(path).unwrap()
     }
 
     #[test]
@@ -282,10 +249,8 @@ mod tests {
                 let mut config = Config::default();
                 change(&mut config);
                 config.cores = demo.cores;
-                let [listed, told] = [false, true].map(|by| record(&config, demo.name, by));
-                for (listed, told) in listed.iter().zip(&told) {
-                    assert!(listed == told, "{} on {config:?}", demo.name);
-                }
+                let [listed, told] = [false, true].map(|by| trace(&config, demo.name, by));
+                assert!(listed == told, "{} on {config:?}", demo.name);
             }
         }
     }

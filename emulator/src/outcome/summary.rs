@@ -77,6 +77,9 @@ pub(crate) fn counters(stats: &Stats) -> String {
     if stats.region {
         text += " in the region of interest";
     }
+    if stats.counted_from > 0 {
+        let _ = write!(text, " after the first {}", count(stats.counted_from));
+    }
     text = text + "\n\n" + &memory_table(stats);
     if let Some(causes) = cause_table(stats) {
         text = text + "\n" + &causes;

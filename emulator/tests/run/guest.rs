@@ -9,7 +9,7 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 use crate::asm::*;
-use crate::common::{Finished, finish, sparcache, succeed};
+use crate::common::{Finished, finish, root, sparcache, succeed};
 
 /// RAM well clear of the code.
 pub const DATA: u32 = 0x10_0000;
@@ -77,6 +77,16 @@ impl Guest {
         let lines = (start..).zip(bytes).map(|(a, b)| format!("{a:x} {b:x}\n"));
         let guest = Self::named("guest.mmap");
         guest.write("guest.mmap", lines.collect::<String>());
+        guest
+    }
+
+    /// A program of tests/run/guests.
+    pub fn compiled(source: &str, flags: &str) -> Self {
+        let guest = Self::named("a.elf");
+        let mut cc = sparcache();
+        cc.current_dir(&guest.folder).args(["cc", "-o", "a.elf"]);
+        let source = root().join("emulator/tests/run/guests").join(source);
+        succeed(cc.args(flags.split(' ')).arg(source));
         guest
     }
 

@@ -5,12 +5,16 @@ pub mod asm;
 #[path = "../common/mod.rs"]
 mod common;
 
+mod callers;
 mod causes;
 mod console;
+mod coverage;
 mod cues;
+mod data;
 mod designs;
 mod endings;
 mod guest;
+mod log;
 mod manual;
 mod observing;
 mod outputs;

@@ -11,7 +11,10 @@ use crate::guest::Guest;
 fn add_fields<'a>(value: &'a Value, fields: &mut BTreeSet<&'a str>) {
     for (name, inner) in value.as_object().into_iter().flatten() {
         fields.insert(name);
-        if name != "config" {
+        // A row describes each list of the hotspots.
+        if name == "hotspots" {
+            fields.extend(inner.as_object().unwrap().keys().map(String::as_str));
+        } else if name != "config" {
             add_fields(inner, fields);
         }
     }
@@ -20,7 +23,7 @@ fn add_fields<'a>(value: &'a Value, fields: &mut BTreeSet<&'a str>) {
 
 #[test]
 fn every_field_of_the_statistics_is_defined_and_no_others() {
-    let stats = Guest::named("demo:ring").run("--causes").stats;
+    let stats = Guest::named("demo:sort").run("--profile profile").stats;
     let mut fields = BTreeSet::new();
     add_fields(&stats, &mut fields);
     assert_eq!(names(&page("counters.md")), fields);

@@ -55,10 +55,10 @@ fn totals(profile: &str) -> HashMap<&str, u64> {
     };
     let totals = numbers(after("totals: "));
     let mut sums = vec![0; totals.len()];
-    for line in profile
-        .lines()
-        .filter(|line| line.starts_with(|c: char| c.is_ascii_digit()))
-    {
+    // The line after a call's has its callee's costs.
+    let pairs = profile.lines().zip(profile.lines().skip(1));
+    let own = pairs.filter(|(before, _)| !before.starts_with("calls="));
+    for (_, line) in own.filter(|(_, line)| line.starts_with(|c: char| c.is_ascii_digit())) {
         (sums.iter_mut().zip(&numbers(line)[1..])).for_each(|(sum, cost)| *sum += cost);
     }
     assert_eq!(sums, totals);

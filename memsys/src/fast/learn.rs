@@ -36,7 +36,9 @@ impl MemorySystem {
                 self.learn_line(access, slot, served.pa);
             }
         }
-        if self.log.is_on() || self.checker.is_some() && (access.store || served.slot.is_none()) {
+        if self.log.wants_misses()
+            || self.checker.is_some() && (access.store || served.slot.is_none())
+        {
             return;
         }
         if let Some(to) = served.to

@@ -8,7 +8,8 @@ use crate::replacement::Hits;
 use crate::system::{MemorySystem, Translation};
 
 /// Each method gives the cycles that it stalled, or does nothing. None disturbs the line of code
-/// that is running, tells of an event or makes a finding, unless an invariant is broken.
+/// that is running or makes a finding, unless an invariant is broken, and none tells of an event
+/// but under [`Observation::FullPath`](crate::Observation::FullPath).
 #[doc(hidden)]
 impl MemorySystem {
     /// Tries to make a fetch skippable. The skipped fetch must follow, and counts as the hit or miss.
@@ -174,7 +175,7 @@ impl MemorySystem {
     #[inline(never)]
     fn try_relearn_fetch(&mut self, va: u32) -> Option<u32> {
         let cache = &self.unit.icache;
-        if self.checker.is_some() || self.log.is_on() || cache.ignored_hits == Hits::None {
+        if self.checker.is_some() || self.log.wants_misses() || cache.ignored_hits == Hits::None {
             return None;
         }
         let access = Access::fetch(va, cache.shortcuts.is_supervisor());

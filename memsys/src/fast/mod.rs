@@ -9,6 +9,7 @@
 //! A shortcut to a page says that an access there would hit in the TLB, be allowed, and reach RAM.
 //! With one, `miss` can serve an access that has no shortcut to its line.
 
+mod follow;
 mod hit;
 mod learn;
 mod miss;

@@ -35,6 +35,8 @@ pub struct TableLayout {
 }
 
 impl TableLayout {
+    /// How many entries there are.
+    pub const ENTRIES: usize = ENTRIES;
     /// The logarithm of an entry's size.
     pub const ENTRY_SHIFT: u32 = size_of::<Shortcut>().ilog2();
 

@@ -197,6 +197,19 @@ impl Shortcuts {
             .then(|| self.table.lines[index].to_data.wrapping_add(va) as usize)
     }
 
+    /// As [`readable`](Self::readable), by any key but that of uncached code.
+    #[inline(always)]
+    pub fn last_learnt(&self, va: u32) -> Option<usize> {
+        let line = &self.table.lines[self.index(va)];
+        let (key, is_it) = (line.read_tag & KEY_BITS, line.read_tag ^ va <= KEY_BITS);
+        (is_it && key >= EPOCH && key & UNCACHED == 0)
+            .then(|| line.to_data.wrapping_add(va) as usize)
+    }
+
+    pub fn last_was_uncached(&self, va: u32) -> bool {
+        self.table.lines[self.index(va)].read_tag & UNCACHED != 0
+    }
+
     #[inline(always)]
     pub fn slow_down(&mut self, va: u32) {
         let index = self.index(va);

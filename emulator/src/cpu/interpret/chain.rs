@@ -45,8 +45,8 @@ impl Cpu {
             (at.op().handler)(self, at, fuel);
         } else {
             let kind = at.op().operands.kind;
-            // What is not listed as a hit must be told by the full path's events.
-            let handler = match self.lists_hits {
+            // An instruction whose fetch has been told has its load or store told too.
+            let handler = match !self.memory.events().is_empty() {
                 true => kind.careful_handler(),
                 false => kind.lone_handler(),
             };

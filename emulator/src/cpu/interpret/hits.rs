@@ -17,7 +17,6 @@ const MAX_HITS: usize = 1024;
 pub(crate) struct Hit {
     pub pc: u32,
     pub data: Option<DataHit>,
-    pub cycles: u32,
 }
 
 /// Runs an op and lists it; or gives false, having changed nothing.
@@ -31,7 +30,7 @@ pub(super) fn list<O: Operation>(cpu: &mut Cpu, op: &Operands) -> bool {
     let (pc, data, cycles) = (op.pc, step.data, step.cycles.unwrap_or(1));
     cpu.thread.registers.follow(flow, op.imm);
     cpu.thread.cycles += u64::from(cycles);
-    cpu.hits.push(Hit { pc, data, cycles });
+    cpu.hits.push(Hit { pc, data });
     true
 }
 

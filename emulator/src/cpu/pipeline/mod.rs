@@ -201,20 +201,26 @@ impl Cpu {
                 return Pause::Translated(entry);
             }
             let fetched = self.fetch_op(pc, at_breakpoint);
+            let word = fetched.map(|(word, _)| word);
+            let begun = self.probes.is_some().then(|| self.probe_fetch(word));
             model.fetched(self);
             let Some((word, op)) = fetched else {
                 model.trapped(self, None);
                 self.trap(Trap::INSTRUCTION_ACCESS_EXCEPTION);
+                begun.inspect(|begun| self.probe_end(begun));
                 continue;
             };
             self.thread.instructions += 1;
             let outcome = if self.thread.has_watchpoints && self.meets_watchpoint(word) {
                 Err(Trap::WATCHPOINT_DETECTED)
-            } else if self.lists_hits {
+            } else if !self.memory.events().is_empty() {
                 op.kind.careful_meaning()(self, &op)
             } else {
                 op.kind.meaning()(self, &op)
             };
+            if let Some(begun) = &begun {
+                self.probe_access(begun, outcome.is_ok());
+            }
             match outcome {
                 Ok(flow) => {
                     model.executed(self, word, flow);
@@ -225,12 +231,13 @@ impl Cpu {
                     self.trap(trap);
                 }
             }
+            begun.inspect(|begun| self.probe_end(begun));
         }
         Pause::Due
     }
 
     #[inline(always)]
-    fn fetch_op(&mut self, pc: u32, at_breakpoint: bool) -> Option<(Word, Operands)> {
+    pub(super) fn fetch_op(&mut self, pc: u32, at_breakpoint: bool) -> Option<(Word, Operands)> {
         // Whoever wants every access is told by the full path's events.
         if !(at_breakpoint | self.lists_hits) {
             let found = match self.code.find(&self.memory, pc) {

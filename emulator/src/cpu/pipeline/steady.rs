@@ -8,6 +8,7 @@ use super::{Pipeline, ajit, leon3};
 use crate::cpu::Cpu;
 use crate::cpu::execute::Flow;
 use crate::isa::Word;
+use crate::probe::Cost;
 
 /// The part of a model that does not change.
 #[derive(Clone, Copy)]
@@ -139,16 +140,28 @@ impl Cpu {
             Pipeline::Table => {}
             Pipeline::Leon3(model) => {
                 for event in events {
+                    let before = self.thread.cycles;
                     holds_next = model.time_event(self, event);
+                    self.probe_hold(event.pc, before);
                 }
             }
             Pipeline::Ajit(model) => {
                 for event in events {
+                    let before = self.thread.cycles;
                     model.time_event(self, event);
+                    self.probe_hold(event.pc, before);
                 }
             }
         }
         self.thread.pipeline = pipeline;
         holds_next
+    }
+
+    #[inline(always)]
+    fn probe_hold(&mut self, pc: u32, since: u64) {
+        if let Some(probes) = &mut self.probes {
+            let cycles = self.thread.cycles.wrapping_sub(since);
+            probes.account(pc).charge(Cost::Cycles, cycles);
+        }
     }
 }

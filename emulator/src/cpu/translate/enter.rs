@@ -1,7 +1,7 @@
 //! Runs translated code.
 //!
 //! Translated code reaches only its frame, the thread's windows, the table of entries, the log of
-//! events, a pipeline's missing words, and the memory that [`MemorySystem::tables`](sparcache_memsys::MemorySystem::tables) describes. Every
+//! events, the probes' stamps and counts, a pipeline's missing words, and the memory that [`MemorySystem::tables`](sparcache_memsys::MemorySystem::tables) describes. Every
 //! index into those is masked, or comes from a shortcut whose tag has just matched.
 
 #![allow(unsafe_code, reason = "calling generated code is unsafe")]
@@ -60,6 +60,7 @@ impl Cpu {
             "a core's tables never move"
         );
         frame.load(&mut self.thread.registers);
+        self.lend_probes(&mut frame);
         frame.cpu = std::ptr::from_mut(self).expose_provenance();
         // SAFETY: `enter` is the routine of that signature, and `entry` leads to code that was made
         // for this core's tables. The frame's addresses are fresh, and the services keep them so.
@@ -94,12 +95,18 @@ impl Cpu {
         translator.left_at = self.thread.instructions;
         translator.executed += instructions;
         translator.usual_stay = (3 * translator.usual_stay + instructions.min(8 * SHORT_STAY)) / 4;
+        if self.probes.is_some() {
+            self.probe_exit(&mut frame, &exit);
+        }
         match (exit.reason, frame.cut_short) {
             (Reason::Access(class, rd), true) => {
+                let word = self.code.word(self.thread.registers.pc);
+                let begun = self.probes.is_some().then(|| self.begun(Some(word)));
                 self.complete_access(class, rd, frame.loaded);
                 if pace.is_some() {
                     self.complete_issue(exit.beat.issued);
                 }
+                begun.inspect(|begun| self.probe_end(begun));
             }
             // An instruction that has been fetched is executed.
             (_, true) => self.run_one(),

@@ -12,6 +12,7 @@ use crate::cpu::icc::Icc;
 use crate::cpu::pipeline::{Event, Issued};
 use crate::cpu::registers::{FSR_FTT, FSR_RD_SHIFT};
 use crate::isa::Word;
+use crate::probe::Transfer;
 
 /// What translated code has counted, in one host register: the cycles that are left, signed, above
 /// its stores, loads and instructions. So one addition does the bookkeeping of many instructions.
@@ -57,6 +58,8 @@ pub(super) struct Exit {
     pub owed: Tally,
     pub reason: Reason,
     pub beat: Beat,
+    /// The probes' trail, which has not been counted.
+    pub trail: u32,
 }
 
 /// What a pipeline needs to know at an [`Exit`].
@@ -110,6 +113,8 @@ pub(super) enum Reason {
     Fetch,
     /// A load or store, with its rd, has no shortcut.
     Access(Class, u8),
+    /// It is never taken, but tells the probes of the transfer at this address.
+    Transfer(Transfer, u32),
 }
 
 /// The exit that every jump to a computed or untranslated address shares.
@@ -118,6 +123,7 @@ pub(super) const AT_TARGET: Exit = Exit {
     owed: Tally(0),
     reason: Reason::Fetch,
     beat: Beat::in_context(0),
+    trail: 0,
 };
 
 /// What translated code calls for help, with the values of EAX and RDX.
@@ -126,7 +132,8 @@ pub(super) const WIDTHS: [Width; 4] = [Width::Byte, Width::Half, Width::Word, Wi
 pub(super) const FETCH_SERVICE: usize = 0;
 pub(super) const WRPSR_SERVICE: usize = 9;
 pub(super) const RETT_SERVICE: usize = 10;
-pub(super) const SERVICES: usize = 11;
+pub(super) const TRANSFER_SERVICE: usize = 11;
+pub(super) const SERVICES: usize = 12;
 
 /// The number of the service for a load or a store.
 pub(super) fn service(width: Width, store: bool) -> usize {
@@ -214,6 +221,12 @@ pub(super) struct Frame {
     pub follower: Option<Event>,
     /// See `Pipeline::missing_words`.
     pub missing_words: usize,
+
+    /// For the probes: the time of the last stamp, the host's address of the trails' counts, and
+    /// the tally up to which calling contexts have been charged.
+    pub clock: u64,
+    pub trail_counts: usize,
+    pub charged: Tally,
 }
 
 /// Offsets into a [`Frame`].
@@ -236,7 +249,8 @@ pub(super) mod at {
         FPOP_OPERANDS = fpop_operands);
     offsets!(i32: F = f, PSR = psr, TBR = tbr, TABLES = tables, DATA = data, WINDOW = window,
         TALLY = tally, EXIT = exit, LOADED = loaded, CONTEXT = context, STALLS = stalls,
-        LOGGED = logged, LOG = log, MISSING_WORDS = missing_words);
+        LOGGED = logged, LOG = log, MISSING_WORDS = missing_words, CLOCK = clock,
+        TRAIL_COUNTS = trail_counts);
 }
 
 /// The operations that can be inexact. Every other is [`EXACT`].

@@ -10,6 +10,7 @@ mod enter;
 mod frame;
 mod paced;
 mod plan;
+mod probed;
 mod regions;
 mod services;
 
@@ -89,6 +90,10 @@ impl Cpu {
         }
     }
 
+    pub(super) fn drop_translations(&mut self) {
+        (self.translators.iter_mut()).for_each(|translator| translator.regions = None);
+    }
+
     /// How many instructions of all cores ran as translated code.
     pub fn translated_instructions(&self) -> u64 {
         self.translators.iter().map(|one| one.executed).sum()
@@ -133,19 +138,29 @@ impl Cpu {
                 return Some(entry);
             }
         }
-        // A pipeline's loop asks at every instruction, and a chain only where it ends.
-        let counts = rules.is_none() || instructions.is_multiple_of(7);
+        // A pipeline's loop and the probes' ask at every instruction, and a chain only where it ends.
+        let counts = rules.is_none() && self.probes.is_none() || instructions.is_multiple_of(7);
         (counts && translator.warms(pc, interpreted) || self.engine == Engine::Translator)
             .then(|| self.translate(pc, context, rules))?
     }
 
     #[inline(never)]
     fn translate(&mut self, pc: u32, context: u32, rules: Option<Rules>) -> Option<Entry> {
+        let sites = self.probes.as_mut().and_then(|it| it.sites.as_mut());
+        if sites.is_some_and(|sites| sites.drop_trails()) {
+            self.drop_translations();
+        }
         let capacity = CODE_BYTES / self.translators.len();
         let translator = &mut self.translators[self.thread.id.core];
         if translator.regions.is_none() {
             let layout = self.memory.table_layout();
-            translator.regions = Regions::new(layout, rules, services::ALL, capacity).map(Box::new);
+            let classifier = self.probes.as_mut().and_then(|it| it.classifier.as_mut());
+            let (stamps, services) = match classifier {
+                Some(classifier) => (Some(classifier.stamps()), services::all::<true>()),
+                None => (None, services::all::<false>()),
+            };
+            translator.regions =
+                Regions::new(layout, rules, stamps, services, capacity).map(Box::new);
             translator.process = std::process::id();
         }
         let Some(regions) = translator.regions.as_deref_mut() else {
@@ -169,7 +184,7 @@ impl Cpu {
         if plan.runs.is_empty() {
             return None;
         }
-        regions.add(&plan, context);
+        regions.add(&plan, context, self.probes.as_deref_mut());
         plan.addresses().for_each(|pc| self.code.watch(pc));
         plan.runs.iter().for_each(|run| self.code.yield_at(run.pc));
         regions.entry(pc, context)

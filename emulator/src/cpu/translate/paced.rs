@@ -57,6 +57,12 @@ impl Cpu {
         }
     }
 
+    /// Whether the next instruction may be a load that follows a miss.
+    pub(super) fn awaits_follower(&self, frame: &Frame) -> bool {
+        let now = self.exit(frame).event(frame.budget, frame.tally, 0).steps;
+        frame.follower.is_some_and(|load| load.steps >= now)
+    }
+
     #[inline(never)]
     fn empty_log(&mut self, frame: &mut Frame) {
         let (core, stall) = (self.thread.id.core, self.memory.store_hit_cycles());

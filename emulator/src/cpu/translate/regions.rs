@@ -12,6 +12,7 @@ use super::paced::{LOG_ENTRIES, Logged};
 use super::plan::Plan;
 use crate::cpu::pipeline::Rules;
 use crate::cpu::place::{CAPACITY, source_index};
+use crate::probe::Probes;
 
 /// A way into translated code.
 #[derive(Clone, Copy)]
@@ -50,10 +51,12 @@ impl Regions {
     pub fn new(
         layout: TableLayout,
         rules: Option<Rules>,
+        stamps: Option<[usize; 2]>,
         services: [Service; SERVICES],
         capacity: usize,
     ) -> Option<Self> {
-        let (mut buffer, (routines, code)) = (Buffer::new(capacity)?, Routines::new(services));
+        let mut buffer = Buffer::new(capacity)?;
+        let (routines, code) = Routines::new(services, stamps.is_some());
         buffer.append(&code).then_some(())?;
         let entries: Box<[u32]> = vec![0; Target::ways(rules) * CAPACITY / 4].into();
         Some(Self {
@@ -63,6 +66,7 @@ impl Regions {
                 layout,
                 rules,
                 routines,
+                stamps,
                 entries: entries.as_ptr().expose_provenance(),
             },
             entries,
@@ -96,9 +100,9 @@ impl Regions {
     }
 
     /// Translates a plan, whose root is reached in `context`. If the buffer is full, it is emptied instead.
-    pub fn add(&mut self, plan: &Plan, context: u32) {
+    pub fn add(&mut self, plan: &Plan, context: u32, probes: Option<&mut Probes>) {
         let origin = self.buffer.used();
-        let emitted = emit(plan, context, &self.target, origin, &mut self.exits);
+        let emitted = emit(plan, context, &self.target, origin, &mut self.exits, probes);
         if !self.buffer.append(&emitted.code) {
             (0..self.list.len()).for_each(|region| self.give_up(region));
             self.buffer.truncate(self.start);

@@ -2,19 +2,29 @@
 
 #![allow(unsafe_code, reason = "generated code hands over a bare pointer")]
 
-use sparcache_memsys::Width;
+use sparcache_memsys::{Side, Width};
 
-use super::frame::{FETCH_SERVICE, Frame, RETT_SERVICE, SERVICES, Service, WIDTHS, WRPSR_SERVICE};
+use super::frame::{FETCH_SERVICE, Frame, RETT_SERVICE, SERVICES, Service, TRANSFER_SERVICE};
+use super::frame::{WIDTHS, WRPSR_SERVICE};
 use crate::cpu::{Cpu, WINDOWS};
+use crate::probe::Short;
 
+/// With `P`, they tell the probes of their accesses.
 #[rustfmt::skip]
-pub(super) const ALL: [Service; SERVICES] = [
-    serve::<0>, serve::<1>, serve::<2>, serve::<3>, serve::<4>, serve::<5>, serve::<6>, serve::<7>,
-    serve::<8>, serve::<9>, serve::<10>,
-];
+pub(super) fn all<const P: bool>() -> [Service; SERVICES] {
+    [
+        serve::<0, P>, serve::<1, P>, serve::<2, P>, serve::<3, P>, serve::<4, P>, serve::<5, P>,
+        serve::<6, P>, serve::<7, P>, serve::<8, P>, serve::<9, false>, serve::<10, false>,
+        serve::<11, false>,
+    ]
+}
 
 /// Gives whether the code can go on. If not, the instruction was either refused or cut short.
-extern "C" fn serve<const SERVICE: usize>(frame: *mut Frame, first: u32, second: u64) -> bool {
+extern "C" fn serve<const SERVICE: usize, const PROBED: bool>(
+    frame: *mut Frame,
+    first: u32,
+    second: u64,
+) -> bool {
     // SAFETY: both are those of the `enter` below us on the stack, which does not touch them until
     // the generated code has returned.
     let (frame, cpu) = unsafe {
@@ -23,16 +33,30 @@ extern "C" fn serve<const SERVICE: usize>(frame: *mut Frame, first: u32, second:
             &mut *std::ptr::with_exposed_provenance_mut::<Cpu>((*frame).cpu),
         )
     };
+    let (width, store) = (WIDTHS[(SERVICE + 3) % 4], SERVICE > 4);
     let served = match SERVICE {
-        FETCH_SERVICE => cpu.serve_fetch(frame, first),
+        TRANSFER_SERVICE => {
+            cpu.serve_transfer(frame);
+            return true;
+        }
         WRPSR_SERVICE => cpu.serve_wrpsr(frame, first),
         RETT_SERVICE => cpu.serve_rett(frame, first, second as u32),
-        _ => cpu.serve_access(
-            frame,
-            first,
-            WIDTHS[(SERVICE + 3) % 4],
-            (SERVICE > 4).then_some(second),
-        ),
+        FETCH_SERVICE if PROBED => cpu.serve_probed(frame, Short::fetch(first), |cpu, frame| {
+            cpu.serve_fetch(frame, first)
+        }),
+        FETCH_SERVICE => cpu.serve_fetch(frame, first),
+        _ if PROBED => {
+            let access = Short {
+                side: Side::Data,
+                va: first,
+                width,
+                store,
+            };
+            cpu.serve_probed(frame, access, |cpu, frame| {
+                cpu.serve_access(frame, first, width, store.then_some(second))
+            })
+        }
+        _ => cpu.serve_access(frame, first, width, store.then_some(second)),
     };
     frame.see_changes(cpu.memory.tables());
     frame.cut_short = served == Some(false);

@@ -41,9 +41,11 @@ impl Report {
         for section in self.sections() {
             _ = writeln!(html, "<h2>{}</h2>", escape(&section.title));
             html += &paragraph("remark", &section.remark);
+            html.extend(section.findings.iter().map(|it| paragraph("verdict", it)));
             html += "<div class=\"figures\">\n";
             html.extend(section.figures.iter().zip(&mut numbers).map(figure));
             html += "</div>\n";
+            html.extend(section.table.as_ref().map(Table::html));
         }
         html += &match &self.runs[..] {
             [run] if run.causes(Cache::Data).is_some() => listing("Misses", self.causes()),

@@ -70,6 +70,9 @@ mod tests {
             format!(
                 r#"{{"format":1,"program":"a","config":{{"synonyms":{synonyms},"line":64}},
                 "stop":{{"reason":"halt"}},"timeline":[{{"instructions":9,"dcache_misses":3}}],
+                "hotspots":{{"data":[{{"name":"a","causes":{{"flush":3}}}}],"lines":[{{"cycles":9}}],
+                "conflicts":[{{"names":["a","b"],"misses":2,"distance":64}}],
+                "calls":[{{"cycles":9}},{{"depth":1,"name":"main","cycles":8}}]}},
                 "cores":[{{"instructions":9,"cycles":{cycles},"dcache":{{"read_misses":3,
                 "causes":{{"flush":3}},"set_misses":[0,1,2]}}}}]}}"#
             )

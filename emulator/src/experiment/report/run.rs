@@ -6,7 +6,7 @@ use sparcache_memsys::Geometry;
 
 use crate::config::{Config, Setting};
 use crate::host::Inputs;
-use crate::stats::{Causes, FORMAT, Sample, StopStats};
+use crate::stats::{Causes, FORMAT, Hotspots, Sample, StopStats};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Cache {
@@ -60,6 +60,8 @@ pub(crate) struct SweepNote {
     /// A digest of the program and of how it was started.
     pub(crate) input: String,
     pub(crate) max_instructions: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) warm_up: Option<u64>,
     /// A digest of what the guest printed.
     pub(crate) output: Option<String>,
     /// `--dir`, `--until` and `--fail-on`, as far as they were given.
@@ -81,6 +83,7 @@ struct Stored {
     #[serde(default)]
     cores: Vec<Map<String, Value>>,
     timeline: Option<Vec<Sample>>,
+    hotspots: Option<Hotspots>,
     sweep: Option<SweepNote>,
 }
 
@@ -100,6 +103,7 @@ pub(crate) struct Run {
     /// Misses in each set, summed over the cores, by [`Cache`].
     set_misses: [Vec<u64>; 2],
     pub(super) timeline: Vec<Sample>,
+    pub(super) hotspots: Option<Hotspots>,
     /// Among the runs of its program, once they are in a report.
     pub(super) standing: Standing,
 }
@@ -137,6 +141,7 @@ impl TryFrom<Stored> for Run {
             counters,
             set_misses,
             timeline: stored.timeline.unwrap_or_default(),
+            hotspots: stored.hotspots,
             standing: Standing::Sound,
         })
     }
@@ -194,6 +199,9 @@ impl Run {
         }
         if other.counters.len() > self.counters.len() {
             self.counters = other.counters;
+        }
+        if (self.hotspots.as_ref()).is_none_or(|own| own.calls.is_empty()) {
+            self.hotspots = other.hotspots.or(self.hotspots.take());
         }
         if self.timeline.is_empty() {
             (self.timeline, self.set_misses) = (other.timeline, other.set_misses);

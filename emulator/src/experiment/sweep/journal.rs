@@ -52,6 +52,7 @@ impl Journal {
                     runs: jobs.len(),
                     input: source.digest(),
                     max_instructions: runner.max_instructions,
+                    warm_up: runner.warm_up,
                     flags: runner.host.flags(),
                     ..SweepNote::default()
                 });
@@ -158,6 +159,7 @@ impl Journal {
             Some(new) if new.max_instructions != old.max_instructions => {
                 ("another --max-instructions for", "")
             }
+            Some(new) if new.warm_up != old.warm_up => ("another --warm-up for", ""),
             Some(new) if new.flags != old.flags => ("another --dir, --until or --fail-on for", ""),
             Some(_) if let Some(input) = &input => (input.as_str(), ""),
             Some(_) if self.causes && run.ran() && run.causes(Cache::Data).is_none() => {

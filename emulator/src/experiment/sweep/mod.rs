@@ -35,6 +35,7 @@ pub(crate) struct Job<'a> {
 pub(crate) struct Runner {
     pub(crate) workers: usize,
     pub(crate) max_instructions: Option<u64>,
+    pub(crate) warm_up: Option<u64>,
     pub(crate) causes: bool,
     pub(crate) host: Setup,
     pub(crate) engine: Engine,
@@ -147,14 +148,17 @@ impl Runner {
             .connect(Input::Nothing, Output::Discarded);
         self.host.private().apply(machine.host_mut());
         machine.set_engine(self.engine);
+        if let Some(instructions) = self.warm_up {
+            machine.warm_up(instructions);
+        }
         let wanted = Wanted {
             causes: self.causes,
             ..Wanted::default()
         };
-        let mut recorder = Recorder::new(&machine, wanted);
+        let mut recorder = Recorder::new(&mut machine, wanted);
         let stop = recorder.run(&mut machine, self.max_instructions);
         (stop != Stop::Interrupt).then(|| Outcome {
-            stats: recorder.stats(&machine),
+            stats: machine.stats(),
             output: Some(machine.host_mut().digest()),
             files: machine
                 .host_mut()

@@ -8,6 +8,8 @@ mod fuzz;
 mod fuzz_files;
 mod instructions;
 mod interrupts;
+mod oracle;
+mod probes;
 mod random;
 mod rig;
 mod sequences;

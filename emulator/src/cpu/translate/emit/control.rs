@@ -12,6 +12,7 @@ use crate::cpu::place::CAPACITY;
 use crate::cpu::translate::class::{Class, Condition, Transfer};
 use crate::cpu::translate::frame::{FETCH_SERVICE, FPU_ENABLED, Place, RETT_SERVICE, Tally, at};
 use crate::cpu::translate::plan::{Instruction, Step};
+use crate::probe;
 
 /// The host's condition for each of SPARC's from 1 to 7. Its lowest bit negates it.
 const CONDITIONS: [u8; 8] = [0, 0x4, 0xe, 0xc, 0x6, 0x2, 0x8, 0x0];
@@ -60,6 +61,8 @@ impl Emitter<'_> {
                 self.link(op.rd, op.pc);
                 self.count(&step.first, false);
                 self.slot(step, Place::BeforeTarget(op.pc.wrapping_add(4)));
+                let transfer = probe::Transfer::of(step.first.word).expect("it is a JMPL");
+                self.tell(transfer, op.pc, None);
                 self.pay(Tally::default());
                 self.go_to_target();
             }
@@ -79,6 +82,7 @@ impl Emitter<'_> {
         self.move_window(1, None);
         self.count(jump, false);
         self.count(rett, false);
+        self.tell(probe::Transfer::Return, jump.op.pc, None);
         self.pay(Tally::default());
         self.go_to_target();
     }
@@ -125,10 +129,11 @@ impl Emitter<'_> {
         self.count(&step.first, false);
         match Transfer::Conditional(condition).annuls(op) {
             true => self.annul(),
-            false => self.slot(
-                step,
-                Place::Fixed(op.pc.wrapping_add(4), op.pc.wrapping_add(8)),
-            ),
+            false => {
+                let slot = op.pc.wrapping_add(4);
+                self.cross_to(slot);
+                self.slot(step, Place::Fixed(slot, slot.wrapping_add(4)));
+            }
         }
     }
 
@@ -156,6 +161,10 @@ impl Emitter<'_> {
             Some(_) => self.slot(step, Place::Fixed(op.pc.wrapping_add(4), op.imm)),
             None => self.annul(),
         }
+        // A call to the instruction after its slot only reads the PC.
+        if step.first.word.op() == 1 && op.imm != op.pc.wrapping_add(8) {
+            self.tell(probe::Transfer::Call, op.pc, Some(op.imm));
+        }
         self.go_to(op.imm, following);
     }
 
@@ -170,6 +179,7 @@ impl Emitter<'_> {
         x64!(self; inc DWORD [BYTE rbx + at::ANNULLED]);
         if self.target.rules.is_none() {
             self.state.owed = self.state.owed + Tally::of_cycles(-1);
+            self.tread_annulled();
         }
         self.state.flags_are_live = false;
     }
@@ -181,12 +191,14 @@ impl Emitter<'_> {
     /// Adds what is owed to the tally, but for `owed`. The host's sign says if it is overdrawn.
     fn pay(&mut self, owed: Tally) {
         self.pay_stalls();
+        self.end_trail();
         x64!(self; mov rax, QWORD self.state.owed.0 - owed.0; add r15, rax);
         self.state.owed = owed;
     }
 
     /// Goes on at `pc`. `following` is the run whose code comes next, which needs no jump.
     pub(super) fn go_to(&mut self, pc: u32, following: Option<usize>) {
+        self.cross_to(pc);
         self.state.place = Place::Fixed(pc, pc.wrapping_add(4));
         let context = self.state.beat.context;
         let Some(index) = self.run_at(pc).and_then(|run| self.head(run, context)) else {
@@ -206,11 +218,12 @@ impl Emitter<'_> {
         let head = self.heads[index];
         self.pay(Tally::of_cycles(head.cycles.into()));
         let falls = following == Some(head.run) && !head.is_written;
-        if self.is_in_line(pc) && !falls {
+        if self.is_in_line(pc) && self.is_stamped(pc) && !falls {
             return x64!(self; jns =>head.label; jmp =>head.too_late);
         }
         x64!(self; js =>head.too_late);
         self.fetch(pc);
+        self.stamp_code(pc);
         match falls {
             true => self.following = Some(index),
             false => x64!(self; jmp =>head.label),

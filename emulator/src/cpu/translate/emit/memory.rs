@@ -25,6 +25,7 @@ impl Emitter<'_> {
             ; cmp edx, [BYTE rbp + rcx + tag as i8]
             ; jne =>otherwise
         );
+        self.stamp_data();
     }
 
     /// Turns the address in EAX into its index in the cache's data.

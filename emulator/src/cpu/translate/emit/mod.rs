@@ -23,6 +23,7 @@ mod host;
 mod integer;
 mod memory;
 mod pipeline;
+mod probes;
 mod routines;
 
 use dynasmrt::x64::X64Relocation;
@@ -33,6 +34,7 @@ use super::class::Class;
 use super::frame::{Beat, Exit, FETCH_SERVICE, Place, Reason, Tally, at};
 use super::plan::{Instruction, Plan};
 use crate::cpu::pipeline::Rules;
+use crate::probe::{Function, Probes};
 use host::Copies;
 pub(super) use routines::Routines;
 
@@ -56,6 +58,8 @@ pub(super) struct Target {
     pub routines: Routines,
     /// The host's address of the table of entries.
     pub entries: usize,
+    /// Those of the tables in which hits are stamped, by side, if they are.
+    pub stamps: Option<[usize; 2]>,
 }
 
 /// A region's code, and for each way in, its entry and its offset. The root's is the first.
@@ -89,6 +93,12 @@ struct State {
     place: Place,
     owed: Tally,
     beat: Beat,
+    /// For the probes: an address in the line of code that was stamped last, the trail so far and
+    /// its last address, and the function that they take to be running.
+    stamped: Option<u32>,
+    trail: u32,
+    last_pc: u32,
+    function: Option<Function>,
 }
 
 /// The head of a run. Under a pipeline, a run is written once for each context that reaches it.
@@ -115,6 +125,7 @@ struct Emitter<'a> {
     target: &'a Target,
     plan: &'a Plan,
     exits: &'a mut Vec<Exit>,
+    probes: Option<&'a mut Probes>,
     state: State,
     heads: Vec<Head>,
     /// For each run, its heads.
@@ -133,6 +144,7 @@ pub(super) fn emit(
     target: &Target,
     origin: usize,
     exits: &mut Vec<Exit>,
+    probes: Option<&mut Probes>,
 ) -> Emitted {
     let size = 96 * plan.steps.len();
     let mut emitter = Emitter {
@@ -141,6 +153,7 @@ pub(super) fn emit(
         target,
         plan,
         exits,
+        probes,
         state: State::entering(0, 0, Copies::default()),
         heads: Vec::new(),
         versions: vec![Vec::new(); plan.runs.len()],
@@ -178,6 +191,10 @@ impl State {
             place: Place::Fixed(pc, pc.wrapping_add(4)),
             owed: Tally::default(),
             beat: Beat::in_context(context),
+            stamped: None,
+            trail: 0,
+            last_pc: pc,
+            function: None,
         }
     }
 }
@@ -246,10 +263,12 @@ impl Emitter<'_> {
         self.heads[index].is_written = true;
         self.state = State::entering(run.pc, head.context, copies);
         self.state.owed = Tally::of_cycles(head.cycles.into());
+        (self.state.stamped, self.state.function) = (Some(run.pc), self.function_at(run.pc));
         for &step in &run.steps {
             let step = &self.plan.steps[step];
             let pc = step.first.op.pc;
             self.state.ahead = step.likely;
+            self.cross_to(pc);
             self.begin(&step.first, Place::Fixed(pc, pc.wrapping_add(4)));
             match step.first.class {
                 Class::Transfer(transfer) => self.transfer(transfer, step, head.run + 1),
@@ -290,6 +309,7 @@ impl Emitter<'_> {
         self.state.place = place;
         self.state.reading = instruction.class.uses(&instruction.op).0;
         self.fetch(instruction.op.pc);
+        self.stamp_code(instruction.op.pc);
         self.foresee(instruction);
     }
 
@@ -355,6 +375,7 @@ impl Emitter<'_> {
             (None, Class::Transfer(_)) => 1,
             (None, _) => instruction.cycles,
         };
+        self.tread(instruction, cycles, taken);
         self.state.owed =
             self.state.owed + Tally::INSTRUCTION + Tally::of_cycles(-i64::from(cycles));
     }
@@ -387,6 +408,7 @@ impl Emitter<'_> {
             owed: self.state.owed,
             reason,
             beat: self.state.beat,
+            trail: self.state.trail,
         });
         self.exits.len() as i32 - 1
     }

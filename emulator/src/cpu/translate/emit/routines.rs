@@ -30,6 +30,8 @@ pub(in crate::cpu::translate) struct Routines {
 
 struct Writer {
     asm: Assembler,
+    /// Whether the code stamps hits, and so has a clock.
+    stamps: bool,
 }
 
 impl Writer {
@@ -38,8 +40,22 @@ impl Writer {
         self.asm.offset().0
     }
 
+    fn save_clock(&mut self) {
+        if self.stamps {
+            x64!(self; movq [rbx + at::CLOCK], xmm15);
+        }
+    }
+
+    /// It changes ECX.
+    fn load_clock(&mut self) {
+        if self.stamps {
+            x64!(self; movq xmm15, [rbx + at::CLOCK]; mov ecx, 1; movd xmm14, ecx);
+        }
+    }
+
     fn serve(&mut self, service: Service) -> usize {
         let start = self.start();
+        self.save_clock();
         x64!(self
             ; push rsi; push rdi; push r8; push r9; push r10; push r11; push rax
             ; mov [rbx + at::EXIT], ecx
@@ -48,6 +64,9 @@ impl Writer {
             ; mov esi, eax
             ; mov rax, QWORD (service as *const ()).expose_provenance() as i64
             ; call rax
+        );
+        self.load_clock();
+        x64!(self
             ; mov r15, [rbx + at::TALLY]
             ; test al, al
             ; pop rax; pop r11; pop r10; pop r9; pop r8; pop rdi; pop rsi
@@ -72,12 +91,14 @@ impl Writer {
 }
 
 impl Routines {
-    pub fn new(services: [Service; SERVICES]) -> (Self, Vec<u8>) {
+    pub fn new(services: [Service; SERVICES], stamps: bool) -> (Self, Vec<u8>) {
         let mut code = Writer {
             asm: Assembler::new(0),
+            stamps,
         };
         x64!(code; xor ecx, ecx);
         let leave = code.start();
+        code.save_clock();
         x64!(code
             ; mov [rbx + at::EXIT], ecx
             ; ->left:
@@ -108,8 +129,9 @@ impl Routines {
             ; jnc >ready
             ; ldmxcsr [rsp]
             ; ready:
-            ; jmp rsi
         );
+        code.load_clock();
+        x64!(code; jmp rsi);
         let serve = services.map(|service| code.serve(service));
         let restore_flags = code.start();
         x64!(code

@@ -2,12 +2,14 @@
 //! colour-blind can tell apart, and a marker of its own for every line.
 
 mod bars;
+mod flame;
 mod heat;
 mod plot;
 mod scale;
 mod svg;
 
 pub(crate) use bars::Bars;
+pub(crate) use flame::flame_graph;
 pub(crate) use heat::HeatMap;
 pub(crate) use plot::{Plot, Point, Series, Style};
 pub(crate) use scale::Axis;

@@ -154,6 +154,7 @@ pub(super) fn option<'a>(dimension: &Dimension, runs: &[&'a Run], layout: &Layou
         title: format!("Against {name}"),
         remark,
         figures,
+        ..Section::default()
     }
 }
 
@@ -187,5 +188,6 @@ pub(super) fn storage<'a>(synonyms: &Dimension, runs: &[&'a Run], layout: &Layou
             + "Storage is what the RLUTs of both caches really need. Along a line only S changes, \
                and savings are measured from its first point.",
         figures: figures.collect(),
+        ..Section::default()
     }
 }

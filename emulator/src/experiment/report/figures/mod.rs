@@ -1,13 +1,14 @@
 //! Which charts a page shows.
 
 mod against;
+mod hotspots;
 mod panels;
 mod shares;
 mod single;
 mod sweep;
 
 use super::chart::{Axis, Bars};
-use super::{Cache, Report, Run};
+use super::{Cache, Report, Run, Table};
 use crate::stats::Causes;
 
 /// A change by less than this share of a value is not worth a chart or a bar.
@@ -18,10 +19,14 @@ pub(super) struct Figure {
     pub(super) caption: String,
 }
 
+#[derive(Default)]
 pub(super) struct Section {
     pub(super) title: String,
     pub(super) remark: String,
+    /// Sentences that come before the figures.
+    pub(super) findings: Vec<String>,
     pub(super) figures: Vec<Figure>,
+    pub(super) table: Option<Table>,
 }
 
 impl Report {
@@ -58,14 +63,23 @@ impl Report {
         sections.extend([shares::stalls(&labelled), shares::energy(&labelled)]);
         let detailed = self.runs.iter().filter(|run| single::has_detail(run));
         for run in detailed.take(MAX_DETAILED) {
-            for mut section in [single::timeline(run), single::sets(run)] {
+            let hotspots = run.hotspots.iter();
+            let hotspots = hotspots.flat_map(|it| {
+                [
+                    hotspots::data(run, it),
+                    hotspots::calls(it),
+                    hotspots::lines(it),
+                ]
+            });
+            for mut section in hotspots.chain([single::timeline(run), single::sets(run)]) {
                 if self.runs.len() > 1 {
                     section.title += &format!(": {}", name(run));
                 }
                 sections.push(section);
             }
         }
-        sections.retain(|section| !section.figures.is_empty());
+        sections
+            .retain(|it| !(it.figures.is_empty() && it.findings.is_empty() && it.table.is_none()));
         sections
     }
 }

@@ -19,8 +19,8 @@ pub(super) fn stalls(runs: &Runs) -> Section {
     let (axis, caption) = ("Stalls per 1,000 instructions", "Stalls by reason");
     Section {
         title: "Where the cycles went".into(),
-        remark: String::new(),
         figures: Vec::from_iter(figure(runs, "stalls", &reasons, axis, caption)),
+        ..Section::default()
     }
 }
 
@@ -38,6 +38,7 @@ pub(super) fn energy(runs: &Runs) -> Section {
                  configuration's energy for each."
             .into(),
         figures: figures.into_iter().flatten().collect(),
+        ..Section::default()
     }
 }
 

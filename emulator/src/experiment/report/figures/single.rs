@@ -20,8 +20,8 @@ pub(super) fn causes(run: &Run) -> Section {
     let caption = format!("Misses of {} by cause.", run.program);
     Section {
         title: "Misses by cause".into(),
-        remark: String::new(),
         figures: svg.map(|svg| Figure { svg, caption }).into_iter().collect(),
+        ..Section::default()
     }
 }
 
@@ -68,8 +68,8 @@ pub(super) fn timeline(run: &Run) -> Section {
     };
     Section {
         title: "Misses over time".into(),
-        remark: String::new(),
         figures: Cache::BOTH.into_iter().filter_map(figure).collect(),
+        ..Section::default()
     }
 }
 
@@ -99,5 +99,6 @@ pub(super) fn sets(run: &Run) -> Section {
                  The counts of all cores are added."
             .into(),
         figures: Cache::BOTH.into_iter().filter_map(figure).collect(),
+        ..Section::default()
     }
 }

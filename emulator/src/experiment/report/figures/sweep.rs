@@ -52,8 +52,8 @@ fn miss_rates(programs: &[Vec<&Run>]) -> Section {
     });
     Section {
         title: "Miss rates".into(),
-        remark: String::new(),
         figures: figure.into_iter().collect(),
+        ..Section::default()
     }
 }
 
@@ -75,8 +75,8 @@ fn causes(programs: &[Vec<&Run>], varied: &[&Dimension]) -> Section {
     };
     Section {
         title: "Misses by cause".into(),
-        remark: String::new(),
         figures,
+        ..Section::default()
     }
 }
 

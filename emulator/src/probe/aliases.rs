@@ -11,15 +11,15 @@ use crate::table::{Table, count, name_cell};
 const PAGES_SHOWN: usize = 5;
 const ALIASES_SHOWN: usize = 3;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Alias {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Alias {
     pub context: u32,
     pub va: u32,
 }
 
 /// By the physical address of the page.
 #[derive(Default)]
-pub(super) struct Aliases(HashMap<u64, Page>);
+pub(crate) struct Aliases(HashMap<u64, Page>);
 
 #[derive(Default)]
 struct Page {

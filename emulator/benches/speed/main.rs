@@ -3,8 +3,9 @@
 //! Every time is the wall-clock time of a whole process, the median of five runs (or of
 //! `SPARCACHE_ROUNDS`) taken in turn with whatever it is compared with. It prints Markdown, for docs/performance.md.
 
-#[path = "../tests/common/mod.rs"]
+#[path = "../../tests/common/mod.rs"]
 mod common;
+mod observing;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -30,7 +31,7 @@ fn main() {
         ("presets", presets),
         ("rewriting", rewriting),
         ("cliffs", cliffs),
-        ("observing", observing),
+        ("observing", observing::observing),
         ("footprint", footprint),
         ("linux", linux),
     ];
@@ -296,24 +297,6 @@ fn cliffs(folder: &Path) {
                 .arg(script)
                 .arg(&elf);
             (run(&elf, &[]).0, command)
-        }),
-    ];
-    against_default(folder, &variants);
-}
-
-fn observing(folder: &Path) {
-    fn brief(folder: &Path, name: &str, options: &[&str]) -> (u64, Command) {
-        run(&workload(folder, name, SHORT / 4, &[]), options)
-    }
-    let variants: [(&str, Variant); 3] = [
-        ("`--causes`, and so a sweep", |folder, name| {
-            brief(folder, name, &["--causes"])
-        }),
-        ("`--profile`", |folder, name| {
-            brief(folder, name, &["--profile=/dev/null"])
-        }),
-        ("`--trace`, to /dev/null", |folder, name| {
-            brief(folder, name, &["--trace=/dev/null"])
         }),
     ];
     against_default(folder, &variants);

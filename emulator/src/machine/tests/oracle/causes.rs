@@ -1,22 +1,16 @@
-//! Gives each miss its cause.
-//!
-//! A miss on memory that the cache holds under another tag is a synonym miss. Any other is judged
-//! by a [`Reference`] cache of the same size, which sees the same accesses, flushes and
-//! invalidations: a conflict miss if that would have hit, and else whatever made it miss too.
+//! Gives each miss its cause, from events alone.
 
 use std::collections::hash_map::Entry;
 
 use foldhash::HashMap;
 use sparcache_memsys::{Cause, Event, Geometry, Outcome, Side};
 
-use super::aliases::{Alias, Aliases};
 use super::reference::Reference;
 use crate::config::Config;
-use crate::cpu::Hit;
-use crate::machine::Machine;
+use crate::probe::{Alias, Aliases};
 use crate::stats::{Causes, MissCause};
 
-pub(super) struct Classifier {
+pub struct Classifier {
     /// Each core's I-cache and D-cache.
     cores: Vec<[Shadow; 2]>,
     /// Whether a write invalidates the other cores' lines.
@@ -147,31 +141,6 @@ impl Classifier {
             }
         }
         &self.latest
-    }
-
-    pub fn follow_hits(&mut self, machine: &Machine, hits: &[Hit]) {
-        let (core, memory) = (machine.current_thread().core, machine.memory());
-        let others_snoop = self.coherent && self.cores.len() > 1;
-        let (mut code_line, shift) = (
-            None,
-            self.cores[core][Side::Instruction as usize].line_shift,
-        );
-        for &Hit { pc, data, .. } in hits {
-            if code_line.replace(pc >> shift) != code_line {
-                self.touch(
-                    core,
-                    Side::Instruction,
-                    memory.physical_of_hit(Side::Instruction, pc),
-                );
-            }
-            if let Some(data) = data {
-                let pa = memory.physical_of_hit(Side::Data, data.va);
-                self.touch(core, Side::Data, pa);
-                if data.store && others_snoop {
-                    self.snoop(core, pa, true);
-                }
-            }
-        }
     }
 
     #[inline]
