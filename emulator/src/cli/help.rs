@@ -6,8 +6,8 @@ use clap::{Arg, ArgAction, Command};
 #[rustfmt::skip]
 const GROUPS: &[(&str, &[&str])] = &[
     ("Checking and recording", &[
-        "keep-going", "expect", "coverage", "warm-up", "save", "log", "trace", "trace-format",
-        "trace-only",
+        "keep-going", "expect", "coverage", "warm-up", "save", "log", "log-function", "log-range",
+        "trace", "trace-format", "trace-only",
     ]),
     ("Starting the program", &["entry", "load-address", "initrd", "append", "engine"]),
     ("Machine options for caches", &[
@@ -23,9 +23,9 @@ const GROUPS: &[(&str, &[&str])] = &[
     ]),
     ("Machine options for time", &[
         "miss-penalty", "pipeline", "wait-states", "multiplier", "load-delay", "no-prediction",
-        "timing.",
     ]),
-    ("Machine options for energy", &["energy."]),
+    ("Machine options for the cycles of each operation", &["timing."]),
+    ("Machine options for energy, in femtojoules (0 takes CACTI's estimate)", &["energy."]),
 ];
 
 /// Groups the options of each command that takes a machine. A `brief` help has only the common ones.

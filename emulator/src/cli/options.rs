@@ -158,7 +158,7 @@ pub(super) struct BootOptions {
     /// The folder of the guest's files; a sweep changes nothing in it
     #[arg(long, value_name = "FOLDER")]
     dir: Option<PathBuf>,
-    /// End with status 0 once the guest has printed this, and with 121 if it ends well without
+    /// End with status 0 once the guest has printed this; a clean exit without it gives 121
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true, value_parser = cue)]
     until: Vec<String>,
     /// End with status 121 once the guest has printed this

@@ -70,7 +70,7 @@ fn the_help_begins_with_the_common_options_and_h_shows_only_those() {
             group("Machine options for TLBs:")[..2],
             ["--tlb", "--tlb-entries"]
         );
-        assert!(group("Machine options for time:").contains(&"--timing.divide"));
+        assert!(group("Machine options for the cycles").contains(&"--timing.divide"));
     }
 }
 
