@@ -36,8 +36,7 @@ fn bare_metal_code_is_debugged_and_tested() {
         "(packet.c:6)",
         "PASSED\nstatus 0\n",
         "PASSED with status 0\n",
-        "FAILED\n",
-        "status 121\n",
+        "\nDA:4,1\nDA:5,0\n",
     ];
     assert_lessons("bare-metal.md", &lessons);
 }
@@ -45,7 +44,7 @@ fn bare_metal_code_is_debugged_and_tested() {
 #[test]
 fn designs_are_compared_and_charted() {
     // Two loads for each of 192K bytes.
-    assert_lessons("designs.md", &["\nmemcmp ", " 393,216 "]);
+    assert_lessons("designs.md", &["\nmemcmp ", " 393,216 ", "lie 408K apart"]);
     let text = page("tutorials/designs.md");
     let cycles = |size: &str, ways: &str| -> Vec<u64> {
         let rows = text.lines().map(|row| row.split_whitespace().collect());
