@@ -163,6 +163,23 @@ def test_a_dialogue_with_the_guest():
     assert machine.run().reason == "exit"
 
 
+def test_a_guest_that_listens_by_interrupt_hears_late_input():
+    source = """#include <sparcache.h>
+    #define UART ((volatile int *)0x80000100)
+    static volatile int key;
+    static void serve() { key = UART[0]; }
+    int main(void) {
+        sc_on_interrupt(3, (sc_handler *)serve);
+        UART[2] = 7;
+        for (volatile long long n = 0; !key; n++);
+        return key;
+    }"""
+    machine = Machine(compiled(source, "--board=leon3"), board="leon3")
+    assert machine.run(10**6).reason == "limit"
+    machine.send_input("A")
+    assert machine.run(10**6).status == ord("A")
+
+
 def test_the_checker_explains_a_stale_load():
     stop = Machine("demo:synonyms", no_rlut=True, check=True).run()
     said = command("run", "demo:synonyms", "--no-rlut", "--check", status=121).stderr.decode()

@@ -93,6 +93,7 @@ impl Machine {
     /// Queues bytes for the guest's serial port. When the queue is empty, its input has ended.
     pub fn send_input(&mut self, bytes: &[u8]) {
         self.host_mut().send(bytes);
+        self.may_have_new_input = true;
     }
 
     /// What the guest has printed since last asked, up to 16 MB.
