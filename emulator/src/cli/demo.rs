@@ -48,7 +48,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
         None => &demos()[0],
     };
     let config = args.machine.resolve(Some(demo.cores))?;
-    let settings = args.machine.settings()?;
+    let settings = args.machine.0.settings()?;
     let is_chosen = !config.has_rlut() || settings.get("synonyms").is_some();
     let designs = if is_chosen {
         vec![config.clone()]

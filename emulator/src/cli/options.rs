@@ -11,47 +11,21 @@ use serde_json::Value;
 use crate::config::{Board, Config, Setting, Settings, parse_number};
 use crate::cpu::Engine;
 use crate::files::Error;
-use crate::host::{Cues, Folder, Setup};
-use crate::load::{Boot, Source};
+use crate::library::Options;
+use crate::load::Boot;
 use crate::machine::Machine;
 
 const HEADING: &str = "Machine options";
 
 /// `--config` and a flag for every [`Setting`].
 #[derive(Clone, Debug, Default)]
-pub(super) struct MachineOptions {
-    file: Option<PathBuf>,
-    flags: Settings,
-}
+pub(super) struct MachineOptions(pub Options);
 
 impl MachineOptions {
-    /// The flags laid over the configuration file.
-    pub(super) fn settings(&self) -> Result<Settings, Error> {
-        let file = self.file.as_deref().map(Settings::read).transpose()?;
-        Ok(file.unwrap_or_default().overridden_by(&self.flags))
-    }
-
     /// The machine that the options describe. `default_cores` stands in for an absent `--cores`.
     pub(super) fn resolve(&self, default_cores: Option<usize>) -> Result<Config, Error> {
         let configure = |settings: &Settings| settings.apply(default_cores);
-        Ok(configure(&self.valid_settings(configure)?))
-    }
-
-    /// [`Self::settings`], if they describe a machine that can be built.
-    fn valid_settings(&self, configure: impl Fn(&Settings) -> Config) -> Result<Settings, Error> {
-        let resolve = |file: Settings| {
-            let settings = file.overridden_by(&self.flags);
-            configure(&settings).validate().map(|()| settings)
-        };
-        match &self.file {
-            Some(path) => self.flags.resolve_file(path, resolve),
-            None => resolve(Settings::default()),
-        }
-    }
-
-    /// The configuration file, which no output may overwrite.
-    pub(super) fn input(&self) -> Option<&Path> {
-        self.file.as_deref()
+        Ok(configure(&self.0.valid_settings(configure)?))
     }
 }
 
@@ -127,10 +101,10 @@ impl clap::FromArgMatches for MachineOptions {
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        self.file = matches.get_one("config").cloned().or(self.file.take());
+        self.0.file = matches.get_one("config").cloned().or(self.0.file.take());
         for setting in Setting::all() {
             if let Some(value) = matches.get_one::<Value>(setting.name) {
-                self.flags.push(setting, value.clone());
+                self.0.flags.push(setting, value.clone());
             }
         }
         Ok(())
@@ -166,7 +140,7 @@ pub(super) struct BootOptions {
     fail_on: Vec<String>,
     /// What runs the instructions; it changes no result
     #[arg(long, value_name = "NAME", default_value = "auto", value_parser = engine())]
-    pub(super) engine: Engine,
+    engine: Engine,
 }
 
 fn engine() -> impl TypedValueParser<Value = Engine> {
@@ -192,27 +166,21 @@ fn cue(text: &str) -> Result<String, &'static str> {
 }
 
 impl BootOptions {
-    pub(super) fn read(&self, program: &Path) -> Result<Source, Error> {
-        let boot = Boot {
-            entry: self.entry.clone(),
-            load_address: self.load_address,
-            initrd: self.initrd.clone(),
-            append: self.append.clone(),
-            arguments: self.arguments.iter().map(|a| a.as_bytes().into()).collect(),
-        };
-        Source::read(program, &boot)
-    }
-
-    pub(super) fn host(&self) -> Result<Setup, Error> {
-        Ok(Setup {
-            folder: self.dir.as_deref().map(Folder::open).transpose()?,
-            cues: Cues::new(&self.until, &self.fail_on),
-        })
-    }
-
-    /// The RAM disk, which no output may overwrite.
-    pub(super) fn input(&self) -> Option<&Path> {
-        self.initrd.as_deref()
+    pub(super) fn with(&self, machine: &MachineOptions) -> Options {
+        Options {
+            boot: Boot {
+                entry: self.entry.clone(),
+                load_address: self.load_address,
+                initrd: self.initrd.clone(),
+                append: self.append.clone(),
+                arguments: self.arguments.iter().map(|a| a.as_bytes().into()).collect(),
+            },
+            dir: self.dir.clone(),
+            until: self.until.clone(),
+            fail_on: self.fail_on.clone(),
+            engine: self.engine,
+            ..machine.0.clone()
+        }
     }
 }
 
@@ -229,21 +197,14 @@ pub(super) struct Target {
 
 impl Target {
     pub(super) fn build(&self) -> Result<Machine, Error> {
-        let source = self.boot.read(&self.program)?;
-        let given = (self.machine).valid_settings(|given| source.configure(given))?;
-        let mut machine = Machine::start(&source, &given)?;
-        self.boot.host()?.apply(machine.host_mut());
-        machine.set_engine(self.boot.engine);
-        Ok(machine)
+        Machine::open(&self.program, &self.boot.with(&self.machine))
     }
 
     /// The files that it reads, which no output may overwrite.
     pub(super) fn inputs(&self) -> Vec<&Path> {
-        let inputs = [
-            Some(&*self.program),
-            self.boot.input(),
-            self.machine.input(),
-        ];
-        inputs.into_iter().flatten().collect()
+        let program = [&*self.program]
+            .into_iter()
+            .chain(self.boot.initrd.as_deref());
+        program.chain(self.machine.0.inputs()).collect()
     }
 }

@@ -31,11 +31,8 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
         true => Box::new(io::stdin().lock()),
         false => Box::new(File::open(trace).map_err(|error| cannot_read(trace, &error))?),
     };
-    let inputs = [
-        Some(trace).filter(|path| !is_standard(path)),
-        args.machine.input(),
-    ];
-    let inputs: Vec<&Path> = inputs.into_iter().flatten().collect();
+    let mut inputs: Vec<&Path> = args.machine.0.inputs().collect();
+    inputs.extend(Some(trace).filter(|path| !is_standard(path)));
     let create = || {
         args.stats
             .as_deref()

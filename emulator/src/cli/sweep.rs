@@ -77,18 +77,19 @@ fn progress_bar(runs: usize) -> anyhow::Result<ProgressBar> {
 }
 
 pub(super) fn run(args: Args) -> anyhow::Result<u8> {
-    let sources = args.programs.iter().map(|program| args.boot.read(program));
+    let options = args.boot.with(&args.machine);
+    let sources = (args.programs.iter()).map(|program| Source::read(program, &options.boot));
     let sources: Vec<Source> = sources.collect::<Result<_, _>>()?;
-    let jobs = sweep::jobs(&sources, &args.machine.settings()?, &args.vary)?;
+    let jobs = sweep::jobs(&sources, &options.settings()?, &args.vary)?;
     let mut inputs: Vec<&Path> = args.programs.iter().map(PathBuf::as_path).collect();
-    inputs.extend(args.boot.input().into_iter().chain(args.machine.input()));
+    inputs.extend(options.inputs());
     let runner = Runner {
         workers: args.workers.count(),
         max_instructions: args.max_instructions,
         warm_up: args.warm_up,
         causes: !args.no_causes,
-        engine: args.boot.engine,
-        host: args.boot.host()?,
+        engine: options.engine,
+        host: options.host()?,
         interrupt: super::interrupt_flag()?,
     };
     let mut journal = Journal::open(&args.out, &inputs, &jobs, &runner)?;
