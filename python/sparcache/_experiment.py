@@ -104,6 +104,7 @@ def sweep(
     until: Texts = None,
     fail_on: Texts = None,
     max_instructions: float | None = None,
+    warm_up: float | None = None,
     causes: bool = True,
     jobs: int | None = None,
     out: Path | None = None,
@@ -128,8 +129,12 @@ def sweep(
     if not files:
         raise ValueError("there is nothing to run; name a program")
     given = _options.given(options, args, until, fail_on)
-    workers = None if jobs is None else _options.number("jobs", jobs, 1, 1024)
-    limits = _options.limit(max_instructions), workers, bool(causes)
+    limits = {
+        "max_instructions": _options.count("max_instructions", max_instructions),
+        "warm_up": _options.count("warm_up", warm_up),
+        "jobs": None if jobs is None else _options.number("jobs", jobs, 1, 1024),
+        "causes": bool(causes),
+    }
     with _scratch() as scratch:
         path = scratch if out is None else pathlib.Path(out).absolute()
         _native.sweep(files, given, varied, limits, str(path))

@@ -47,12 +47,24 @@ class Machine(Thread):
         until: Texts = None,
         fail_on: Texts = None,
         check: bool = False,
+        causes: bool = False,
+        coverage: bool = False,
+        warm_up: float | None = None,
         **options: object,
     ) -> None:
+        if not isinstance(coverage, int):
+            raise TypeError("coverage is True or False; give the file to save_coverage")
         self._name = os.fsdecode(program)
         self._until, self._fail_on = _options.texts(until), _options.texts(fail_on)
         given = _options.given(options, args, self._until, self._fail_on)
-        super().__init__(_native.Machine(self._name, given, bool(check)), None)
+        watch = {
+            "check": bool(check),
+            "causes": bool(causes),
+            "coverage": bool(coverage),
+            "warm_up": _options.count("warm_up", warm_up),
+        }
+        super().__init__(_native.Machine(self._name, given, watch), None)
+        self._has_coverage = bool(coverage)
         self._awaited: list[str] | None = self._until
         self._output = bytearray()
         self._told: set[str] = set()
@@ -72,7 +84,7 @@ class Machine(Thread):
         Unless the guest has ended, it can then be run on, also after Ctrl-C or a callback's
         exception. However a run is cut into pieces, it gives the same state and statistics.
         """
-        limit = _options.limit(max_instructions)
+        limit = _options.count("max_instructions", max_instructions)
         self._listen(self._until if until is None else _options.texts(until))
         return self._run(_FOR_EVER if limit is None else limit, stops_at_breakpoints=True)
 
@@ -163,6 +175,12 @@ class Machine(Thread):
         """What `sparcache run --stats` would write now."""
         stats: dict[str, Any] = json.loads(self._native.stats())
         return stats
+
+    def save_coverage(self, path: Path) -> None:
+        """Writes which lines, functions and branches have run so far, in LCOV's format."""
+        if not self._has_coverage:
+            raise ValueError("no coverage was recorded; make the machine with coverage=True")
+        self._native.save_coverage(os.fsdecode(path))
 
     def thread(self, core: int, thread: int = 0) -> Thread:
         """The registers and virtual memory of one thread."""
@@ -258,7 +276,10 @@ class Machine(Thread):
 
     def clone(self) -> Machine:
         """A machine that goes on by itself from the same state, with the same callbacks and a
-        deep copy of each device. It keeps its changes to the guest's files in memory."""
+        deep copy of each device. It keeps its changes to the guest's files in memory.
+
+        Its statistics have no causes, and its coverage begins here.
+        """
         return self.__deepcopy__({})
 
     __copy__ = clone

@@ -62,7 +62,5 @@ def number(what: str, value: float, least: int, most: int) -> int:
     return whole
 
 
-def limit(max_instructions: float | None) -> int | None:
-    if max_instructions is None:
-        return None
-    return number("max_instructions", max_instructions, 0, 2**64 - 1)
+def count(what: str, instructions: float | None) -> int | None:
+    return None if instructions is None else number(what, instructions, 0, 2**64 - 1)

@@ -12,7 +12,13 @@ use crate::alarm::PATIENCE;
 use crate::{Given, refused};
 
 #[derive(FromPyObject)]
-pub struct Limits(Option<u64>, Option<NonZero<usize>>, bool);
+#[pyo3(from_item_all)]
+pub struct Limits {
+    max_instructions: Option<u64>,
+    warm_up: Option<u64>,
+    jobs: Option<NonZero<usize>>,
+    causes: bool,
+}
 
 /// Appends to `out` the runs that it lacks.
 #[pyfunction]
@@ -24,14 +30,18 @@ pub fn sweep(
     limits: Limits,
     out: PathBuf,
 ) -> PyResult<()> {
-    let Limits(max_instructions, jobs, causes) = limits;
     let interrupt = Arc::new(AtomicBool::new(false));
     let mut sweep = Sweep::with_options(programs, given.options()?);
-    sweep.causes(causes).interrupt_with(Arc::clone(&interrupt));
-    if let Some(limit) = max_instructions {
+    sweep
+        .causes(limits.causes)
+        .interrupt_with(Arc::clone(&interrupt));
+    if let Some(limit) = limits.max_instructions {
         sweep.max_instructions(limit);
     }
-    if let Some(jobs) = jobs {
+    if let Some(instructions) = limits.warm_up {
+        sweep.warm_up(instructions);
+    }
+    if let Some(jobs) = limits.jobs {
         sweep.jobs(jobs);
     }
     for values in varied {

@@ -28,6 +28,15 @@ struct State {
     alarm: Alarm,
 }
 
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Watch {
+    check: bool,
+    causes: bool,
+    coverage: bool,
+    warm_up: Option<u64>,
+}
+
 /// A core, and its thread.
 type Place = (usize, usize);
 
@@ -97,14 +106,15 @@ impl Machine {
 #[pymethods]
 impl Machine {
     #[new]
-    fn new(py: Python<'_>, program: PathBuf, given: Given, check: bool) -> PyResult<Self> {
+    fn new(py: Python<'_>, program: PathBuf, given: Given, watch: Watch) -> PyResult<Self> {
         let options = given.options()?;
         let opened = py.detach(|| sparcache::Machine::open(program, &options));
         let mut machine = opened.map_err(refused)?;
-        if check {
+        if watch.check {
             machine.enable_check();
         }
-        Ok(Self::of(Recorded::new(machine), Stop::Limit))
+        let recorded = Recorded::new(machine, watch.warm_up, watch.causes, watch.coverage);
+        Ok(Self::of(recorded.map_err(refused)?, Stop::Limit))
     }
 
     fn fork(&self) -> PyResult<Self> {
@@ -243,6 +253,10 @@ impl Machine {
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
         let machine = &mut self.state()?.recorded.machine;
         py.detach(move || machine.save(path)).map_err(refused)
+    }
+
+    fn save_coverage(&self, path: PathBuf) -> PyResult<()> {
+        self.state()?.recorded.save_coverage(&path).map_err(refused)
     }
 
     fn attach(&self, start: u64, end: u64, interrupt: Option<u8>) -> PyResult<()> {

@@ -38,6 +38,7 @@ def test_rows_make_the_frame_that_the_commands_csv_does():
         ({"energy_tags": [5, 6]}, "energy_tags_fj", [5, 6]),
         ({"icache+dcache": ["4K", "8K"]}, "icache", [4096, 8192]),
         ({"max_instructions": 100, "jobs": 1, "causes": False}, "stop", ["limit"]),
+        ({"max_instructions": 100, "warm_up": 30}, "instructions", [70]),
         ({"until": ["nothing, really", "stale"]}, "stop", ["until"]),
         ({"dcache_ways": [1, 3]}, "stop", ["exit", "invalid"]),
     ],

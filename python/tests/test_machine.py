@@ -23,15 +23,18 @@ int main(void) { printf("%d\\n", add(2, 3)); return 3; }
         ("demo:synonyms", {"dcache": "16K", "no_rlut": True}),
         ("demo:spinlock", {"board": "leon3", "dcache": 8192, "timing_divide": 9}),
         ("demo:timer", {"machine": "leon3mp", "wait_states": "6:0"}),
+        ("demo:false-sharing", {"causes": True}),
+        ("demo:code-patch", {"warm_up": 1500, "causes": True}),
     ],
 )
 def test_a_run_gives_what_the_command_does_however_it_is_cut(program, options):
     names = {name: name.replace("timing_", "timing.").replace("_", "-") for name in options}
     flags = [f"--{names[name]}={value}" for name, value in options.items()]
+    flags = [flag.removesuffix("=True") for flag in flags]
     whole, cut = Machine(program, **options), Machine(program, **options)
     stop = whole.run()
     while cut.run(max_instructions=997).reason == "limit":
-        cut = cut.clone()
+        cut = cut if "causes" in options else cut.clone()
     done = command("run", program, *flags, "--stats=s.json", status=stop.status)
     expected = timeless(json.loads(Path("s.json").read_text()))
     for machine in whole, cut:
@@ -81,6 +84,7 @@ def test_bad_options_raise_the_commands_message(options):
         (lambda m: m.read(2**32, 4), ValueError, "out of range"),
         (lambda m: m.read("main", -1), ValueError, "out of range"),
         (lambda m: m.write("main", 4), TypeError, "bytes-like"),
+        (lambda m: m.save_coverage("a.info"), ValueError, "coverage=True"),
         (lambda m: m.thread(1), ValueError, "no thread 0 of core 1"),
         (lambda m: m.on_invalidation(print, "synonyms"), ValueError, "use synonym, snoop"),
     ],
@@ -127,6 +131,19 @@ def test_a_snapshot_goes_on_in_the_module_and_in_the_command():
     machine.attach(Device(), 0x8000_0800, 4)
     with pytest.raises(ValueError, match="device"):
         machine.save("middle")
+
+
+def test_coverage_is_the_commands():
+    machine = Machine(compiled(SUM), coverage=True)
+    machine.break_at("add")
+    machine.run()
+    for name, one in {"clone.info": machine.clone(), "a.info": machine}.items():
+        one.run()
+        one.save_coverage(name)
+    command("run", "a.elf", "--coverage=expected.info", status=3)
+    assert Path("a.info").read_text() == Path("expected.info").read_text()
+    assert {"FNDA:1,add", "FNDA:1,main"} <= set(Path("a.info").read_text().split())
+    assert {"FNDA:1,add", "FNDA:0,main"} <= set(Path("clone.info").read_text().split())
 
 
 def test_a_breakpoint_on_a_source_line():

@@ -1,29 +1,69 @@
 //! What the Python module needs beyond the public library, to give all that the command does.
 
+use std::path::Path;
+
 use super::observer::{self, Steps};
-use crate::files::{Error, excerpt, printable, suggestion};
+use crate::files::{Error, Output, excerpt, printable, suggestion};
 use crate::machine::{Goal, Machine, Pause, Stop};
+use crate::observe::{Recorder, commit_coverage};
+use crate::probe::Probing;
 use crate::stats::{Stats, StopStats};
 
 /// A machine, with what `run --stats` records of it.
 pub struct Recorded {
     /// It must be run only by [`Self::run`].
     pub machine: Machine,
+    coverage: bool,
 }
 
 impl Recorded {
-    /// Records from now on.
-    pub fn new(mut machine: Machine) -> Self {
+    /// Records from now on, also what `--causes` and `--coverage` would if told to.
+    pub fn new(
+        mut machine: Machine,
+        warm_up: Option<u64>,
+        causes: bool,
+        coverage: bool,
+    ) -> Result<Self, Error> {
+        let program = machine.program();
+        if coverage && program.line_rows().next().is_none() {
+            let cure = program.cure_for_lines();
+            return Err(
+                Error::new(format!("has no source lines for coverage; {cure}")).at(&program.name),
+            );
+        }
+        if let Some(instructions) = warm_up {
+            machine.warm_up(instructions);
+        }
         machine.keep_charts();
-        Self { machine }
+        if causes || coverage {
+            machine.probe(Probing {
+                causes,
+                data: causes,
+                coverage,
+                ..Probing::default()
+            });
+        }
+        Ok(Self { machine, coverage })
+    }
+
+    /// Writes the coverage so far.
+    pub fn save_coverage(&self, path: &Path) -> Result<(), Error> {
+        let file = Output::create(path, &[self.machine.program().name.as_ref()])?;
+        commit_coverage(&self.machine, file)
     }
 
     /// A clone, which shares RAM with it. Runs leave that to now, so that pausing is cheap.
+    /// It has no causes, and its coverage begins here.
     pub fn fork(&mut self) -> Self {
         self.machine.share_ram();
-        Self {
-            machine: self.machine.clone(),
+        let (mut machine, coverage) = (self.machine.clone(), self.coverage);
+        if coverage {
+            machine.probe(Probing {
+                coverage,
+                ..Probing::default()
+            });
         }
+        Self { machine, coverage }
     }
 
     /// Runs until [`Self::instructions`] is `end`, or as [`Machine::run_with`] stops.
@@ -51,7 +91,7 @@ impl Recorded {
     pub fn stats(&self, stop: Stop) -> Stats {
         Stats {
             stop: self.machine.stop_stats(stop),
-            ..self.machine.stats()
+            ..Recorder::default().results(&self.machine).1
         }
     }
 
@@ -80,6 +120,9 @@ impl Recorded {
             machine.hint_at_other_board();
         }
         let mut notes: Vec<String> = machine.host_mut().notes().into();
+        if machine.lost_its_caches() {
+            notes.push("these caches are not the snapshot's, so they start empty".into());
+        }
         let name = printable(&machine.program().name);
         notes.extend(machine.program().notes().map(|n| format!("{name}: {n}")));
         notes

@@ -138,10 +138,7 @@ impl Recorder {
             Profile::of(machine).map(|profile| callgrind::write(&profile, machine, &mut file));
             file.commit()
         });
-        let coverage = self.coverage.map(|mut file| {
-            _ = coverage(machine).write(&mut file);
-            file.commit()
-        });
+        let coverage = self.coverage.map(|file| commit_coverage(machine, file));
         let (trace, log) = (self.trace.map(Trace::commit), self.log.map(Log::commit));
         [profile, coverage, trace, log]
             .into_iter()
@@ -155,6 +152,11 @@ impl Recorder {
             false => ControlFlow::Continue(()),
         }
     }
+}
+
+pub(crate) fn commit_coverage(machine: &Machine, mut file: Output) -> Result<(), Error> {
+    _ = coverage(machine).write(&mut file);
+    file.commit()
 }
 
 fn coverage(machine: &Machine) -> Coverage<'_> {
