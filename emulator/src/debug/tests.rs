@@ -36,7 +36,7 @@ fn damaged_types_and_locations_never_panic_or_hang() {
             image[range.start..][..length].copy_from_slice(&bytes[..length]);
             let program = Program::from_elf("damaged", &image).unwrap();
             let mut machine = Machine::new(&config, &program).unwrap();
-            let mut recorder = Recorder::new(&machine, Wanted::default());
+            let mut recorder = Recorder::new(&mut machine, Wanted::default());
             let mut session = Session::new(&mut machine, None, &mut recorder);
             session.speak_natural_language();
             let mut text = String::new();
