@@ -11,7 +11,7 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 use super::options::Target;
 use super::run::instruction_count;
 use super::{BAD_USAGE, signals, tell};
-use crate::debug::{self, Prompt, Script, Session};
+use crate::debug::{self, Prompt, Script, Session, screen};
 use crate::files::{Error, Output, printable};
 use crate::host::{self, Input};
 use crate::machine::Stop;
@@ -27,6 +27,9 @@ pub(super) struct Args {
     /// After the script, go on with the commands on standard input
     #[arg(short, long, requires = "script")]
     interactive: bool,
+    /// Show the full screen, with a live map of the caches; a script runs first
+    #[arg(long)]
+    tui: bool,
     /// Write the statistics as JSON on leaving
     #[arg(long, value_name = "FILE")]
     stats: Option<PathBuf>,
@@ -59,8 +62,14 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
         machine.enable_check();
     }
     let (reads_stdin, is_terminal) = (
-        script.is_none() || args.interactive,
+        script.is_none() || args.interactive || args.tui,
         io::stdin().is_terminal(),
+    );
+    let is_dumb = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
+    let has_screen = reads_stdin && is_terminal && io::stdout().is_terminal() && !is_dumb;
+    anyhow::ensure!(
+        has_screen || !args.tui,
+        "--tui needs a terminal for both input and output, and not a dumb one; leave it out"
     );
     let input = match reads_stdin && !is_terminal {
         true => Input::Nothing,
@@ -71,6 +80,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     // A signal that ends the process would leave the terminal raw, as editing or the guest had it.
     let settings = termios::tcgetattr(io::stdin());
     let restore_terminal = move || {
+        screen::restore_terminal();
         if let Ok(settings) = &settings {
             // If this fails the terminal has gone.
             let _ = termios::tcsetattr(io::stdin(), OptionalActions::Now, settings);
@@ -88,6 +98,12 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
         output_failure: None,
     };
     console.session.inputs = inputs.iter().map(PathBuf::from).collect();
+    if has_screen {
+        console.session.allow_screen();
+    }
+    if args.tui {
+        console.session.execute("tui enable")?;
+    }
     let mut read = script.map_or(Ok(()), |script| console.follow(script));
     if read.is_ok() && reads_stdin {
         read = match is_terminal {
@@ -171,9 +187,15 @@ impl Console<'_> {
         self.show(&format!(
             "{name} on {design}\n`help` lists the commands.\n{position}"
         ));
-        while self.goes_on()
-            && let Some(line) = prompt.next_line()?
-        {
+        while self.goes_on() {
+            if self.session.wants_screen() {
+                let printed = screen::show(&mut self.session, &mut prompt)?;
+                self.show(&printed);
+                continue;
+            }
+            let Some(line) = prompt.next_line()? else {
+                break;
+            };
             if let Err(error) = self.execute(&line) {
                 tell(&format!("{error}\n"));
             }

@@ -15,7 +15,18 @@ pub(super) struct Memo {
     pub has_chosen_language: bool,
     /// Which of the functions that were inlined in the chosen frame is meant; 0 is the innermost.
     pub inlined: usize,
+    pub front: Front,
     pub has_quit: bool,
+}
+
+/// Where a person gives the commands.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Front {
+    /// Not at a terminal that can show the full screen.
+    #[default]
+    Plain,
+    Prompt,
+    Screen,
 }
 
 /// A command to run at each stop.

@@ -1,4 +1,4 @@
-//! The debugger: one [`Session`], and two fronts on it, the console and the GDB server.
+//! The debugger: one [`Session`], and its fronts, the console, the full screen and the GDB server.
 //!
 //! Whatever only looks takes `&Machine`, so it cannot disturb the guest or a counter.
 
@@ -14,6 +14,7 @@ mod object;
 mod points;
 mod prompt;
 mod scope;
+pub(crate) mod screen;
 mod script;
 mod session;
 mod source;

@@ -3,8 +3,8 @@
 use sparcache_memsys::{Observation, Watch};
 
 use super::expression::Expression;
-use super::scope::{self, Call};
-use super::stack::Place;
+use super::scope::{self, Call, Scope};
+use super::stack::{self, Place};
 use super::subject::Subject;
 use super::view::View;
 use super::{Result, refuse};
@@ -114,13 +114,16 @@ impl Point {
         if self.thread.is_some_and(|thread| thread != view.thread) {
             return false;
         }
-        if self.condition.is_none() && self.call.is_none() {
-            return true;
-        }
-        let holds = scope::within(view, self.call, |scope| match &self.condition {
-            Some((condition, _)) => condition.is_true(scope),
-            None => Ok(true),
-        });
+        let holds = match (&self.condition, self.call) {
+            (None, None) => return true,
+            (None, call) => scope::within(view, call, |_| Ok(true)),
+            (Some((condition, _)), None) if !condition.has_locals() => {
+                Some(condition.is_true(Scope::new(view, &stack::unwind(view, 1), 0)))
+            }
+            (Some((condition, _)), call) => {
+                scope::within(view, call, |scope| condition.is_true(scope))
+            }
+        };
         holds.unwrap_or(Ok(false)).unwrap_or_else(|error| {
             *news = format!("its condition failed: {error}\n{news}");
             true
@@ -194,17 +197,18 @@ impl Points {
         self.list.iter().filter(|point| point.enabled)
     }
 
-    /// Makes the machine pause for the breakpoints and checks, and at these places.
-    pub fn place(&self, machine: &mut Machine, places: &[Place]) {
+    /// Every address with a breakpoint.
+    pub fn addresses(&self) -> impl Iterator<Item = u32> {
         let addresses = self.enabled().flat_map(|point| match &point.kind {
             Kind::Break(addresses) => &addresses[..],
             _ => &[],
         });
-        machine.set_breakpoints(
-            addresses
-                .copied()
-                .chain(places.iter().map(|place| place.pc)),
-        );
+        addresses.copied()
+    }
+
+    /// Makes the machine pause for the breakpoints and checks, and at these places.
+    pub fn place(&self, machine: &mut Machine, places: &[Place]) {
+        machine.set_breakpoints(self.addresses().chain(places.iter().map(|place| place.pc)));
         for point in self.enabled() {
             if let Some(subject) = &point.subject {
                 subject.restart(machine, point.call);

@@ -58,9 +58,7 @@ impl Prompt {
         match self.editor.readline(Self::TEXT) {
             Ok(line) if line.trim().is_empty() => Ok(Some(self.repetition.clone())),
             Ok(line) => {
-                if let Err(error) = self.remember(&line) {
-                    log::info!("the history is not saved: {error}");
-                }
+                self.remember(&line);
                 self.pasted = line.split(['\r', '\n']).map(String::from).collect();
                 let last = line
                     .trim_end()
@@ -79,7 +77,23 @@ impl Prompt {
         }
     }
 
-    fn remember(&mut self, line: &str) -> rustyline::Result<()> {
+    /// Where the word before the cursor begins, and what it may become.
+    pub(super) fn complete(&self, before: &str, after: &str) -> (usize, Vec<String>) {
+        (self.editor.helper()).map_or((0, Vec::new()), |names| names.choices(before, after))
+    }
+
+    /// A command from the history; 0 is the last.
+    pub(super) fn earlier(&self, back: usize) -> Option<String> {
+        self.editor.history().iter().rev().nth(back).cloned()
+    }
+
+    pub(super) fn remember(&mut self, line: &str) {
+        if let Err(error) = self.add_to_history(line) {
+            log::info!("the history is not saved: {error}");
+        }
+    }
+
+    fn add_to_history(&mut self, line: &str) -> rustyline::Result<()> {
         self.editor.add_history_entry(line)?;
         if let Some(path) = &self.history_file {
             path.parent().map(fs::create_dir_all).transpose()?;
@@ -146,18 +160,8 @@ impl Completion {
             .map(|name| format!("{name}:"))
             .collect()
     }
-}
 
-impl Completer for Completion {
-    type Candidate = String;
-
-    fn complete(
-        &self,
-        line: &str,
-        cursor: usize,
-        _: &Context<'_>,
-    ) -> rustyline::Result<(usize, Vec<String>)> {
-        let (typed, after) = line.split_at(cursor);
+    fn choices(&self, typed: &str, after: &str) -> (usize, Vec<String>) {
         // A file's name may hold what ends a symbol's, such as a hyphen.
         let before_file = typed.trim_end_matches(|c: char| !c.is_whitespace());
         let mut names = self.files(before_file, &typed[before_file.len()..]);
@@ -177,7 +181,21 @@ impl Completer for Completion {
         {
             only.push(' ');
         }
-        Ok((before.len(), names))
+        (before.len(), names)
+    }
+}
+
+impl Completer for Completion {
+    type Candidate = String;
+
+    fn complete(
+        &self,
+        line: &str,
+        cursor: usize,
+        _: &Context<'_>,
+    ) -> rustyline::Result<(usize, Vec<String>)> {
+        let (typed, after) = line.split_at(cursor);
+        Ok(self.choices(typed, after))
     }
 }
 

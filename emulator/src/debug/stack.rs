@@ -119,7 +119,11 @@ fn caller(view: View<'_>, frame: &Frame, live: &mut u8) -> Option<Frame> {
     let trapped = is_trap_window(view, inner, frame.spilled);
     let in_bare_handler = trapped && frame.left == Left::Not && inner.psr() & PSR_ET == 0;
     if frame.left != Left::ByCall && !in_bare_handler && borrows_window(view, inner) {
-        return called_from(view, inner.clone(), inner.get(O7), frame.spilled);
+        let mut outer = inner.clone();
+        if !was_made_by_save(view, inner) {
+            outer.set(SP, frame_address(view, frame));
+        }
+        return called_from(view, outer, inner.get(O7), frame.spilled);
     }
     let mut outer = inner.in_window(inner.cwp() + 1);
     let (sp, spilled) = (outer.get(SP), *live == 0);

@@ -9,6 +9,9 @@ use super::view::View;
 use crate::board::ThreadId;
 use crate::machine::Machine;
 
+/// Of a value that is shown when it changes, in bytes.
+const MAX_SIZE: u32 = 64;
+
 pub(super) struct Subject {
     pub text: String,
     expression: Expression,
@@ -43,7 +46,7 @@ impl Subject {
     pub fn change(&self, machine: &Machine, call: Option<Call>) -> Option<String> {
         let now = scope::within(View::new(machine, self.thread), call, |scope| {
             let object = self.expression.operand(scope).ok()?;
-            object.bits(scope.view).ok()?;
+            (object.kind.size() <= MAX_SIZE).then(|| object.bits(scope.view).ok())??;
             show(scope.view, &object, Style::Listed).ok()
         })??;
         match self.seen.replace(Some(now.clone())) {

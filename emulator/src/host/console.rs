@@ -136,6 +136,9 @@ impl Console {
     }
 }
 
+/// Is given how many bytes the guest has sent, and the last of them if they are new.
+type Listener = Box<dyn FnMut(u64, &[u8]) + Send + Sync>;
+
 /// The process's streams. No copy of a machine shares them.
 #[derive(Default)]
 pub(super) struct Streams {
@@ -144,6 +147,7 @@ pub(super) struct Streams {
     /// Whether input is taken as it comes, without waiting, so that the run may not repeat.
     live: bool,
     output: Output,
+    listener: Option<Listener>,
     failure: Option<io::Error>,
     /// How many of the guest's bytes have been printed. One that has gone back sends some again.
     pub shown: u64,
@@ -160,6 +164,11 @@ impl Host {
             output,
             ..Streams::default()
         };
+    }
+
+    /// Gives the output to `listener` in the stream's place, and keeps the notes unprinted.
+    pub fn divert(&mut self, listener: Option<Listener>) {
+        self.streams.listener = listener;
     }
 
     /// Whether the guest has printed part of a line since last asked.
@@ -202,7 +211,9 @@ impl Host {
     pub fn note(&mut self, text: &str) {
         if self.console.notes.iter().all(|note| note != text) {
             self.console.notes.push(text.into());
-            if matches!(self.streams.output, Output::Stdout | Output::Stderr) {
+            if matches!(self.streams.output, Output::Stdout | Output::Stderr)
+                && self.streams.listener.is_none()
+            {
                 self.flush();
                 let _ = writeln!(io::stderr(), "sparcache: {text}");
             }
@@ -376,6 +387,10 @@ impl Host {
     }
 
     fn flush(&mut self) {
+        if let Some(listener) = &mut self.streams.listener {
+            listener(self.console.sent, &self.console.pending);
+            return self.console.pending.clear();
+        }
         let stream = match self.streams.output {
             Output::Stdout => stdout(),
             Output::Stderr => stderr(),

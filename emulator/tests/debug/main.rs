@@ -10,6 +10,7 @@ mod gdb;
 mod manual;
 mod memory_system;
 mod names;
+mod screen;
 mod scripts;
 mod state;
 mod terminal;

@@ -127,6 +127,6 @@ fn keys_go_to_a_guest_that_reads() {
     terminal.ask("c\r", "\n");
     terminal.press("z\r");
     terminal.see("got z");
-    terminal.ask("history 1\r", "<main+");
+    terminal.ask("history 1\r", "<descend+");
     terminal.leave("quit\r", 0);
 }

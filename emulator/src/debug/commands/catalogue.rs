@@ -308,6 +308,10 @@ const CONSOLE: &[Command] = &[
         "Write a snapshot of the machine\n\
          `run`, `debug` and `sweep` take it as their program, and go on from here.",
         &["save here.snap"]),
+    command("tui", "enable | disable", help::tui).keywords(&["enable", "disable"]).help(
+        "Show the full screen, or leave it\n\
+         It has the source, the registers and a map of the caches. There, F1 lists its keys.",
+        &["tui disable"]),
     command("echo", "TEXT", help::echo).help("Show text; \\n starts a new line", &["echo before the loop"]),
     command("quit q exit", "", help::quit).help("Leave; so does Ctrl-D", &["quit"]),
 ];

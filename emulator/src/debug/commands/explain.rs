@@ -74,15 +74,41 @@ fn tell(view: View<'_>, record: &Record) -> String {
         .events
         .iter()
         .any(|event| matches!(event, Event::Write { .. }));
-    for events in record
-        .events
-        .split_inclusive(|event| ended(event).is_some())
-    {
-        let access = events.last().and_then(ended);
-        if let Some(access) = access {
+    for story in stories(view, record, wrote) {
+        if let Some(access) = story.access {
             let (name, cache) = (access_name(access), cache_name(access.side));
             text += &format!("  {name} {:#010x}, through the {cache}\n", access.va);
         }
+        text.extend(
+            story
+                .stages
+                .iter()
+                .map(|(stage, what)| format!("    {stage:<16}{what}\n")),
+        );
+    }
+    text.extend(
+        record
+            .trap
+            .map(|record| format!("  takes {}\n", record.trap)),
+    );
+    text
+}
+
+/// One access, stage by stage.
+#[derive(Clone)]
+pub(in crate::debug) struct Story {
+    pub access: Option<Access>,
+    pub events: Vec<Event>,
+    pub stages: Vec<(&'static str, String)>,
+}
+
+/// A load is held against memory unless something `wrote` there since.
+pub(in crate::debug) fn stories(view: View<'_>, record: &Record, wrote: bool) -> Vec<Story> {
+    let accesses = record
+        .events
+        .split_inclusive(|event| ended(event).is_some());
+    let stories = accesses.map(|events| {
+        let mut stages = Vec::new();
         let mut reached_memory = false;
         for event in events {
             // Before the translation is done, only the MMU writes.
@@ -98,17 +124,15 @@ fn tell(view: View<'_>, record: &Record) -> String {
                 (_, true) => "write to line",
                 _ => "write-through",
             };
-            if let Some((stage, what)) = stage(view, event, write, wrote) {
-                text += &format!("    {stage:<16}{what}\n");
-            }
+            stages.extend(stage(view, event, write, wrote));
         }
-    }
-    text.extend(
-        record
-            .trap
-            .map(|record| format!("  takes {}\n", record.trap)),
-    );
-    text
+        Story {
+            access: events.last().and_then(ended),
+            events: events.into(),
+            stages,
+        }
+    });
+    stories.collect()
 }
 
 fn stage(

@@ -1,8 +1,9 @@
-//! The console's own commands: `help`, `info`, `echo` and `quit`.
+//! The console's own commands: `help`, `info`, `echo`, `tui` and `quit`.
 
 use super::{Action, Arguments, Command, choose, columns};
 use super::{breakpoints, code, devices, displays, frames, registers, symbols, threads, variables};
-use crate::debug::{Result, Session};
+use crate::debug::memo::Front;
+use crate::debug::{Result, Session, refuse};
 use crate::files::printable;
 
 const TOPICS: [(&str, Action); 19] = [
@@ -95,4 +96,31 @@ pub(super) fn quit(session: &mut Session<'_>, arguments: Arguments<'_>) -> Resul
     arguments.end()?;
     session.memo.has_quit = true;
     Ok(String::new())
+}
+
+pub(super) fn tui(session: &mut Session<'_>, mut arguments: Arguments<'_>) -> Result<String> {
+    let fronts = [("enable", Front::Screen), ("disable", Front::Prompt)];
+    let front = choose("setting", arguments.keyword(), &fronts)?;
+    arguments.end()?;
+    match (session.memo.front, front) {
+        (Front::Plain, Front::Screen) => {
+            return refuse(
+                "the full screen needs a terminal for both input and output; a script can lead to it with --interactive",
+            );
+        }
+        (Front::Plain, _) => {}
+        _ => session.memo.front = front,
+    }
+    Ok(String::new())
+}
+
+impl Session<'_> {
+    /// Says that the commands will end at a terminal that can show the full screen.
+    pub(crate) fn allow_screen(&mut self) {
+        self.memo.front = Front::Prompt;
+    }
+
+    pub(crate) fn wants_screen(&self) -> bool {
+        self.memo.front == Front::Screen
+    }
 }

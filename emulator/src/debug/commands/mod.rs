@@ -27,6 +27,8 @@ use crate::table::Table;
 use arguments::Arguments;
 use catalogue::GROUPS;
 pub(super) use control::{tell_breakpoint_trap, tell_hits};
+pub(super) use explain::{Story, stories};
+pub(super) use registers::psr_fields;
 
 /// Of one command, in bytes. It also bounds how deep an expression's tree can be.
 const MAX_LENGTH: usize = 1000;

@@ -25,7 +25,7 @@ fn flags(bits: u32, names: &[&str]) -> String {
 }
 
 /// The manual's figure 4-3.
-fn psr_fields(psr: u32) -> String {
+pub(in crate::debug) fn psr_fields(psr: u32) -> String {
     let bit = |n: u32| psr >> n & 1;
     format!(
         "icc={} EC={} EF={} PIL={} S={} PS={} ET={} CWP={}",
