@@ -3,6 +3,7 @@
 //! Every time is the wall-clock time of a whole process, the median of five runs (or of
 //! `SPARCACHE_ROUNDS`) taken in turn with whatever it is compared with. It prints Markdown, for docs/performance.md.
 
+mod backwards;
 #[path = "../../tests/common/mod.rs"]
 mod common;
 mod observing;
@@ -26,12 +27,13 @@ type Variant = fn(&Path, &str) -> (u64, Command);
 
 fn main() {
     type Part = fn(&Path);
-    let parts: [(&str, Part); 7] = [
+    let parts: [(&str, Part); 8] = [
         ("qemu", against_qemu),
         ("presets", presets),
         ("rewriting", rewriting),
         ("cliffs", cliffs),
         ("observing", observing::observing),
+        ("backwards", backwards::backwards),
         ("footprint", footprint),
         ("linux", linux),
     ];
@@ -223,7 +225,7 @@ fn plain(folder: &Path, name: &str, options: &[&str]) -> (u64, Command) {
 }
 
 fn cliffs(folder: &Path) {
-    let variants: [(&str, Variant); 16] = [
+    let variants: [(&str, Variant); 15] = [
         ("8-way caches", |folder, name| {
             plain(folder, name, &["--dcache-ways=8", "--icache-ways=8"])
         }),
@@ -286,17 +288,6 @@ fn cliffs(folder: &Path) {
                 &workload(folder, name, SHORT / 4, &["-DUNCACHED"]),
                 &["--cold-boot"],
             )
-        }),
-        ("debugger, breakpoints that do not fire", |folder, name| {
-            let elf = workload(folder, name, SHORT, &[]);
-            let script = folder.join("script");
-            std::fs::write(&script, "break abort\nbreak main if 0\ncontinue\n").expect("a script");
-            let mut command = sparcache();
-            command
-                .args(["debug", "--board", "leon3", "--script"])
-                .arg(script)
-                .arg(&elf);
-            (run(&elf, &[]).0, command)
         }),
     ];
     against_default(folder, &variants);
