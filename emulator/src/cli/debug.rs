@@ -88,9 +88,8 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     };
     signals::die_tidily(&[SIGTERM, SIGHUP, SIGQUIT], restore_terminal)?;
 
-    if args.stats.is_some() {
-        machine.keep_charts();
-    }
+    // For --stats, and for that of a run which goes on from a `save`.
+    machine.keep_charts();
     let mut recorder = Recorder::default();
     let mut console = Console {
         session: Session::new(&mut machine, args.max_instructions, &mut recorder),

@@ -186,7 +186,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<u8> {
     if let Some(instructions) = args.warm_up {
         machine.warm_up(instructions);
     }
-    if stats_file.is_some() {
+    if stats_file.is_some() || snapshot_file.is_some() {
         machine.keep_charts();
     }
     let mut recorder = Recorder::new(&mut machine, wanted);

@@ -1,5 +1,7 @@
 //! Misses over time, from counters that the machine keeps anyway.
 
+mod snapshot;
+
 use sparcache_memsys::Side;
 
 use super::Machine;
@@ -41,6 +43,7 @@ impl Timeline {
 impl Machine {
     /// Adds to the statistics the misses of each set, and those over time from now on.
     pub(crate) fn keep_charts(&mut self) {
+        self.timeline = self.timeline.take().or_else(|| self.saved_timeline());
         if self.timeline.is_none() {
             self.start_timeline();
         }

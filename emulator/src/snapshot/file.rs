@@ -29,7 +29,7 @@ const MOST_DIGITS: usize = 15;
 /// A file whose heading is damaged or cut short is still told apart from a program.
 pub(crate) fn recognises(bytes: &[u8]) -> bool {
     let same = bytes.iter().zip(MAGIC.bytes()).filter(|&(&a, b)| a == b);
-    same.count() >= MAGIC.len() / 2
+    same.count() >= bytes.len().clamp(1, MAGIC.len() / 2)
 }
 
 /// `parts` are the pages and the files that `contents` lists.

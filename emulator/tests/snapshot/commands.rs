@@ -5,14 +5,11 @@ use serde_json::Value;
 use super::common::scratch::Scratch;
 use super::{SAMPLES, run, sample};
 
-const SAME: [&str; 6] = [
-    "config",
-    "stop",
-    "total_instructions",
-    "region",
-    "cores",
-    "l2",
-];
+/// The statistics, but for what tells one command from another.
+fn of_the_guest(mut stats: Value) -> Value {
+    (stats["program"], stats["host_seconds"]) = Default::default();
+    stats
+}
 
 #[test]
 fn a_run_in_three_parts_ends_as_the_unbroken_one() {
@@ -43,10 +40,8 @@ fn a_run_in_three_parts_ends_as_the_unbroken_one() {
         assert_eq!(first.stdout + &second.stdout + &last.stdout, whole.stdout);
         let (ended, again) = run(&scratch, "3.snap");
         assert_eq!((ended.status, &*ended.stdout), (whole.status, ""));
-        for field in SAME {
-            assert_eq!(found[field], expected[field], "{demo}: {field}");
-            assert_eq!(again[field], expected[field], "{demo}: {field}");
-        }
+        let [expected, found, again] = [expected, found, again].map(of_the_guest);
+        assert_eq!((&found, &again), (&expected, &expected), "{demo}");
     }
 }
 
@@ -89,6 +84,23 @@ fn other_caches_start_empty_and_lose_no_dirty_line() {
             .chain([&core["instructions"]])
             .flat_map(Value::as_u64);
         assert_eq!(core["cycles"], busy.sum::<u64>(), "{options}");
+    }
+}
+
+#[test]
+fn a_warm_up_goes_on_or_begins_at_the_snapshot() {
+    let scratch = Scratch::new();
+    let whole = |warm_up| run(&scratch, &format!("demo:ring --warm-up {warm_up}")).1;
+    let save = "demo:ring --max-instructions 200000 --save";
+    run(&scratch, &format!("{save} a.snap --warm-up 300000"));
+    run(&scratch, &format!("{save} b.snap"));
+    for (resumed, warm_up) in [
+        ("a.snap", 300_000),
+        ("b.snap --warm-up 0", 200_000),
+        ("b.snap --warm-up 77", 200_077),
+    ] {
+        let found = of_the_guest(run(&scratch, resumed).1);
+        assert_eq!(found, of_the_guest(whole(warm_up)), "{resumed}");
     }
 }
 

@@ -67,7 +67,7 @@ fn a_damaged_file_is_refused_with_the_cause() {
     };
     for (damaged, cause) in [
         (file[..file.len() - 1].to_vec(), "cut short"),
-        (file[..12].to_vec(), "cut short"),
+        (file[..5].to_vec(), "cut short"),
         ([&file[..], b"\n"].concat(), "bytes in place of"),
         (with(5000, !file[5000]), "checksum"),
         (with(0, b'S'), "first line"),

@@ -55,6 +55,7 @@ impl Machine {
             warm_up_end: save(&regions.start),
             counted_from: regions.counted_from,
             warms_up_until: regions.warm_up,
+            timeline: self.save_timeline(),
         }
     }
 
@@ -102,6 +103,7 @@ impl Machine {
         self.regions.start = tallies(&record.warm_up_end)?;
         self.regions.counted_from = record.counted_from;
         self.regions.warm_up = record.warms_up_until;
+        Self::check_timeline(record.timeline.as_ref())?;
         self.generously_cached = record.generously_cached;
         ensure(
             record

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use sparcache_memsys::stored::{self, Bytes, Doubleword};
 
 use crate::config::Config;
-use crate::stats::Stalls;
+use crate::stats::{Sample, Stalls};
 pub(crate) use thread::{Activity, Registers, Thread, Trap, Window};
 
 /// The first line of JSON.
@@ -134,6 +134,17 @@ pub(crate) struct Statistics {
     pub counted_from: u64,
     /// The instruction before which a warm-up that is under way will end.
     pub warms_up_until: Option<u64>,
+    /// If the run kept one.
+    pub timeline: Option<Timeline>,
+}
+
+/// The samples are as in the statistics.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Timeline {
+    pub samples: Vec<Sample>,
+    /// The instructions between them.
+    pub interval: u64,
+    pub so_far: Sample,
 }
 
 /// For each set of a cache.
