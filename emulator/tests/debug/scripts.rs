@@ -94,7 +94,7 @@ fn a_bad_command_is_told_with_its_line_and_the_session_goes_on() {
         (&long, "longer than 1000"),
         ("x/10001 0", "1 to 10000"),
         ("x 0x100000000", "0 to 0xffffffff"),
-        ("x 0xffff3200", "not memory"),
+        ("x 0xffff0000", "not memory"),
         ("step 0", "1 to 1000000000"),
         ("history 1001", "1 to 1000"),
         ("cache set 512", "0 to 511"),
