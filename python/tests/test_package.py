@@ -1,6 +1,8 @@
 import doctest
 import importlib.metadata
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 from conftest import command
@@ -39,3 +41,10 @@ def test_the_manual():
     examples = doctest.DocTestParser().get_doctest(page.replace("```", ""), {}, "manual", None, 0)
     results = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
     assert results == (0, page.count(">>> "))
+
+
+def test_the_tutorial():
+    prepared("tutorials/bare-metal.md")
+    done = subprocess.run([sys.executable, "-m", "pytest", "-q"], capture_output=True, text=True)
+    assert "1 passed" in done.stdout
+    assert done.returncode == 0, done.stdout
