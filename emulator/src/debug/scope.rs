@@ -131,8 +131,8 @@ impl Activation for Scope<'_> {
         self.registers().pc
     }
 
-    fn is_calling(self) -> bool {
-        self.frame().left == Left::ByCall
+    fn return_address(self) -> Option<u32> {
+        (self.frame().left == Left::ByCall).then_some(self.registers().npc)
     }
 
     fn register(self, number: u16) -> Option<u32> {

@@ -22,30 +22,35 @@ fn damaged_types_and_locations_never_panic_or_hang() {
     let (elf, config) = (Elf::parse(image).unwrap(), Config::new(Board::Ajit));
     let sound = Program::from_elf("sound", image).unwrap();
     let stops = [("synonyms.c", 17), ("demo.h", 22)].map(|(f, n)| sound.addresses_of(f, n)[0]);
-    for name in [
-        ".debug_info",
+    let names = [
         ".debug_abbrev",
-        ".debug_loclists",
+        ".debug_info",
         ".debug_rnglists",
-    ] {
+        ".debug_loclists",
+    ];
+    let ranges = names.map(|name| {
         let mut sections = elf.section_headers.iter();
         let section = sections.find(|s| elf.shdr_strtab.get_at(s.sh_name) == Some(name));
-        let range = section.unwrap().file_range().unwrap();
-        fuzz::mutate(&image[range.clone()], |bytes| {
-            let (mut image, length) = (image.to_vec(), bytes.len().min(range.len()));
-            image[range.start..][..length].copy_from_slice(&bytes[..length]);
-            let program = Program::from_elf("damaged", &image).unwrap();
-            let mut machine = Machine::new(&config, &program).unwrap();
-            let mut recorder = Recorder::new(&mut machine, Wanted::default());
-            let mut session = Session::new(&mut machine, None, &mut recorder);
-            session.speak_natural_language();
-            let mut text = String::new();
-            for pc in stops {
-                session.execute("frame 0").unwrap();
-                session.execute(&format!("set %pc = {pc}")).unwrap();
-                text.extend(COMMANDS.iter().flat_map(|command| session.execute(command)));
-            }
-            text.contains("show (a=0x0, b=0x0)") && text.contains("first_seen = 0")
-        });
-    }
+        section.unwrap().file_range().unwrap()
+    });
+    let places: Vec<usize> = ranges.into_iter().flatten().collect();
+    let sample: Vec<u8> = places.iter().map(|&place| image[place]).collect();
+    fuzz::mutate(&sample, |bytes| {
+        let mut image = image.to_vec();
+        for (&place, &byte) in places.iter().zip(bytes) {
+            image[place] = byte;
+        }
+        let program = Program::from_elf("damaged", &image).unwrap();
+        let mut machine = Machine::new(&config, &program).unwrap();
+        let mut recorder = Recorder::new(&mut machine, Wanted::default());
+        let mut session = Session::new(&mut machine, None, &mut recorder);
+        session.speak_natural_language();
+        let mut text = String::new();
+        for pc in stops {
+            session.execute("frame 0").unwrap();
+            session.execute(&format!("set %pc = {pc}")).unwrap();
+            text.extend(COMMANDS.iter().flat_map(|command| session.execute(command)));
+        }
+        text.contains("show (a=0x0, b=0x0)") && text.contains("first_seen = 0")
+    });
 }

@@ -129,12 +129,10 @@ fn every_instruction_has_gdbs_frames_and_variables() {
             // GDB hides an inlined call until it has been stepped into.
             assert!(ours.len() >= theirs.len(), "{ours:?}\n{theirs:?}");
             for (index, (our, their)) in ours.iter().zip(&theirs).enumerate() {
-                // Of the lines that share an optimised instruction, GDB may name another.
-                let parts = if index + 1 == ours.len() && options != "-O0" {
-                    1
-                } else {
-                    2
-                };
+                // Of the lines that share an optimised instruction, or a call and its delay slot,
+                // GDB may name another.
+                let has_line = options == "-O0" || options == "-O2" && index + 1 < ours.len();
+                let parts = 1 + usize::from(has_line);
                 let same_place = our
                     .0
                     .split(' ')

@@ -189,7 +189,7 @@ impl Panes {
         pane(
             frame,
             next(4),
-            "Registers",
+            &picture.owner,
             picture.psr().into(),
             picture.register_rows(width),
         );

@@ -32,6 +32,8 @@ pub(super) struct Picture {
     pub registers: Registers,
     /// At the stop before.
     earlier: Registers,
+    /// The registers' title.
+    pub owner: String,
     pub place: String,
     pub maps: [Map; 2],
     story: Option<(String, Story)>,
@@ -50,12 +52,12 @@ pub(super) struct Listing {
 impl Picture {
     pub fn new(session: &mut Session<'_>, recent: &Recent, earlier: &Registers) -> Self {
         let (source, view) = (source(session), session.view());
-        let mut place = format!("instruction {}", session.thread().instructions);
+        let mut owner = String::from("Registers");
         if session.threads().len() > 1 {
-            place = format!("{}, {place}", session.machine.name(session.focus));
+            owner += &format!(" of {}", session.machine.name(session.focus));
         }
         if view.state() != "running" {
-            place += &format!(", {}", view.state());
+            owner += &format!(", {}", view.state());
         }
         let registers = session.registers();
         Self {
@@ -68,7 +70,8 @@ impl Picture {
             }
             .clone(),
             registers,
-            place,
+            owner,
+            place: format!("instruction {}", session.thread().instructions),
             maps: [Side::Instruction, Side::Data].map(|side| Map::new(view, side, &recent.events)),
             story: recent.story.clone(),
         }

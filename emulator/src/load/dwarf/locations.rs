@@ -22,8 +22,8 @@ const WORD: u64 = 0xffff_ffff;
 pub(crate) trait Activation: Copy {
     /// The next instruction or, in a caller, the call.
     fn pc(self) -> u32;
-    /// Whether it has made that call, which may have changed registers.
-    fn is_calling(self) -> bool;
+    /// Where that call will return, if it has made one.
+    fn return_address(self) -> Option<u32>;
     /// 0 to 31 are the integer registers, and 32 to 63 the floating-point ones.
     fn register(self, number: u16) -> Option<u32>;
     fn memory(self, address: u32, size: u32) -> Option<u64>;
@@ -240,8 +240,8 @@ impl<'a> Locator<'a> {
 
     /// What the caller passed, if it says so and still knows.
     fn argument(&self, frame: impl Activation, is_it: &dyn Fn(&Entry<'_>) -> bool) -> Outcome<u64> {
-        let caller = known(frame.caller().filter(|caller| caller.is_calling()))?;
-        let site = known(self.call_site(caller.pc()))?;
+        let caller = known(frame.caller())?;
+        let site = known(self.call_site(caller.pc(), known(caller.return_address())?))?;
         // After a tail call, the site is that of a call to another function.
         let function = known(self.scopes.at(self.entries, frame.pc()).first().copied())?;
         let origin = site.follow(dw::DW_AT_call_origin);
@@ -261,7 +261,7 @@ impl<'a> Locator<'a> {
         self.number(&argument, name, caller)
     }
 
-    fn call_site(&self, call: u32) -> Option<Entry<'a>> {
+    fn call_site(&self, call: u32, returns_to: u32) -> Option<Entry<'a>> {
         let scopes = self.scopes.at(self.entries, call).into_iter().rev();
         let scopes = scopes.filter_map(|scope| self.entries.get(scope.id));
         scopes.flat_map(|scope| scope.children()).find(|child| {
@@ -271,7 +271,7 @@ impl<'a> Locator<'a> {
                 _ => None,
             };
             let back = back.and_then(|back| child.unit().attr_address(back).ok()?);
-            back == Some(u64::from(call) + 8)
+            back == Some(returns_to.into())
         })
     }
 }
@@ -282,8 +282,8 @@ fn expression(entry: &Entry<'_>, name: DwAt, frame: impl Activation) -> Option<E
     if let Some(expression) = value.exprloc_value() {
         return Some(expression);
     }
-    // What a call destroys is said to last until the last byte of its delay slot.
-    let pc = u64::from(frame.pc()) + if frame.is_calling() { 7 } else { 0 };
+    // What a call destroys is said to last until the byte before its return address.
+    let pc = u64::from((frame.return_address()).map_or(frame.pc(), |back| back.wrapping_sub(1)));
     let mut list = entry.unit().attr_locations(value).ok()??;
     let mut list = std::iter::from_fn(|| list.next().ok()?).take(MAX_LIST);
     let found = list.find(|item| (item.range.begin..item.range.end).contains(&pc));
