@@ -121,7 +121,12 @@ fn synonyms_are_rare_in_ordinary_work() {
 fn one_boot_serves_a_sweep() {
     let scratch = crate::common::scratch::Scratch::new();
     let file = scratch.path("shell.snap");
-    let options = ["--cores=2", "--until=# ", "--save", file.to_str().unwrap()];
+    let options = [
+        "--cores=2",
+        "--until=/ # ",
+        "--save",
+        file.to_str().unwrap(),
+    ];
     expect(&boot(built("kernel"), &options, ""), 0, &["BusyBox"]);
     let job = "echo '/checks/aliases && echo $((6 * 7))!; exit' |
         sparcache run shell.snap --max-instructions 0 --save job.snap";
