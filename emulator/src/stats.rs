@@ -230,13 +230,6 @@ pub(crate) enum MissCause {
     Flush,
 }
 
-impl MissCause {
-    pub const ALL: [Self; 6] = {
-        use MissCause::*;
-        [Compulsory, Capacity, Conflict, Synonym, Coherence, Flush]
-    };
-}
-
 impl Causes {
     pub const NAMES: [&str; 6] = [
         "compulsory",

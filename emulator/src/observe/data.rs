@@ -35,7 +35,7 @@ pub(super) fn hotspots(blame: &Blame, program: &Program) -> Hotspots {
                 Reverse(rivalry.misses),
                 side == Side::Instruction,
                 owners,
-                rivalry.distance,
+                rivalry.distance(),
             )
         });
         let mut pairs: Vec<_> = pairs.collect();

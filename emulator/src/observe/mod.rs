@@ -111,7 +111,7 @@ impl Recorder {
     pub fn results(&self, machine: &Machine) -> (String, Stats) {
         let (mut stats, mut parts, program) = (machine.stats(), Vec::new(), machine.program());
         let classifier = machine.probes().and_then(|it| it.classifier.as_ref());
-        if let Some(blame) = classifier.and_then(|it| it.blame.as_ref()) {
+        if let Some(blame) = classifier.and_then(|it| it.verdicts.blame.as_ref()) {
             let mut hotspots = data::hotspots(blame, program);
             if let Some(profile) = Profile::of(machine) {
                 (hotspots.lines, hotspots.calls) = (profile.hot_lines(), flame::calls(&profile));
@@ -125,7 +125,7 @@ impl Recorder {
             parts.push(remarks.map(|remark| remark + "\n").collect());
             stats.hotspots = Some(hotspots);
         }
-        parts.extend(classifier.map(|it| it.aliases.worst(program)));
+        parts.extend(classifier.map(|it| it.verdicts.aliases.worst(program)));
         parts.extend(self.coverage.as_ref().map(|_| coverage(machine).summary()));
         let parts = parts.iter().filter(|part| !part.is_empty());
         (parts.map(|part| format!("\n{part}")).collect(), stats)

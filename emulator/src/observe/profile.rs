@@ -16,7 +16,7 @@ use crate::table::{Table, count, name_cell, percent};
 
 const FUNCTIONS_SHOWN: usize = 8;
 const LINES_KEPT: usize = 30;
-const LONGEST_TEXT: usize = 80;
+const LONGEST_TEXT: usize = 56;
 /// Valgrind's name for a file that it does not know.
 pub(super) const UNKNOWN: &str = "???";
 
@@ -147,7 +147,10 @@ impl<'a> Profile<'a> {
                 file: place.function.file.into(),
                 line: place.line,
                 function: place.function.whole_name(),
-                text: text.chars().take(LONGEST_TEXT).collect(),
+                text: match text.char_indices().nth(LONGEST_TEXT) {
+                    Some((end, _)) => format!("{}...", &text[..end]),
+                    None => text.into(),
+                },
                 instructions: costs.get(Cost::Instructions),
                 cycles: costs.get(Cost::Cycles),
                 icache_misses: costs.get(Cost::FetchMisses),

@@ -1,14 +1,14 @@
 //! Gives each miss its cause.
 //!
 //! A miss on memory that the cache holds under another tag is a synonym miss. Any other is judged
-//! by an [`Ideal`] cache of the same size, which sees the same accesses, flushes and
+//! by an ideal cache of the same size, which sees the same accesses, flushes and
 //! invalidations: a conflict miss if that would have hit, and else whatever made it miss too.
 
-use sparcache_memsys::{Access, Cause, Event, MemorySystem, MmuRegister, Outcome, Side, Width};
+use sparcache_memsys::{Access, Cause, Event, MemorySystem, Outcome, Side, Width};
 
 use super::aliases::{Alias, Aliases};
-use super::data::{Blame, Datum};
-use super::ideal::Ideal;
+use super::data::Blame;
+use super::shadow::Shadow;
 use crate::config::Config;
 use crate::stats::{Causes, MissCause};
 
@@ -41,54 +41,9 @@ pub(crate) struct Classifier {
     /// Whether a write invalidates lines, and whether there are other cores' to invalidate.
     coherent: bool,
     others_snoop: bool,
-    pub(super) counting: bool,
     /// The time of the last access.
     pub clock: u64,
-    pub aliases: Aliases,
-    pub blame: Option<Blame>,
-}
-
-/// What is known of one real cache.
-struct Shadow {
-    ideal: Ideal,
-    /// The line in each slot, or 0; and the slots that have had one since the last flush.
-    slots: Vec<(u32, bool)>,
-    filled: Vec<u32>,
-    /// See [`MemorySystem::short_fills`].
-    short_fills: u64,
-    causes: Causes,
-}
-
-impl Shadow {
-    /// The real cache has put a line in a slot, in place of any other.
-    #[inline(always)]
-    fn put(&mut self, slot: u32, number: u32, newest: Alias, culprit: Datum) {
-        let line = &mut self.ideal.lines[number as usize];
-        (line.copies, line.newest) = (line.copies + 1, newest);
-        self.empty(slot, culprit);
-        let (line, is_listed) = &mut self.slots[slot as usize];
-        *line = number;
-        if !std::mem::replace(is_listed, true) {
-            self.filled.push(slot);
-        }
-    }
-
-    #[inline(always)]
-    fn empty(&mut self, slot: u32, culprit: Datum) {
-        if let number @ 1.. = std::mem::take(&mut self.slots[slot as usize].0) {
-            let line = &mut self.ideal.lines[number as usize];
-            (line.copies, line.culprit) = (line.copies - 1, culprit);
-            self.ideal.release(number);
-        }
-    }
-
-    fn flush(&mut self, memory: &mut MemorySystem) {
-        while let Some(slot) = self.filled.pop() {
-            self.empty(slot, Datum::default());
-            self.slots[slot as usize].1 = false;
-        }
-        self.ideal.flush(memory);
-    }
+    pub verdicts: Verdicts,
 }
 
 impl Classifier {
@@ -98,19 +53,14 @@ impl Classifier {
         for (core, side) in (0..config.cores).flat_map(|core| Side::BOTH.map(|side| (core, side))) {
             memory.select(core);
             let geometry = config.geometry(side);
-            let mut shadow = Shadow {
-                ideal: Ideal::new(core, side, geometry),
-                slots: vec![(0, false); geometry.lines() as usize],
-                filled: Vec::new(),
-                short_fills: memory.short_fills(side),
-                causes: Causes::default(),
-            };
+            let mut shadow = Shadow::new(core, side, geometry);
+            shadow.short_fills = memory.short_fills(side);
             for slot in 0..geometry.lines() {
                 if let Some(line) = memory.line(core, side, slot) {
-                    let (context, va, number) = (line.context, line.va, shadow.ideal.line(line.pa));
-                    shadow.put(slot, number, Alias { context, va }, Datum::default());
+                    let (context, va, number) = (line.context, line.va, shadow.line(line.pa));
+                    shadow.put(slot, number, Alias { context, va });
                     clock += 1;
-                    shadow.ideal.touch(number, clock, memory);
+                    shadow.touch(number, clock, memory);
                 }
             }
             shadows.push(shadow);
@@ -120,10 +70,12 @@ impl Classifier {
             own: 0,
             coherent: config.is_coherent(),
             others_snoop: config.is_coherent() && config.cores > 1,
-            counting: true,
             clock,
-            aliases: Aliases::default(),
-            blame,
+            verdicts: Verdicts {
+                counting: true,
+                aliases: Aliases::default(),
+                blame,
+            },
         }
     }
 
@@ -131,9 +83,14 @@ impl Classifier {
         self.shadows[2 * core + side as usize].causes
     }
 
-    /// Where translated code stamps the running core's hits, by side.
+    /// The host's addresses of the running core's stamps, by side. They never change.
     pub fn stamps(&mut self) -> [usize; 2] {
-        [0, 1].map(|side| self.shadows[self.own + side].ideal.stamps())
+        [0, 1].map(|side| {
+            self.shadows[self.own + side]
+                .stamps
+                .as_mut_ptr()
+                .expose_provenance()
+        })
     }
 
     pub(super) fn select(&mut self, core: usize) {
@@ -143,38 +100,38 @@ impl Classifier {
     /// Forgets the counts, but not what the caches hold.
     pub(super) fn clear(&mut self) {
         (self.shadows.iter_mut()).for_each(|shadow| shadow.causes = Causes::default());
-        self.aliases = Aliases::default();
-        self.blame.iter_mut().for_each(Blame::clear);
+        self.verdicts.aliases = Aliases::default();
+        self.verdicts.blame.iter_mut().for_each(Blame::clear);
     }
 
-    /// Follows an access that has told nothing, not even that its shortcut is new. Gives `None`
-    /// if it went past the cache, and else its cause if it missed.
+    /// Follows an access that has told of no end. Gives `None` if it went past the cache, and else
+    /// its cause if it missed.
     #[inline(always)]
     pub(super) fn follow_short(
         &mut self,
         access: Short,
-        is_new: bool,
         memory: &mut MemorySystem,
     ) -> Option<Option<MissCause>> {
         let Short { side, va, .. } = access;
-        let (index, snoops) = (self.own + side as usize, access.store && self.others_snoop);
-        let (shadow, fills) = (&mut self.shadows[index], memory.short_fills(side));
-        let missed = std::mem::replace(&mut shadow.short_fills, fills) != fills;
-        self.clock += 1;
-        if !(missed | snoops | is_new) && shadow.ideal.stamp(va, self.clock) {
-            return Some(None);
-        }
         let (slot, pa) = memory.shortcut(side, va)?;
-        let number = shadow.ideal.line(pa);
-        let mut cause = None;
-        if missed {
-            let context = memory.register(self.own / 2, MmuRegister::Context);
-            let (alias, datum) = (Alias { context, va }, self.datum(va, pa));
-            cause = Some(self.judge(access, pa, number, alias, datum, false));
-            self.shadows[index].put(slot, number, alias, datum);
+        let (shadow, fills) = (
+            &mut self.shadows[self.own + side as usize],
+            memory.short_fills(side),
+        );
+        let (number, mut cause) = (shadow.line(pa), None);
+        if std::mem::replace(&mut shadow.short_fills, fills) != fills {
+            let context = memory.context();
+            cause = Some(
+                self.verdicts
+                    .judge(shadow, number, access, pa, context, false),
+            );
+            shadow.put(slot, number, Alias { context, va });
         }
-        self.touch(side, number, pa, Some(va), memory);
-        if snoops {
+        self.clock += 1;
+        if !shadow.touch(number, self.clock, memory) && self.others_snoop {
+            self.heed_others_stores(side, pa, memory);
+        }
+        if access.store && self.others_snoop {
             self.snoop(pa, access.width, Some(va), memory);
         }
         Some(cause)
@@ -199,7 +156,11 @@ impl Classifier {
                     ..
                 } => {
                     let changes = &events[first_change.take().unwrap_or(index)..index];
-                    (self.complete(access, pa, context, outcome, changes, memory)).map(&mut missed);
+                    if outcome != Outcome::Uncached {
+                        let is_hit = outcome == Outcome::Hit;
+                        (self.complete(access, pa, context, is_hit, changes, memory))
+                            .map(&mut missed);
+                    }
                 }
                 Event::Drop {
                     core,
@@ -207,65 +168,62 @@ impl Classifier {
                     slot,
                     cause: Cause::Snoop | Cause::Bypass | Cause::Inclusion,
                     ..
-                } => self.shadows[2 * core + side as usize].empty(slot, Datum::default()),
+                } => self.shadows[2 * core + side as usize].empty(slot, None),
                 Event::Drop { .. } | Event::Fill { .. } | Event::Move { .. } => {
                     _ = first_change.get_or_insert(index)
                 }
                 Event::Write { pa, width, .. } if self.coherent => {
-                    self.snoop(pa, width, cached_store(&events[index..], pa), memory);
+                    let cached = cached_store(&events[index..], pa);
+                    if self.others_snoop || cached.is_none() {
+                        self.snoop(pa, width, cached, memory);
+                    }
                 }
-                Event::Flush { side } => self.shadows[self.own + side as usize].flush(memory),
+                Event::Flush { side } => self.shadows[self.own + side as usize].flush(),
                 _ => {}
             }
         }
     }
 
-    /// Follows an access by the full path, whose evictions and fill are among `changes`.
+    /// Follows a cached access by the full path, whose evictions and fill are among `changes`.
     fn complete(
         &mut self,
-        access: Access,
+        Access {
+            side,
+            va,
+            width,
+            store,
+            ..
+        }: Access,
         pa: u64,
         context: u32,
-        outcome: Outcome,
+        is_hit: bool,
         changes: &[Event],
         memory: &mut MemorySystem,
     ) -> Option<MissCause> {
-        let (Access { side, va, .. }, index) = (access, self.own + access.side as usize);
-        if outcome == Outcome::Uncached {
-            if side == Side::Instruction && memory.skips_uncached_fetch(va) {
-                self.shadows[index].ideal.clear_link(va);
-            }
-            return None;
-        }
-        let (alias, shift) = (Alias { context, va }, self.shadows[index].ideal.shift);
-        let (mut cause, mut datum) = (None, Datum::default());
-        if outcome == Outcome::Miss {
+        let shadow = &mut self.shadows[self.own + side as usize];
+        let (alias, number, shift) = (Alias { context, va }, shadow.line(pa), shadow.shift);
+        let cause = (!is_hit).then(|| {
             // An atomic may miss on purpose, and fetch its own line again.
             let is_again = changes.iter().any(|event| {
                 matches!(*event, Event::Drop { va, context, .. }
                     if va >> shift == alias.va >> shift && context == alias.context)
             });
-            let (width, store) = (access.width, access.store);
-            let short = Short {
+            let access = Short {
                 side,
                 va,
                 width,
                 store,
             };
-            let number = self.shadows[index].ideal.line(pa);
-            datum = self.datum(va, pa);
-            cause = Some(self.judge(short, pa, number, alias, datum, is_again));
-            self.shadows[index].ideal.release(number);
-        }
-        let mut is_held = outcome == Outcome::Hit;
+            (self.verdicts).judge(shadow, number, access, pa, context, is_again)
+        });
+        let mut is_held = is_hit;
         for event in changes {
-            let shadow = &mut self.shadows[index];
             match *event {
                 Event::Drop {
                     slot,
                     cause: Cause::Eviction,
                     ..
-                } => shadow.empty(slot, datum),
+                } => shadow.empty(slot, Some(va)),
                 Event::Drop {
                     slot,
                     va,
@@ -274,95 +232,44 @@ impl Classifier {
                     cause: cause @ (Cause::Synonym | Cause::Table),
                     ..
                 } => {
-                    shadow.empty(slot, Datum::default());
-                    if cause == Cause::Synonym && self.counting {
-                        (self.aliases).invalidation(pa, [Alias { context, va }, alias]);
+                    shadow.empty(slot, None);
+                    if cause == Cause::Synonym && self.verdicts.counting {
+                        (self.verdicts.aliases).invalidation(pa, [Alias { context, va }, alias]);
                     }
                 }
                 Event::Fill { slot, .. } | Event::Move { slot, .. } => {
-                    let number = shadow.ideal.line(pa);
-                    shadow.put(slot, number, alias, datum);
+                    shadow.put(slot, number, alias);
                     is_held = true;
                 }
                 _ => {}
             }
         }
-        if is_held {
-            self.clock += 1;
-            let number = self.shadows[index].ideal.line(pa);
-            let linked = memory.shortcut(side, va).map(|_| va);
-            self.touch(side, number, pa, linked, memory);
+        // A guest that writes the tags itself makes lines that no event has told of.
+        if is_hit
+            && shadow.alias(number).is_none()
+            && let Some((slot, _)) = memory.shortcut(side, va).filter(|found| found.1 == pa)
+        {
+            shadow.put(slot, number, alias);
         }
-        cause
-    }
-
-    #[inline(always)]
-    fn datum(&mut self, va: u32, pa: u64) -> Datum {
-        (self.blame.as_mut()).map_or(Datum::default(), |blame| blame.datum(va, pa))
-    }
-
-    #[inline(always)]
-    fn judge(
-        &mut self,
-        access: Short,
-        pa: u64,
-        number: u32,
-        alias: Alias,
-        datum: Datum,
-        is_again: bool,
-    ) -> MissCause {
-        let shadow = &mut self.shadows[self.own + access.side as usize];
-        let line = &shadow.ideal.lines[number as usize];
-        let cause = match line.copies > 0 && !is_again {
-            true => MissCause::Synonym,
-            false => line.fate,
-        };
-        if self.counting {
-            shadow.causes.count(cause);
-            if cause == MissCause::Synonym {
-                self.aliases.miss(pa, [line.newest, alias]);
-            }
-            if let Some(blame) = &mut self.blame {
-                blame.miss(access.side, datum, cause, line.culprit);
-                if cause == MissCause::Coherence && access.side == Side::Data {
-                    blame.miss_by_sharing(self.own / 2, pa, access.width, datum);
-                }
-            }
-        }
-        cause
-    }
-
-    /// `linked` is the address of the line's shortcut, if it has one.
-    #[inline(always)]
-    fn touch(
-        &mut self,
-        side: Side,
-        number: u32,
-        pa: u64,
-        linked: Option<u32>,
-        memory: &mut MemorySystem,
-    ) {
-        let ideal = &mut self.shadows[self.own + side as usize].ideal;
-        let was_held = ideal.lines[number as usize].is_held();
-        if let Some(va) = linked {
-            ideal.link(number, va, memory);
-        }
-        ideal.touch(number, self.clock, memory);
-        if self.others_snoop && !was_held {
+        self.clock += 1;
+        if is_held && !shadow.touch(number, self.clock, memory) && self.others_snoop {
             self.heed_others_stores(side, pa, memory);
         }
+        cause
     }
 
     /// Sees to it that the other cores' next stores to a line are told, as they must invalidate it.
     #[inline(never)]
     fn heed_others_stores(&mut self, side: Side, pa: u64, memory: &mut MemorySystem) {
-        let (own, shift) = (self.own, self.shadows[self.own + side as usize].ideal.shift);
-        let start = pa >> shift << shift;
-        for shadow in self.shadows.iter_mut().skip(1).step_by(2) {
-            let ideal = &mut shadow.ideal;
-            for pa in (start..start + (1 << shift)).step_by(1 << ideal.shift) {
-                if let Some(number) = ideal.find(pa).filter(|_| 2 * ideal.core != own) {
-                    memory.tell_next_store(ideal.core, ideal.lines[number as usize].user);
+        let (own, shift) = (self.own / 2, self.shadows[side as usize].shift);
+        let (start, others) = (
+            pa >> shift << shift,
+            self.shadows.iter_mut().skip(1).step_by(2),
+        );
+        for shadow in others.filter(|shadow| shadow.core != own) {
+            for pa in (start..start + (1 << shift)).step_by(1 << shadow.shift) {
+                if let Some(number) = shadow.find(pa) {
+                    shadow.for_slots(number, |slot| memory.tell_next_store(shadow.core, slot));
                 }
             }
         }
@@ -373,30 +280,84 @@ impl Classifier {
     /// address of a write that went through the writer's D-cache.
     #[inline(never)]
     fn snoop(&mut self, pa: u64, width: Width, cached: Option<u32>, memory: &mut MemorySystem) {
-        let (writer, data_shift) = (self.own / 2, self.shadows[1].ideal.shift);
+        let (writer, data_shift) = (self.own / 2, self.shadows[1].shift);
         let mut heeds_next = false;
-        for Shadow { ideal, .. } in &mut self.shadows {
-            if ideal.core == writer && (ideal.side == Side::Instruction || cached.is_some()) {
+        for shadow in &mut self.shadows {
+            if shadow.core == writer && (shadow.side == Side::Instruction || cached.is_some()) {
                 continue;
             }
-            let line = ideal.find(pa);
-            let is_lost = line.is_some_and(|line| ideal.lose(line, MissCause::Coherence, memory));
-            if let Some(blame) = self.blame.as_mut().filter(|_| ideal.side == Side::Data) {
-                let va = cached.filter(|_| ideal.core != writer);
-                heeds_next |= blame.write(ideal.core, pa, width, va, is_lost);
+            let line = shadow.find(pa);
+            line.inspect(|&line| shadow.lose(line, MissCause::Coherence, memory));
+            if let Some(blame) = self
+                .verdicts
+                .blame
+                .as_mut()
+                .filter(|_| shadow.side == Side::Data)
+            {
+                heeds_next |= blame.write(shadow.core, pa, width, cached, line.is_some());
             }
             // The writer's shortcut would cover shorter lines of code beside this one.
-            if ideal.shift < data_shift {
+            if shadow.shift < data_shift {
                 let start = pa >> data_shift << data_shift;
-                for pa in (start..start + (1 << data_shift)).step_by(1 << ideal.shift) {
-                    let line = ideal.find(pa);
-                    heeds_next |= line.is_some_and(|line| ideal.lines[line as usize].is_held());
-                }
+                let mut lines = (start..start + (1 << data_shift)).step_by(1 << shadow.shift);
+                heeds_next |= lines.any(|pa| shadow.find(pa).is_some());
             }
         }
-        if let Some(va) = cached.filter(|_| heeds_next) {
-            memory.tell_next_store(writer, va);
+        let shortcut = cached
+            .filter(|_| heeds_next)
+            .and_then(|va| memory.shortcut(Side::Data, va));
+        if let Some((slot, _)) = shortcut {
+            memory.tell_next_store(writer, slot);
         }
+    }
+}
+
+/// What the misses are counted in, beside their caches' causes.
+pub(crate) struct Verdicts {
+    pub(super) counting: bool,
+    pub aliases: Aliases,
+    pub blame: Option<Blame>,
+}
+
+impl Verdicts {
+    /// Counts a miss on a line, before it has changed anything.
+    #[inline(always)]
+    fn judge(
+        &mut self,
+        shadow: &mut Shadow,
+        number: u32,
+        Short {
+            side, va, width, ..
+        }: Short,
+        pa: u64,
+        context: u32,
+        is_again: bool,
+    ) -> MissCause {
+        let (line, other) = (
+            shadow.lines[number as usize],
+            shadow.alias(number).filter(|_| !is_again),
+        );
+        let cause = other.map_or(line.fate, |_| MissCause::Synonym);
+        if self.counting {
+            shadow.causes.count(cause);
+            if let Some(other) = other {
+                self.aliases.miss(pa, [other, Alias { context, va }]);
+            }
+        }
+        let Some(blame) = &mut self.blame else {
+            return cause;
+        };
+        if side == Side::Data || cause == MissCause::Compulsory {
+            blame.see_frame();
+        }
+        if self.counting && (side == Side::Data || cause == MissCause::Conflict) {
+            let datum = blame.datum(va, pa);
+            blame.miss(side, datum, cause, line.culprit);
+            if cause == MissCause::Coherence {
+                blame.miss_by_sharing(shadow.core, pa, width, datum);
+            }
+        }
+        cause
     }
 }
 

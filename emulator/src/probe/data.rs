@@ -15,7 +15,7 @@ const MAX_STACKS: usize = 4096;
 const LARGEST_FRAME: u32 = 16 << 20;
 /// Where a frame's window is saved, and its arguments.
 const LEAST_FRAME: u32 = 96;
-const RECENT: usize = 1024;
+const RECENT: usize = 2048;
 /// After a core has lost a line, so many more writes to it are looked at.
 const WRITES_FOLLOWED: u8 = 16;
 
@@ -29,8 +29,8 @@ pub(crate) enum Owner {
     Page(u32),
 }
 
-/// An address, and the number of its owner; 0 is nobody's.
-#[derive(Clone, Copy, Default)]
+/// An address, and the number of its owner.
+#[derive(Clone, Copy)]
 pub(super) struct Datum {
     owner: u32,
     va: u32,
@@ -40,9 +40,16 @@ pub(super) struct Datum {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Rivalry {
     pub misses: u64,
-    /// The bytes between their addresses: that of most of the misses, if most have the same.
-    pub distance: u32,
+    /// The bytes between their addresses that have won the vote so far, and by how many.
+    distance: u32,
     lead: u64,
+}
+
+impl Rivalry {
+    /// The bytes between their addresses, if one distance clearly prevails.
+    pub fn distance(&self) -> Option<u32> {
+        (self.lead > self.misses / 4).then_some(self.distance)
+    }
 }
 
 /// By the cache, and the owners' numbers in order.
@@ -63,6 +70,9 @@ pub(crate) struct Blame {
     numbers: HashMap<Owner, u32>,
     /// Addresses that were looked up: the first, how many, and their owner's number.
     recent: Box<[(u32, u32, u32); RECENT]>,
+    last: (u32, u32, u32),
+    /// The physical pages of the aliases that have been looked up.
+    frames: HashMap<u32, u64>,
     /// Where frames have been seen, in order; and the last of them to be used.
     stacks: Vec<Range<u32>>,
     stack: Range<u32>,
@@ -79,9 +89,11 @@ impl Blame {
         Self {
             program: program.clone(),
             line_shifts,
-            owners: vec![(Owner::Heap, Causes::default())],
+            owners: Vec::new(),
             numbers: HashMap::default(),
             recent: Box::new([(0, 0, 0); RECENT]),
+            last: (0, 0, 0),
+            frames: HashMap::default(),
             stacks: Vec::new(),
             stack: 0..0,
             frame: [0; 2],
@@ -97,19 +109,33 @@ impl Blame {
         self.false_sharing.clear();
     }
 
+    /// Takes the running thread's frame for a part of a stack.
     #[inline(always)]
-    pub(super) fn datum(&mut self, va: u32, pa: u64) -> Datum {
+    pub(super) fn see_frame(&mut self) {
         let [sp, fp] = self.frame;
         let is_frame = fp.wrapping_sub(sp) <= LARGEST_FRAME;
         let end = if is_frame { fp } else { sp }.saturating_add(LEAST_FRAME);
         if sp < self.stack.start || end > self.stack.end {
             self.note_frame(sp..end.max(sp));
         }
-        let place = (va / 256) as usize % RECENT;
-        if va.wrapping_sub(self.recent[place].0) >= self.recent[place].1 {
-            self.recent[place] = self.look_up(va, pa);
+    }
+
+    #[inline(always)]
+    pub(super) fn datum(&mut self, va: u32, pa: u64) -> Datum {
+        self.datum_at(va, Some(pa))
+    }
+
+    #[inline(always)]
+    fn datum_at(&mut self, va: u32, pa: Option<u64>) -> Datum {
+        let covers = |(start, length, _): (u32, u32, u32)| va.wrapping_sub(start) < length;
+        if !covers(self.last) {
+            let place = ((va / 64) ^ (va >> 17)) as usize % RECENT;
+            if !covers(self.recent[place]) {
+                self.recent[place] = self.look_up(va, pa);
+            }
+            self.last = self.recent[place];
         }
-        let owner = self.recent[place].2;
+        let owner = self.last.2;
         Datum { owner, va }
     }
 
@@ -128,14 +154,23 @@ impl Blame {
         if !is_known && (first < last || self.stacks.len() < MAX_STACKS) {
             self.stacks.splice(first..last, [self.stack.clone()]);
             self.recent.fill((0, 0, 0));
+            self.last = (0, 0, 0);
         }
     }
 
     #[inline(never)]
-    fn look_up(&mut self, va: u32, pa: u64) -> (u32, u32, u32) {
-        let page = va - va % PAGE_SIZE;
-        // The addresses in the page that have the same owner.
-        let mut same = i64::from(page)..i64::from(page) + i64::from(PAGE_SIZE);
+    fn look_up(&mut self, va: u32, pa: Option<u64>) -> (u32, u32, u32) {
+        let (page, offset) = (va - va % PAGE_SIZE, u64::from(va % PAGE_SIZE));
+        let known = self.frames.get(&page).map(|frame| frame + offset);
+        let pa = pa.or(known).unwrap_or(va.into());
+        if pa != u64::from(va) {
+            self.frames.insert(page, pa - offset);
+        }
+        // The addresses that have the same owner. Only a symbol's reach past the page.
+        let mut same = match self.program.symbols.span(va).1 {
+            true => 0..i64::from(u32::MAX),
+            false => i64::from(page)..i64::from(page) + i64::from(PAGE_SIZE),
+        };
         let mut narrow = |to: Range<u64>, by: i64| {
             same = same.start.max(to.start as i64 + by)..same.end.min(to.end as i64 + by);
         };
@@ -168,13 +203,14 @@ impl Blame {
         (same.start as u32, (same.end - same.start) as u32, number)
     }
 
-    /// `culprit` is what evicted the line last.
+    /// `culprit` is that of the line.
     #[inline(always)]
-    pub(super) fn miss(&mut self, side: Side, datum: Datum, cause: MissCause, culprit: Datum) {
+    pub(super) fn miss(&mut self, side: Side, datum: Datum, cause: MissCause, culprit: u32) {
         if side == Side::Data {
             self.owners[datum.owner as usize].1.count(cause);
         }
-        if cause == MissCause::Conflict && culprit.owner != 0 {
+        if cause == MissCause::Conflict && culprit != 0 {
+            let culprit = self.datum_at(culprit & !1, None);
             let shift = self.line_shifts[side as usize];
             let distance = (datum.va >> shift).abs_diff(culprit.va >> shift) << shift;
             count(&mut self.conflicts, side, [datum, culprit], distance);
@@ -189,7 +225,7 @@ impl Blame {
         (pa >> shift, ((1 << bits) - 1) << (offset >> scale))
     }
 
-    /// Notes a write that `core` snoops, at `va` if it is another core's cached store. Gives
+    /// Notes a write that `core` snoops, at `va` if it is a cached store. Gives
     /// whether the next write to the line is wanted too.
     pub(super) fn write(
         &mut self,

@@ -9,7 +9,7 @@ mod causes;
 mod contexts;
 mod costs;
 mod data;
-mod ideal;
+mod shadow;
 mod sites;
 
 use foldhash::HashMap;
@@ -92,7 +92,7 @@ impl Probes {
 
     pub fn set_counting(&mut self, counting: bool) {
         self.counting = counting;
-        (self.classifier.iter_mut()).for_each(|classifier| classifier.counting = counting);
+        (self.classifier.iter_mut()).for_each(|classifier| classifier.verdicts.counting = counting);
         (self.calls.iter_mut()).for_each(|calls| calls.counting = counting);
     }
 
@@ -152,7 +152,7 @@ impl Probes {
     /// Where translated code counts its trails.
     #[inline(always)]
     pub fn trail_counts(&mut self) -> usize {
-        (self.sites.as_mut()).map_or(0, |sites| sites.counts(self.counting))
+        (self.sites.as_mut()).map_or(0, |sites| sites.counters(self.counting))
     }
 
     #[inline(always)]
@@ -182,13 +182,13 @@ impl Probes {
         let Some(classifier) = &mut self.classifier else {
             return;
         };
-        (classifier.blame.iter_mut()).for_each(|blame| blame.frame = frame);
+        (classifier.verdicts.blame.iter_mut()).for_each(|blame| blame.frame = frame);
         let has_events = memory.events().len() > self.followed;
         if has_events && self.follow_events(memory, pc) {
             return;
         }
         if let (Some(access), Some(classifier)) = (access, &mut self.classifier)
-            && let Some(cause) = classifier.follow_short(access, has_events, memory)
+            && let Some(cause) = classifier.follow_short(access, memory)
             && (cause.is_some() || access.side == Side::Data)
         {
             let mut account = self.account(pc);

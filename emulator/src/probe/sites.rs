@@ -51,8 +51,11 @@ pub(crate) struct Sites {
     numbers: HashMap<u32, u32>,
     recent: Box<[(u32, u32); RECENT]>,
     trails: Vec<Trail>,
-    /// For each trail, how often it was left outside the regions of interest, and inside.
+    /// For each trail, how often the code returned there: outside what is counted, and inside.
     counts: Vec<[u64; 2]>,
+    /// The trails that the code counts itself, and those counts, which lie close together.
+    ends: Vec<u32>,
+    counters: [Vec<u64>; 2],
 }
 
 impl Sites {
@@ -64,12 +67,14 @@ impl Sites {
             recent: Box::new([(1, 0); RECENT]),
             trails: vec![Trail::default()],
             counts: vec![[0; 2]],
+            ends: Vec::new(),
+            counters: Default::default(),
         }
     }
 
     #[inline(always)]
     pub(super) fn number(&mut self, pc: u32) -> usize {
-        let place = (pc / 4) as usize % RECENT;
+        let place = ((pc / 4) ^ (pc >> 14)) as usize % RECENT;
         if self.recent[place].0 != pc & !1 {
             self.recent[place] = (pc & !1, self.look_up(pc));
         }
@@ -113,9 +118,18 @@ impl Sites {
         self.trails[trail as usize].last.cycles += 1;
     }
 
-    /// The host's address of trail 0's count, until a trail is added. Each has 16 bytes.
-    pub(super) fn counts(&mut self, counting: bool) -> usize {
-        self.counts.as_mut_ptr().expose_provenance() + 8 * usize::from(counting)
+    /// The index of a new counter for a trail.
+    pub fn counter(&mut self, trail: u32) -> usize {
+        self.ends.push(trail);
+        self.counters.iter_mut().for_each(|bank| bank.push(0));
+        self.ends.len() - 1
+    }
+
+    /// The host's address of the counters, until one is added.
+    pub(super) fn counters(&mut self, counting: bool) -> usize {
+        self.counters[usize::from(counting)]
+            .as_mut_ptr()
+            .expose_provenance()
     }
 
     #[inline(always)]
@@ -127,7 +141,8 @@ impl Sites {
     pub fn drop_trails(&mut self) -> bool {
         let is_full = self.trails.len() > MAX_TRAILS;
         if is_full {
-            harvest(&self.trails, &mut self.counts, &mut self.list);
+            self.settle();
+            (self.ends, self.counters) = Default::default();
             self.trails.truncate(1);
             self.counts.truncate(1);
         }
@@ -135,24 +150,43 @@ impl Sites {
     }
 
     pub(super) fn clear(&mut self) {
-        harvest(&self.trails, &mut self.counts, &mut self.list);
+        self.settle();
         (self.list.iter_mut()).for_each(|site| site.costs = Costs::default());
+    }
+
+    /// Moves all counts to their instructions.
+    fn settle(&mut self) {
+        let counts = self.totals();
+        harvest(&self.trails, counts, &mut self.list);
+        self.counts.fill([0; 2]);
+        self.counters.iter_mut().for_each(|bank| bank.fill(0));
+    }
+
+    /// By trail.
+    fn totals(&self) -> Vec<[u64; 2]> {
+        let mut counts = self.counts.clone();
+        for (bank, counters) in self.counters.iter().enumerate() {
+            for (&trail, count) in self.ends.iter().zip(counters) {
+                counts[trail as usize][bank] += count;
+            }
+        }
+        counts
     }
 
     /// Those that ran, or cost something, in order of address.
     pub fn all(&self) -> Vec<Site> {
         let mut list = self.list.clone();
-        harvest(&self.trails, &mut self.counts.clone(), &mut list);
+        harvest(&self.trails, self.totals(), &mut list);
         list.retain(|site| site.begun > 0 || site.costs != Costs::default());
         list.sort_unstable_by_key(|site| site.pc);
         list
     }
 }
 
-/// Moves the trails' counts to their instructions.
-fn harvest(trails: &[Trail], counts: &mut [[u64; 2]], sites: &mut [Site]) {
+/// Adds the trails' counts to their instructions.
+fn harvest(trails: &[Trail], mut counts: Vec<[u64; 2]>, sites: &mut [Site]) {
     for (number, &Trail { before, site, last }) in trails.iter().enumerate().skip(1).rev() {
-        let [outside, inside] = std::mem::take(&mut counts[number]);
+        let [outside, inside] = counts[number];
         let (before, site) = (&mut counts[before as usize], &mut sites[site as usize]);
         *before = [before[0] + outside, before[1] + inside];
         site.begun += outside + inside;

@@ -35,8 +35,8 @@ pub(crate) struct Pair {
     pub names: [String; 2],
     pub in_icache: bool,
     pub misses: u64,
-    /// The usual number of bytes between their addresses.
-    pub distance: u32,
+    /// The usual number of bytes between their addresses, if there is one.
+    pub distance: Option<u32>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -101,19 +101,16 @@ impl Hotspots {
                 true => ("itself".into(), "its parts"),
                 false => (format!("`{second}`"), "they"),
             };
-            let distance = match size_text(pair.distance.into()) {
-                bytes if bytes.ends_with(|c: char| c.is_ascii_digit()) => {
-                    format!("{} bytes", count(pair.distance.into()))
-                }
-                size => size,
+            let apart = |distance: u32| match distance % 1024 {
+                0 => format!(": {they} lie {} apart", size_text(distance.into())),
+                _ => format!(": {they} lie {} bytes apart", count(distance.into())),
             };
+            let apart = pair.distance.map(apart).unwrap_or_default();
             let (share, cache) = (
                 percent(pair.misses, all),
                 ["D", "I"][usize::from(pair.in_icache)],
             );
-            format!(
-                "{kind}: `{first}` and {second}, {share} of {cache} misses: {they} lie {distance} apart"
-            )
+            format!("{kind}: `{first}` and {second}, {share} of {cache} misses{apart}")
         };
         pairs.map(remark).collect()
     }

@@ -233,8 +233,13 @@ impl Cache {
     #[inline(always)]
     fn make_most_recent(&mut self, set: usize, slot: Slot) {
         let previous = std::mem::replace(&mut self.most_recent[set], slot as u16);
-        self.shortcuts
-            .slow_down(self.notes[Slot::from(previous)].user);
+        self.slow_down(previous.into());
+    }
+
+    /// The next hit on `slot` must be told.
+    #[inline(always)]
+    pub fn slow_down(&mut self, slot: Slot) {
+        self.shortcuts.slow_down(self.notes[slot].user);
     }
 
     /// The next access to `slot` must take the full path.

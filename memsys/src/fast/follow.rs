@@ -1,7 +1,6 @@
 //! For whoever follows every access, although those that take a short path tell of no event.
 
 use crate::access::Side;
-use crate::cache::Cache;
 use crate::system::MemorySystem;
 
 #[doc(hidden)]
@@ -14,9 +13,10 @@ impl MemorySystem {
         Some((cache.slot_at(index) as u32, cache.physical(index)))
     }
 
-    /// Whether the last shortcut for `va` is one to code that is not cached.
-    pub fn skips_uncached_fetch(&self, va: u32) -> bool {
-        self.unit.icache.shortcuts.last_was_uncached(va)
+    /// The selected core's context.
+    #[inline(always)]
+    pub fn context(&self) -> u32 {
+        self.unit.mmu.context
     }
 
     /// How many lines the short path has filled, in one of the selected core's caches.
@@ -26,20 +26,14 @@ impl MemorySystem {
         shortcuts.read_fills + shortcuts.write_fills
     }
 
-    /// Makes a core's next access to the line of `va` miss its shortcut.
+    /// Makes a core's next access to a slot miss its shortcut.
     #[inline(always)]
-    pub fn slow_down(&mut self, core: usize, side: Side, va: u32) {
-        self.cache_of(core, side).shortcuts.slow_down(va);
+    pub fn slow_down(&mut self, core: usize, side: Side, slot: u32) {
+        self.unit_mut(core).cache_mut(side).slow_down(slot as usize);
     }
 
-    /// Makes a core's next store to the line of `va` tell its events.
-    pub fn tell_next_store(&mut self, core: usize, va: u32) {
-        self.cache_of(core, Side::Data).shortcuts.forget_stores(va);
-    }
-
-    #[inline(always)]
-    fn cache_of(&mut self, core: usize, side: Side) -> &mut Cache {
-        let unit = self.units_mut().find(|unit| unit.core == core);
-        unit.expect("no such core").cache_mut(side)
+    /// Makes a core's next store to a slot tell its events.
+    pub fn tell_next_store(&mut self, core: usize, slot: u32) {
+        self.unit_mut(core).dcache.forget_stores(slot as usize);
     }
 }

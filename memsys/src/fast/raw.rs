@@ -3,6 +3,7 @@
 use std::mem::offset_of;
 
 use super::table::{ENTRIES, KEY_BITS, Shortcut};
+use crate::cache::Cache;
 use crate::config::WritePolicy;
 use crate::geometry::PAGE_SIZE;
 use crate::system::MemorySystem;
@@ -26,6 +27,7 @@ pub struct TableLayout {
     pub to_ram: i32,
     /// If an address's low bits are its index in the cache's data, those bits.
     pub direct_mask: Option<u32>,
+    pub fetch_direct_mask: Option<u32>,
     /// The address of the entries for fetches.
     pub fetches: usize,
     /// What a store by a shortcut stalls.
@@ -35,8 +37,6 @@ pub struct TableLayout {
 }
 
 impl TableLayout {
-    /// How many entries there are.
-    pub const ENTRIES: usize = ENTRIES;
     /// The logarithm of an entry's size.
     pub const ENTRY_SHIFT: u32 = size_of::<Shortcut>().ilog2();
 
@@ -67,10 +67,13 @@ pub struct Tables {
 impl MemorySystem {
     pub fn table_layout(&mut self) -> TableLayout {
         let cache = &self.unit.dcache;
-        let is_direct = cache.exists
-            && cache.geometry.ways == 1
-            && (!cache.physical_tags || cache.geometry.size <= PAGE_SIZE)
-            && !cache.traits.renames;
+        let direct_mask = |cache: &Cache| {
+            let is_direct = cache.exists
+                && cache.geometry.ways == 1
+                && (!cache.physical_tags || cache.geometry.size <= PAGE_SIZE)
+                && !cache.traits.renames;
+            is_direct.then(|| cache.geometry.size - 1)
+        };
         TableLayout {
             data_line_shift: cache.geometry.line.ilog2(),
             fetch_line_shift: self.unit.icache.geometry.line.ilog2(),
@@ -80,7 +83,8 @@ impl MemorySystem {
             write_tag: offset_of!(Shortcut, write_tag) as i32,
             to_data: offset_of!(Shortcut, to_data) as i32,
             to_ram: offset_of!(Shortcut, to_ram) as i32,
-            direct_mask: is_direct.then(|| cache.geometry.size - 1),
+            direct_mask: direct_mask(cache),
+            fetch_direct_mask: direct_mask(&self.unit.icache),
             atomics_hit: self.config.write_policy == WritePolicy::Through && !cache.physical_tags,
             store_cycles: self.store_hit_cycles,
             fetches: self.tables().fetches,

@@ -206,10 +206,6 @@ impl Shortcuts {
             .then(|| line.to_data.wrapping_add(va) as usize)
     }
 
-    pub fn last_was_uncached(&self, va: u32) -> bool {
-        self.table.lines[self.index(va)].read_tag & UNCACHED != 0
-    }
-
     #[inline(always)]
     pub fn slow_down(&mut self, va: u32) {
         let index = self.index(va);

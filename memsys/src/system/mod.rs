@@ -125,7 +125,7 @@ impl MemorySystem {
     }
 
     #[inline(always)]
-    fn unit_mut(&mut self, core: usize) -> &mut Unit {
+    pub(crate) fn unit_mut(&mut self, core: usize) -> &mut Unit {
         if core == self.unit.core {
             return &mut self.unit;
         }

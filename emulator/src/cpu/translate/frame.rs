@@ -227,6 +227,8 @@ pub(super) struct Frame {
     pub clock: u64,
     pub trail_counts: usize,
     pub charged: Tally,
+    /// An eighth of the host's address of the D-cache's stamps.
+    pub data_stamps: usize,
 }
 
 /// Offsets into a [`Frame`].
@@ -250,7 +252,7 @@ pub(super) mod at {
     offsets!(i32: F = f, PSR = psr, TBR = tbr, TABLES = tables, DATA = data, WINDOW = window,
         TALLY = tally, EXIT = exit, LOADED = loaded, CONTEXT = context, STALLS = stalls,
         LOGGED = logged, LOG = log, MISSING_WORDS = missing_words, CLOCK = clock,
-        TRAIL_COUNTS = trail_counts);
+        TRAIL_COUNTS = trail_counts, DATA_STAMPS = data_stamps);
 }
 
 /// The operations that can be inexact. Every other is [`EXACT`].

@@ -14,6 +14,8 @@ mod probed;
 mod regions;
 mod services;
 
+use sparcache_memsys::Side;
+
 use super::Cpu;
 use super::interpret::Code;
 use super::pipeline::Rules;
@@ -125,6 +127,10 @@ impl Cpu {
     #[inline(always)]
     pub(super) fn entry(&mut self, context: u32, rules: Option<Rules>) -> Option<Entry> {
         let (pc, instructions) = (self.thread.registers.pc, self.thread.instructions);
+        if self.probes.is_some() {
+            // Code that is not cached has no slot to stamp.
+            self.memory.shortcut(Side::Instruction, pc)?;
+        }
         let translator = &mut self.translators[self.thread.id.core];
         let interpreted = instructions.saturating_sub(translator.handed_over);
         translator.handed_over = instructions;

@@ -19,7 +19,10 @@ impl Cpu {
     #[inline(always)]
     pub(super) fn lend_probes(&mut self, frame: &mut Frame) {
         if let Some(probes) = &mut self.probes {
-            frame.clock = (probes.classifier.as_ref()).map_or(0, |classifier| classifier.clock);
+            if let Some(classifier) = &mut probes.classifier {
+                frame.clock = classifier.clock;
+                frame.data_stamps = classifier.stamps()[Side::Data as usize] / 8;
+            }
             (frame.trail_counts, frame.charged) = (probes.trail_counts(), frame.tally);
         }
     }

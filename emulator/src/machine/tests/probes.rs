@@ -72,7 +72,7 @@ fn compare(name: &str, start: &Machine, engine: Engine, pieces: &[u64]) -> [Mach
                 "{number} {side:?} {place}"
             );
         }
-        let aliases = [&classifier.aliases, &oracle.classifier.aliases];
+        let aliases = [&classifier.verdicts.aliases, &oracle.classifier.aliases];
         let [found, expected] = aliases.map(|it| it.worst(start.program()));
         assert_eq!(found, expected, "{place}");
     }
@@ -153,6 +153,7 @@ fn the_demos_on_random_machines() {
                 .classifier
                 .as_ref()
                 .unwrap()
+                .verdicts
                 .blame
                 .as_ref()
                 .unwrap();

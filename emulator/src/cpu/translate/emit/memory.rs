@@ -25,15 +25,15 @@ impl Emitter<'_> {
             ; cmp edx, [BYTE rbp + rcx + tag as i8]
             ; jne =>otherwise
         );
-        self.stamp_data();
     }
 
-    /// Turns the address in EAX into its index in the cache's data.
+    /// Turns the address in EAX into its index in the cache's data. It may change RCX.
     fn index(&mut self) {
         match self.target.layout.direct_mask {
             Some(mask) => x64!(self; and eax, mask as i32),
             None => x64!(self; add eax, [BYTE rbp + rcx + self.target.layout.to_data as i8]),
         }
+        self.stamp_data();
     }
 
     /// Leaves the operand of a load at R13 + RAX.

@@ -2,7 +2,7 @@
 //!
 //! XMM15 holds the time of the last stamp, and XMM14 holds 1.
 
-use sparcache_memsys::{Side, TableLayout};
+use sparcache_memsys::Side;
 
 use super::{Emitter, x64};
 use crate::cpu::translate::class::Class;
@@ -11,13 +11,15 @@ use crate::cpu::translate::plan::Instruction;
 use crate::probe::{Footstep, Function, Transfer};
 
 impl Emitter<'_> {
-    /// Stamps the line of data whose shortcut is at the offset RCX. It changes RDX.
+    /// Stamps the slot of the data whose index is in EAX. It changes RCX.
     pub(super) fn stamp_data(&mut self) {
-        if let Some(stamps) = self.target.stamps {
+        if self.target.stamps.is_some() {
             x64!(self
-                ; mov rdx, QWORD stamps[Side::Data as usize] as i64
+                ; mov ecx, eax
+                ; shr ecx, self.target.layout.data_line_shift as i8
+                ; add rcx, [rbx + at::DATA_STAMPS]
                 ; paddq xmm15, xmm14
-                ; movq [rdx + rcx], xmm15
+                ; movq [rcx * 8], xmm15
             );
         }
     }
@@ -28,14 +30,29 @@ impl Emitter<'_> {
         self.target.stamps.is_none() || self.state.stamped.is_some_and(is_same)
     }
 
-    /// Stamps the line of an instruction that is sure to run. It keeps the host's flags.
+    /// Stamps the slot of an instruction that is sure to run. It changes RAX and RCX.
     pub(super) fn stamp_code(&mut self, pc: u32) {
-        if let Some(stamps) = self.target.stamps.filter(|_| !self.is_stamped(pc)) {
-            let index = (pc >> self.target.layout.fetch_line_shift) as usize % TableLayout::ENTRIES;
-            let stamp = stamps[Side::Instruction as usize] + (index << TableLayout::ENTRY_SHIFT);
-            x64!(self; mov rax, QWORD stamp as i64; paddq xmm15, xmm14; movq [rax], xmm15);
-            self.state.stamped = Some(pc);
+        let Some(stamps) = self.target.stamps.filter(|_| !self.is_stamped(pc)) else {
+            return;
+        };
+        let (layout, stamps) = (self.target.layout, stamps[Side::Instruction as usize]);
+        x64!(self; paddq xmm15, xmm14);
+        if let Some(mask) = layout.fetch_direct_mask {
+            let stamp = stamps + 8 * ((pc & mask) >> layout.fetch_line_shift) as usize;
+            x64!(self; mov rax, QWORD stamp as i64; movq [rax], xmm15);
+        } else {
+            let to_data =
+                layout.fetch_tag(pc).0 as i64 + i64::from(layout.to_data - layout.read_tag);
+            x64!(self
+                ; movabs eax, to_data
+                ; add eax, pc as i32
+                ; shr eax, layout.fetch_line_shift as i8
+                ; mov rcx, QWORD stamps as i64
+                ; movq [rcx + rax * 8], xmm15
+            );
+            self.state.flags_are_live = false;
         }
+        self.state.stamped = Some(pc);
     }
 
     /// Adds an instruction to the trail.
@@ -63,8 +80,11 @@ impl Emitter<'_> {
 
     /// Counts the trail, and begins another. It changes RAX and the host's flags.
     pub(super) fn end_trail(&mut self) {
-        if let trail @ 1.. = std::mem::take(&mut self.state.trail) {
-            x64!(self; mov rax, [rbx + at::TRAIL_COUNTS]; inc QWORD [rax + 16 * trail as i32]);
+        if let trail @ 1.. = std::mem::take(&mut self.state.trail)
+            && let Some(sites) = self.probes.as_mut().and_then(|it| it.sites.as_mut())
+        {
+            let offset = 8 * sites.counter(trail) as i32;
+            x64!(self; mov rax, [rbx + at::TRAIL_COUNTS]; inc QWORD [rax + offset]);
         }
     }
 

@@ -10,13 +10,19 @@ const BARS: usize = 10;
 const MOST: usize = 50;
 
 pub(super) fn data(run: &Run, hotspots: &Hotspots) -> Section {
-    let rows = hotspots.data.iter().take(BARS).map(|data| {
-        let rates = data
-            .causes
-            .counts()
-            .map(|n| run.per_thousand_instructions(n));
-        (data.name.clone(), rates.into())
-    });
+    let least = run.misses(Cache::Data) / 1000;
+    let rows = hotspots
+        .data
+        .iter()
+        .filter(|data| data.misses() >= least)
+        .take(BARS)
+        .map(|data| {
+            let rates = data
+                .causes
+                .counts()
+                .map(|n| run.per_thousand_instructions(n));
+            (data.name.clone(), rates.into())
+        });
     let bars = Bars {
         axis: Axis::linear("D-cache misses per 1,000 instructions"),
         series: Causes::NAMES.map(String::from).into(),
