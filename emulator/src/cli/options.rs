@@ -3,6 +3,7 @@
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
@@ -52,7 +53,17 @@ impl TypedValueParser for SettingParser {
     }
 }
 
-fn flag(setting: &'static Setting) -> Arg {
+/// Every option's flag, made once, since several commands have them and it slows each start.
+static FLAGS: LazyLock<Vec<Arg>> = LazyLock::new(|| {
+    let configs = Board::ALL.map(Config::new);
+    let [ajit, leon3] = configs.each_ref().map(Setting::values);
+    let flags = ajit.zip(leon3).map(|((setting, ajit), (_, leon3))| {
+        flag(setting, [ajit, leon3].map(|value| setting.text(&value)))
+    });
+    flags.collect()
+});
+
+fn flag(setting: &'static Setting, [ajit, leon3]: [String; 2]) -> Arg {
     let flag = Arg::new(setting.name)
         .long(setting.name)
         .overrides_with(setting.name)
@@ -64,7 +75,6 @@ fn flag(setting: &'static Setting) -> Arg {
         let switch = flag.num_args(0..=1).require_equals(true).value_name("BOOL");
         return switch.default_missing_value("true").help(setting.help);
     };
-    let [ajit, leon3] = Board::ALL.map(|board| setting.text(&setting.value(&Config::new(board))));
     let default = if ajit == leon3 || setting.name == "board" {
         ajit
     } else {
@@ -85,7 +95,7 @@ impl clap::Args for MachineOptions {
             .action(ArgAction::Set)
             .help("Read machine options from a file; flags win")
             .help_heading(HEADING);
-        command.arg(file).args(Setting::all().iter().map(flag))
+        command.arg(file).args(&*FLAGS)
     }
 
     fn augment_args_for_update(command: Command) -> Command {
