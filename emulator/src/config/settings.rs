@@ -217,11 +217,6 @@ impl Setting {
         }
     }
 
-    /// Its value in `config`.
-    pub(crate) fn value(&self, config: &Config) -> Value {
-        self.slot(&mut json(config)).take()
-    }
-
     /// Every option with its value in `config`.
     pub(crate) fn values(config: &Config) -> impl Iterator<Item = (&'static Self, Value)> {
         let mut config = json(config);
@@ -388,7 +383,7 @@ mod tests {
             for text in texts {
                 let mut settings = Settings::default();
                 settings.set(setting.name, &text).unwrap();
-                let value = setting.value(&settings.apply(None));
+                let value = setting.slot(&mut json(&settings.apply(None))).take();
                 assert_eq!(value.to_string().trim_matches('"'), text.to_lowercase());
             }
         }
