@@ -94,7 +94,9 @@ fn last_store(past: &mut Past<'_>, range: Range<u64>) -> Search<String> {
         },
     )) = store.as_ref().map(|one| (one, one.event()))
     else {
-        return Ok("Last store: none. It holds what was loaded, or read from a file.\n".into());
+        return Ok(
+            "Last store: none in this run. It holds what was loaded, or read from a file.\n".into(),
+        );
     };
     let size = width.bytes();
     let (value, old) = (hex(new, size), hex(old, size));
@@ -144,7 +146,10 @@ fn line_story(past: &mut Past<'_>, id: ThreadId, side: Side, va: u32, pa: u64) -
     let Some((fill, &(Event::Fill { slot, .. } | Event::Move { slot, .. }))) =
         fill.as_ref().map(|one| (one, one.event()))
     else {
-        return Ok(format!("Its line has not been filled in {cache}.\n"));
+        return Ok(match held {
+            Some(_) => format!("Its line has been in {cache} since this run began.\n"),
+            None => format!("Its line has not been filled in {cache}.\n"),
+        });
     };
     let place = View::new(past.present(), id).slot_name(side, slot);
     let mut text = fill.tell(past.present(), &format!("Last fill: {place} of {cache}"));

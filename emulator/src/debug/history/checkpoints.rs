@@ -26,6 +26,7 @@ pub(super) struct Checkpoints {
     list: Vec<Checkpoint>,
     /// How much more running until the next.
     due_in: Duration,
+    last_cost: Duration,
 }
 
 impl Checkpoints {
@@ -33,6 +34,7 @@ impl Checkpoints {
         let mut checkpoints = Self {
             list: Vec::new(),
             due_in: INTERVAL,
+            last_cost: Duration::ZERO,
         };
         checkpoints.add(machine);
         checkpoints
@@ -74,7 +76,10 @@ impl Checkpoints {
             self.list.remove(index);
             self.weigh(index - 1);
         }
-        self.due_in = INTERVAL.max(COST_FACTOR * start.elapsed());
+        // The less of two, since the host may have run something else during one.
+        let cost = start.elapsed();
+        let usual = cost.min(std::mem::replace(&mut self.last_cost, cost));
+        self.due_in = INTERVAL.max(COST_FACTOR * usual);
     }
 
     /// Gives up those after `moment`, and gives the one at it, which must change as the machine does.
