@@ -77,8 +77,12 @@ fn functions_that_share_a_name_stay_apart() {
     scratch.run("run a.elf --profile profile");
     let profile = scratch.text("profile");
     let instructions = |name: &str| -> u64 {
-        let (_, rest) = profile.split_once(&format!(") {name}\n")).expect(&profile);
-        rest.split(' ').nth(1).unwrap().parse().unwrap()
+        // A name is given once, with its number, and perhaps by a caller.
+        let (before, _) = profile.split_once(&format!(") {name}\n")).expect(&profile);
+        let number = before.rsplit('(').next().unwrap();
+        let (_, rest) = profile.split_once(&format!("\nfn=({number})")).unwrap();
+        let costs = rest.lines().nth(1).unwrap();
+        costs.split(' ').nth(1).unwrap().parse().unwrap()
     };
     assert!(instructions("work (left.c)") > 30_000 && instructions("work (right.c)") < 10);
 }
