@@ -16,7 +16,7 @@ use std::collections::BTreeSet;
 use std::sync::Mutex;
 use std::{env, thread};
 
-use sparcache::{Board, Config, Machine, Program, Stop};
+use sparcache::{Board, Config, Engine, Machine, Program, Stop};
 
 use suite::Suite;
 
@@ -51,7 +51,16 @@ fn check(suite: &Suite, name: &str, level: &str, board: Board) -> Result<BTreeSe
     if level == "-O0" {
         machine.enable_check();
     }
-    match machine.run(Some(MAX_INSTRUCTIONS)) {
+    let mut translated = machine.clone();
+    machine.set_engine(Engine::Interpreter);
+    translated.set_engine(Engine::Translator);
+    let [ours, theirs] = [&mut machine, &mut translated].map(|machine| {
+        let stop = machine.run(Some(MAX_INSTRUCTIONS));
+        let counters = format!("{:?}", machine.stats().cores);
+        (stop, machine.take_output(), counters)
+    });
+    match ours.0 {
+        _ if ours != theirs => Err(format!("the engines differ: {ours:?}, {theirs:?}")),
         Stop::Exit(0) if machine.stats().cores[0].mmu.tlb_misses > 0 => {
             Ok(disassembly::words(&elf))
         }
